@@ -1,0 +1,68 @@
+//! The exact executor: one run, bit for bit what rustc and glam would compute.
+
+use super::{Exit, Fault, Next, Op, Program, Scalar};
+
+/// Loop iterations in one tick, after which a rule is taken to loop for ever.
+pub(crate) const LOOP_LIMIT: u32 = 1_000_000;
+
+/// Scratch storage for runs. Reuse it to run without allocating.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Machine {
+    registers: Vec<Scalar>,
+}
+
+impl Machine {
+    /// Replaces `state` by the program's outputs, unless a test ends the run with its verdict.
+    pub fn run(
+        &mut self,
+        program: &Program,
+        state: &mut Vec<Scalar>,
+        tick: u32,
+        draw: &mut dyn FnMut(f32, f32) -> f32,
+    ) -> Result<Option<bool>, Fault> {
+        let registers = &mut self.registers;
+        if registers.len() < program.registers {
+            registers.resize(program.registers, Scalar::Bool(false));
+        }
+        for (reg, value) in program.inputs.iter().zip(&*state) {
+            registers[reg.index()] = *value;
+        }
+        for (reg, value) in &program.constants {
+            registers[reg.index()] = *value;
+        }
+        registers[program.tick.index()] = Scalar::Float(tick as f32);
+
+        let mut block = &program.blocks[0];
+        let mut iterations = 0;
+        loop {
+            for inst in &block.insts {
+                let args = inst.args.map(|reg| registers[reg.index()]);
+                registers[inst.out.index()] = match inst.op {
+                    Op::Random => Scalar::Float(draw(args[0].float(), args[1].float())),
+                    op => op.apply(args),
+                };
+            }
+            if let Exit::Repeat(_, origin) = block.exit {
+                iterations += 1;
+                if iterations > LOOP_LIMIT {
+                    return Err(Fault { cause: "this loop does not end (it ran a million times in one tick)", origin });
+                }
+            }
+            let truth = block.exit.condition().is_some_and(|reg| registers[reg.index()].is_true());
+            match block.exit.follow(truth) {
+                Next::Edge(edge) => {
+                    for (to, from) in &edge.moves {
+                        registers[to.index()] = registers[from.index()];
+                    }
+                    block = &program.blocks[edge.to];
+                }
+                Next::Verdict(passes) => return Ok(Some(passes)),
+                Next::Fault(fault) => return Err(fault.clone()),
+                Next::Return => break,
+            }
+        }
+        state.clear();
+        state.extend(program.outputs.iter().map(|reg| registers[reg.index()]));
+        Ok(None)
+    }
+}

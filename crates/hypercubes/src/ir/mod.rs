@@ -1,0 +1,186 @@
+//! The intermediate representation: what one tick does, as scalar operations in basic blocks.
+//!
+//! Every register is written in one place. Blocks are in execution order, so only the single back
+//! edge of a loop goes to an earlier block, and a value leaves a loop only through an edge's
+//! moves. That lets many runs share one pass over the blocks, each with a lane of its own.
+
+mod builder;
+mod machine;
+mod op;
+mod optimise;
+
+use std::ops::Range;
+
+pub(crate) use builder::Builder;
+pub(crate) use machine::{LOOP_LIMIT, Machine};
+pub(crate) use op::{IntType, Op, Scalar};
+pub(crate) use optimise::optimise;
+
+/// A handle to one value of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Reg(u32);
+
+impl Reg {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A place in one of the texts that a program was lowered from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Origin {
+    pub text: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Origin {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// `out = op(args)`. Arguments that the operation does not take repeat the first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Inst {
+    pub op: Op,
+    pub out: Reg,
+    pub args: [Reg; 3],
+    pub origin: Origin,
+}
+
+/// A jump, with the `(to, from)` moves that give the target block its parameters.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Edge {
+    pub to: usize,
+    pub moves: Vec<(Reg, Reg)>,
+}
+
+/// Something that stops a run, as a panic would stop the game.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fault {
+    pub cause: &'static str,
+    pub origin: Origin,
+}
+
+/// How a block ends.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Exit {
+    Jump(Edge),
+    /// The back edge of the loop at `origin`.
+    Repeat(Edge, Origin),
+    /// Takes `edges[1]` when `condition` is true.
+    Branch {
+        condition: Reg,
+        edges: [Edge; 2],
+    },
+    /// Does nothing in a run. An analysis keeps the two sides of `condition` apart.
+    Split {
+        condition: Reg,
+        next: Edge,
+    },
+    /// Ends the run with the verdict `passes` when `condition` is true.
+    Test {
+        condition: Reg,
+        passes: bool,
+        next: Edge,
+    },
+    Fault(Fault),
+    Return,
+}
+
+impl Exit {
+    pub fn condition(&self) -> Option<Reg> {
+        match self {
+            Exit::Branch { condition, .. } | Exit::Split { condition, .. } | Exit::Test { condition, .. } => {
+                Some(*condition)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn edges(&self) -> &[Edge] {
+        match self {
+            Exit::Jump(edge)
+            | Exit::Repeat(edge, _)
+            | Exit::Split { next: edge, .. }
+            | Exit::Test { next: edge, .. } => std::slice::from_ref(edge),
+            Exit::Branch { edges, .. } => edges,
+            Exit::Fault(_) | Exit::Return => &[],
+        }
+    }
+
+    fn edges_mut(&mut self) -> &mut [Edge] {
+        match self {
+            Exit::Jump(edge)
+            | Exit::Repeat(edge, _)
+            | Exit::Split { next: edge, .. }
+            | Exit::Test { next: edge, .. } => std::slice::from_mut(edge),
+            Exit::Branch { edges, .. } => edges,
+            Exit::Fault(_) | Exit::Return => &mut [],
+        }
+    }
+
+    /// Where a run goes when the condition, if there is one, is `truth`.
+    #[inline(always)]
+    pub fn follow(&self, truth: bool) -> Next<'_> {
+        match self {
+            Exit::Test { passes, .. } if truth => Next::Verdict(*passes),
+            Exit::Jump(edge)
+            | Exit::Repeat(edge, _)
+            | Exit::Split { next: edge, .. }
+            | Exit::Test { next: edge, .. } => Next::Edge(edge),
+            Exit::Branch { edges, .. } => Next::Edge(&edges[usize::from(truth)]),
+            Exit::Fault(fault) => Next::Fault(fault),
+            Exit::Return => Next::Return,
+        }
+    }
+}
+
+/// What comes after a block.
+pub(crate) enum Next<'a> {
+    Edge(&'a Edge),
+    Verdict(bool),
+    Fault(&'a Fault),
+    Return,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Block {
+    pub insts: Vec<Inst>,
+    pub exit: Exit,
+    /// The instructions that the exit's condition was computed by, last first.
+    pub causes: Vec<Inst>,
+    loop_depth: u32,
+}
+
+/// A function from one state to the next.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Program {
+    pub inputs: Vec<Reg>,
+    /// Holds the number of finished ticks, as an f32.
+    pub tick: Reg,
+    pub constants: Vec<(Reg, Scalar)>,
+    pub blocks: Vec<Block>,
+    pub outputs: Vec<Reg>,
+    pub registers: usize,
+}
+
+impl Program {
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    /// Which registers anything reads.
+    pub fn read_registers(&self) -> Vec<bool> {
+        let mut read = vec![false; self.registers];
+        let moved = self.blocks.iter().flat_map(|block| block.exit.edges()).flat_map(|edge| &edge.moves);
+        let tested = self.blocks.iter().filter_map(|block| block.exit.condition());
+        let used = self.insts().flat_map(|inst| inst.args).chain(moved.map(|&(_, from)| from)).chain(tested);
+        for reg in used.chain(self.outputs.iter().copied()) {
+            read[reg.index()] = true;
+        }
+        read
+    }
+}

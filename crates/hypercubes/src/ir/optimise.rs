@@ -1,0 +1,242 @@
+//! Removes work that no output, test or fault depends on, and packs what is left.
+
+use std::collections::BinaryHeap;
+
+use super::{Exit, Inst, Op, Program, Reg};
+
+/// How many instructions back a guard narrows the values that it was computed from.
+const NARROWING_DEPTH: usize = 32;
+
+pub(crate) fn optimise(program: &mut Program) {
+    loop {
+        remove_dead_work(program);
+        let forwarded = forward_parameters(program);
+        if !(thread_jumps(program) | forwarded) {
+            break;
+        }
+    }
+    pack_blocks(program);
+    separate_loop_moves(program);
+    pack_registers(program);
+    find_causes(program);
+}
+
+fn remove_dead_work(program: &mut Program) {
+    let mut sources = vec![Vec::new(); program.registers];
+    let mut wanted = program.outputs.clone();
+    for block in &program.blocks {
+        for inst in &block.insts {
+            sources[inst.out.index()].extend(inst.args);
+            // Unused draws stay, so that every program of a spawner makes the same sequence of them.
+            wanted.extend((inst.op == Op::Random).then_some(inst.out));
+        }
+        for (to, from) in block.exit.edges().iter().flat_map(|edge| &edge.moves) {
+            sources[to.index()].push(*from);
+        }
+        wanted.extend(block.exit.condition().filter(|_| !matches!(block.exit, Exit::Split { .. })));
+    }
+    let mut live = vec![false; program.registers];
+    let mark = |mut wanted: Vec<Reg>, live: &mut [bool]| {
+        while let Some(reg) = wanted.pop() {
+            if !std::mem::replace(&mut live[reg.index()], true) {
+                wanted.extend(&sources[reg.index()]);
+            }
+        }
+    };
+    mark(wanted, &mut live);
+
+    // A split serves the first instruction after it, and goes when that does.
+    let mut splits = Vec::new();
+    for index in 0..program.blocks.len() {
+        if let Exit::Split { condition, next } = program.blocks[index].exit.clone() {
+            if program.blocks[next.to].insts.first().is_some_and(|inst| live[inst.out.index()]) {
+                splits.push(condition);
+            } else {
+                program.blocks[index].exit = Exit::Jump(next);
+            }
+        }
+    }
+    mark(splits, &mut live);
+
+    for block in &mut program.blocks {
+        block.insts.retain(|inst| live[inst.out.index()]);
+        for edge in block.exit.edges_mut() {
+            edge.moves.retain(|(to, _)| live[to.index()]);
+        }
+    }
+    program.constants.retain(|(reg, _)| live[reg.index()]);
+}
+
+/// Replaces each block parameter that only ever gets one value by that value.
+fn forward_parameters(program: &mut Program) -> bool {
+    let mut depth = vec![0; program.registers];
+    let mut values = vec![Vec::new(); program.registers];
+    for block in &program.blocks {
+        for inst in &block.insts {
+            depth[inst.out.index()] = block.loop_depth;
+        }
+        for edge in block.exit.edges() {
+            for &(to, from) in edge.moves.iter().filter(|(to, from)| to != from) {
+                depth[to.index()] = program.blocks[edge.to].loop_depth;
+                values[to.index()].push(from);
+            }
+        }
+    }
+    let mut names: Vec<Reg> = (0..program.registers as u32).map(Reg).collect();
+    let mut changed = false;
+    for (parameter, values) in values.iter().enumerate() {
+        if let Some(&value) = values.first()
+            && values.iter().all(|other| *other == value)
+            && depth[value.index()] <= depth[parameter]
+        {
+            names[parameter] = names[value.index()];
+            changed = true;
+        }
+    }
+    for edge in program.blocks.iter_mut().flat_map(|block| block.exit.edges_mut()) {
+        edge.moves.retain(|(to, _)| names[to.index()] == *to);
+    }
+    rename(program, &mut |reg| names[reg.index()]);
+    changed
+}
+
+/// Leads edges past empty blocks, and drops branches whose two sides have become the same.
+fn thread_jumps(program: &mut Program) -> bool {
+    let mut changed = false;
+    for index in (0..program.blocks.len()).rev() {
+        let mut exit = program.blocks[index].exit.clone();
+        if let Exit::Jump(_) | Exit::Branch { .. } = exit {
+            for edge in exit.edges_mut() {
+                let target = &program.blocks[edge.to];
+                if let Exit::Jump(onward) = &target.exit
+                    && target.insts.is_empty()
+                    && edge.moves.is_empty()
+                {
+                    *edge = onward.clone();
+                }
+            }
+        }
+        if let Exit::Branch { edges: [a, b], .. } = &exit
+            && a == b
+        {
+            exit = Exit::Jump(a.clone());
+        }
+        changed |= exit != program.blocks[index].exit;
+        program.blocks[index].exit = exit;
+    }
+    changed | remove_unreachable_blocks(program)
+}
+
+/// Appends to each block the one that only it jumps to.
+fn pack_blocks(program: &mut Program) {
+    let mut entries = vec![0; program.blocks.len()];
+    for edge in program.blocks.iter().flat_map(|block| block.exit.edges()) {
+        entries[edge.to] += 1;
+    }
+    for index in (0..program.blocks.len()).rev() {
+        if let Exit::Jump(edge) = &program.blocks[index].exit
+            && entries[edge.to] == 1
+            && edge.moves.is_empty()
+            && program.blocks[edge.to].loop_depth == program.blocks[index].loop_depth
+            // A loop's back edge stays last in its loop.
+            && !matches!(program.blocks[edge.to].exit, Exit::Repeat(..))
+        {
+            let to = edge.to;
+            let insts = std::mem::take(&mut program.blocks[to].insts);
+            program.blocks[index].exit = std::mem::replace(&mut program.blocks[to].exit, Exit::Return);
+            program.blocks[index].insts.extend(insts);
+        }
+    }
+    remove_unreachable_blocks(program);
+}
+
+fn remove_unreachable_blocks(program: &mut Program) -> bool {
+    let mut reached = vec![false; program.blocks.len()];
+    reached[0] = true;
+    let mut numbers = Vec::new();
+    let mut kept = 0;
+    for (index, block) in program.blocks.iter().enumerate() {
+        numbers.push(kept);
+        if reached[index] {
+            kept += 1;
+            block.exit.edges().iter().for_each(|edge| reached[edge.to] = true);
+        }
+    }
+    let mut flags = reached.iter();
+    program.blocks.retain(|_| flags.next() == Some(&true));
+    for edge in program.blocks.iter_mut().flat_map(|block| block.exit.edges_mut()) {
+        edge.to = numbers[edge.to];
+    }
+    kept < reached.len()
+}
+
+/// Makes a back edge's moves safe to do one by one, as in `(a, b) = (b, a)`.
+fn separate_loop_moves(program: &mut Program) {
+    for block in &mut program.blocks {
+        let Exit::Repeat(edge, origin) = &mut block.exit else { continue };
+        edge.moves.retain(|(to, from)| to != from);
+        let written: Vec<Reg> = edge.moves.iter().map(|&(to, _)| to).collect();
+        for (_, from) in edge.moves.iter_mut().filter(|(_, from)| written.contains(from)) {
+            let out = Reg(program.registers as u32);
+            program.registers += 1;
+            block.insts.push(Inst { op: Op::Copy, out, args: [*from; 3], origin: *origin });
+            *from = out;
+        }
+    }
+}
+
+fn pack_registers(program: &mut Program) {
+    let mut names = vec![None; program.registers];
+    let mut count = 0;
+    rename(program, &mut |reg| {
+        *names[reg.index()].get_or_insert_with(|| {
+            count += 1;
+            Reg(count - 1)
+        })
+    });
+    program.registers = count as usize;
+}
+
+fn rename(program: &mut Program, name: &mut impl FnMut(Reg) -> Reg) {
+    let mut visit = |reg: &mut Reg| *reg = name(*reg);
+    visit(&mut program.tick);
+    program.inputs.iter_mut().for_each(&mut visit);
+    program.constants.iter_mut().for_each(|(reg, _)| visit(reg));
+    for block in &mut program.blocks {
+        for inst in &mut block.insts {
+            inst.args.iter_mut().for_each(&mut visit);
+            visit(&mut inst.out);
+        }
+        if let Exit::Branch { condition, .. } | Exit::Split { condition, .. } | Exit::Test { condition, .. } =
+            &mut block.exit
+        {
+            visit(condition);
+        }
+        for (to, from) in block.exit.edges_mut().iter_mut().flat_map(|edge| &mut edge.moves) {
+            visit(from);
+            visit(to);
+        }
+    }
+    program.outputs.iter_mut().for_each(visit);
+}
+
+fn find_causes(program: &mut Program) {
+    let mut definitions = vec![None; program.registers];
+    for inst in program.insts() {
+        definitions[inst.out.index()] = Some(*inst);
+    }
+    for block in &mut program.blocks {
+        // Registers are numbered in execution order, so the heap yields each result before its operands.
+        let mut pending: BinaryHeap<Reg> = block.exit.condition().into_iter().collect();
+        while let Some(reg) = pending.pop() {
+            if let Some(inst) = definitions[reg.index()]
+                && !matches!(inst.op, Op::May | Op::Seam)
+                && block.causes.last() != Some(&inst)
+                && block.causes.len() < NARROWING_DEPTH
+            {
+                block.causes.push(inst);
+                pending.extend(inst.args);
+            }
+        }
+    }
+}

@@ -1,0 +1,295 @@
+//! Blocks, branches, and the merging of control paths.
+
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+use syn::{Expr, Stmt};
+
+use super::value::{Kind, Shape, Value};
+use super::{Lowered, Lowering, Stop};
+use crate::ir::{Edge, Exit, Fault, Op, Reg, Scalar};
+
+/// A control path that is waiting to be merged with others.
+pub(super) struct Path {
+    pub block: usize,
+    pub slots: Vec<Value>,
+    pub result: Value,
+}
+
+/// A function or a loop, with the paths that have jumped to its end so far.
+#[derive(Default)]
+pub(super) struct Target {
+    pub is_loop: bool,
+    pub label: Option<syn::Lifetime>,
+    pub exits: Vec<Path>,
+    pub continues: Vec<Path>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn leave(&self, result: Value) -> Path {
+        Path { block: self.builder.current(), slots: self.slots.clone(), result }
+    }
+
+    /// Lowers `body` in a scope of its own, and adds its path to `paths` if it gets to the end.
+    pub(super) fn arm(&mut self, paths: &mut Vec<Path>, body: impl FnOnce(&mut Self) -> Lowered<Value>) -> Lowered<()> {
+        match self.scoped(body) {
+            Ok(result) => paths.push(self.leave(result)),
+            Err(Stop::Diverged) => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    pub(super) fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        let (variables, frame) = (self.bindings.len(), self.frame.clone());
+        let result = body(self);
+        self.bindings.truncate(variables);
+        self.slots.truncate(variables);
+        self.frame = frame;
+        result
+    }
+
+    /// Goes on where `condition` is true. The path on which it is false is added to `failed`.
+    pub(super) fn guard(&mut self, condition: Reg, failed: &mut Vec<Path>) -> Lowered<()> {
+        match self.builder.known(condition) {
+            Some(Scalar::Bool(true)) => Ok(()),
+            Some(_) => {
+                failed.push(self.leave(Value::unit()));
+                Err(Stop::Diverged)
+            }
+            None => {
+                let block = self.builder.branch(condition);
+                failed.push(Path { block, ..self.leave(Value::unit()) });
+                Ok(())
+            }
+        }
+    }
+
+    /// Stops every run that gets here.
+    pub(super) fn fault(&mut self, cause: &'static str, span: Span) -> Stop {
+        self.builder.close(self.builder.current(), Exit::Fault(Fault { cause, origin: self.origin(span) }));
+        Stop::Diverged
+    }
+
+    /// Stops the runs in which `condition` is false.
+    pub(super) fn require(&mut self, condition: Reg, cause: &'static str, span: Span) -> Lowered<()> {
+        self.choose(condition, &span, |_| Ok(Value::unit()), |lowering| Err(lowering.fault(cause, span))).map(drop)
+    }
+
+    pub(super) fn choose(
+        &mut self,
+        condition: Reg,
+        at: &dyn Spanned,
+        then: impl FnOnce(&mut Self) -> Lowered<Value>,
+        otherwise: impl FnOnce(&mut Self) -> Lowered<Value>,
+    ) -> Lowered<Value> {
+        let then = |lowering: &mut Self, failed: &mut Vec<Path>| {
+            lowering.guard(condition, failed)?;
+            then(lowering)
+        };
+        self.either(at, then, otherwise)
+    }
+
+    /// Lowers `first`, and then `second` on the paths that `first` has set aside.
+    pub(super) fn either(
+        &mut self,
+        at: &dyn Spanned,
+        first: impl FnOnce(&mut Self, &mut Vec<Path>) -> Lowered<Value>,
+        second: impl FnOnce(&mut Self) -> Lowered<Value>,
+    ) -> Lowered<Value> {
+        let (mut finished, mut failed) = (Vec::new(), Vec::new());
+        self.arm(&mut finished, |lowering| first(lowering, &mut failed))?;
+        self.arm(&mut finished, |lowering| {
+            lowering.merge(failed, at)?;
+            second(lowering)
+        })?;
+        self.merge(finished, at)
+    }
+
+    /// Goes on where all of `paths` meet, and returns their merged result.
+    pub(super) fn merge(&mut self, mut paths: Vec<Path>, at: &dyn Spanned) -> Lowered<Value> {
+        let variables = self.bindings.len();
+        if paths.is_empty() {
+            return Err(Stop::Diverged);
+        }
+        if paths.len() == 1 && !self.builder.is_in_finished_loop(paths[0].block) {
+            let path = paths.remove(0);
+            self.builder.resume(path.block);
+            self.slots = path.slots;
+            self.slots.truncate(variables);
+            return Ok(path.result);
+        }
+        self.expand(paths.len() * variables / 16, at)?;
+        let to = self.builder.join(paths.iter().map(|path| path.block));
+        let mut edges = vec![Edge { to, moves: Vec::new() }; paths.len()];
+        let leaves_loop = paths.iter().any(|path| self.builder.is_in_finished_loop(path.block));
+        self.slots.clear();
+        for slot in 0..variables {
+            let values: Vec<&Value> = paths.iter().map(|path| &path.slots[slot]).collect();
+            let merged = self.merge_values(&values, &mut edges, leaves_loop, at)?;
+            self.slots.push(merged);
+        }
+        let results: Vec<&Value> = paths.iter().map(|path| &path.result).collect();
+        let result = self.merge_values(&results, &mut edges, leaves_loop, at)?;
+        for (path, edge) in paths.iter().zip(edges) {
+            self.builder.close(path.block, Exit::Jump(edge));
+        }
+        Ok(result)
+    }
+
+    fn merge_values(
+        &mut self,
+        values: &[&Value],
+        edges: &mut [Edge],
+        leaves_loop: bool,
+        at: &dyn Spanned,
+    ) -> Lowered<Value> {
+        let is_stuck_in_loop =
+            || leaves_loop && values[0].registers().iter().any(|reg| self.builder.is_from_finished_loop(*reg));
+        if values.iter().all(|value| *value == values[0]) && !is_stuck_in_loop() {
+            return Ok(values[0].clone());
+        }
+        if values.contains(&&Value::Unset) {
+            return Ok(Value::Unset);
+        }
+        // The fullest value has the content of an `Option`, if any of them does.
+        let fullest = values.iter().copied().max_by_key(|value| value.parts().len()).unwrap_or(values[0]);
+        match fullest {
+            Value::Scalar(_, kind) => {
+                let parameter = self.builder.parameter();
+                for (value, edge) in values.iter().zip(edges) {
+                    edge.moves.push((parameter, self.scalar((*value).clone(), *kind, at)?));
+                }
+                Ok(Value::Scalar(parameter, *kind))
+            }
+            Value::Group(shape, parts) => {
+                let fits = |value: &Value| matches!(value, Value::Group(other, its) if other == shape && (its.len() == parts.len() || *shape == Shape::Option));
+                if let Some(other) = values.iter().find(|value| !fits(value)) {
+                    return Err(self.mismatch(other, fullest, at));
+                }
+                let mut merged = Vec::new();
+                for (index, part) in parts.iter().enumerate() {
+                    let blank = self.blank_like(part);
+                    let column: Vec<&Value> =
+                        values.iter().map(|value| value.parts().get(index).unwrap_or(&blank)).collect();
+                    merged.push(self.merge_values(&column, edges, leaves_loop, at)?);
+                }
+                Ok(Value::group(*shape, merged))
+            }
+            _ => Err(self.unsupported(at, "a choice between `&mut` references")),
+        }
+    }
+
+    /// A value of the same type that every path can use, for the content of a `None`.
+    fn blank_like(&mut self, value: &Value) -> Value {
+        let zero = self.constant(Scalar::Float(0.0));
+        value.map_registers(&mut |_| zero)
+    }
+
+    pub(super) fn function_body(
+        &mut self,
+        at: &dyn Spanned,
+        body: impl FnOnce(&mut Self) -> Lowered<Value>,
+    ) -> Lowered<Value> {
+        self.targets.push(Target::default());
+        let mut paths = Vec::new();
+        self.arm(&mut paths, body)?;
+        paths.extend(self.targets.pop().into_iter().flat_map(|target| target.exits));
+        self.merge(paths, at)
+    }
+
+    pub(super) fn lower_return(&mut self, jump: &'a syn::ExprReturn) -> Lowered<Value> {
+        let result = jump.expr.as_ref().map_or(Ok(Value::unit()), |result| self.expression(result))?;
+        self.return_with(result)
+    }
+
+    pub(super) fn return_with(&mut self, result: Value) -> Lowered<Value> {
+        let path = self.leave(result);
+        if let Some(function) = self.targets.iter_mut().rfind(|target| !target.is_loop) {
+            function.exits.push(path);
+        }
+        Err(Stop::Diverged)
+    }
+
+    pub(super) fn block(&mut self, statements: &'a [Stmt]) -> Lowered<Value> {
+        self.scoped(|lowering| {
+            lowering.declare_items(statements)?;
+            let mut result = Value::unit();
+            for statement in statements {
+                result = lowering.statement(statement)?;
+            }
+            Ok(result)
+        })
+    }
+
+    fn statement(&mut self, statement: &'a Stmt) -> Lowered<Value> {
+        match statement {
+            Stmt::Expr(expression, None) => return self.expression(expression),
+            Stmt::Expr(expression, Some(_)) => drop(self.expression(expression)?),
+            Stmt::Local(local) => self.lower_let(local)?,
+            Stmt::Macro(call) => drop(self.macro_call(&call.mac)?),
+            Stmt::Item(_) => {}
+        }
+        Ok(Value::unit())
+    }
+
+    pub(super) fn lower_if(&mut self, branch: &'a syn::ExprIf) -> Lowered<Value> {
+        let then = |lowering: &mut Self, failed: &mut Vec<Path>| {
+            lowering.guard_by(&branch.cond, failed)?;
+            lowering.block(&branch.then_branch.stmts)
+        };
+        self.either(&branch.if_token, then, |lowering| match &branch.else_branch {
+            Some((_, otherwise)) => lowering.expression(otherwise),
+            None => Ok(Value::unit()),
+        })
+    }
+
+    /// Guards by the condition of an `if` or a `while`, which may bind variables with `let`.
+    pub(super) fn guard_by(&mut self, condition: &'a Expr, failed: &mut Vec<Path>) -> Lowered<()> {
+        fn binds(condition: &Expr) -> bool {
+            match condition {
+                Expr::Binary(both) if matches!(both.op, syn::BinOp::And(_)) => binds(&both.right) || binds(&both.left),
+                other => matches!(other, Expr::Let(_)),
+            }
+        }
+        match condition {
+            Expr::Let(binding) => {
+                let value = self.expression(&binding.expr)?;
+                self.guard_by_pattern(&binding.pat, value, failed)
+            }
+            Expr::Binary(both) if binds(condition) => {
+                self.guard_by(&both.left, failed)?;
+                self.guard_by(&both.right, failed)
+            }
+            _ => {
+                let value = self.expression(condition)?;
+                let truth = self.boolean(value, condition)?;
+                self.guard(truth, failed)
+            }
+        }
+    }
+
+    /// `&&` or `||`. Where it is harmless both sides are computed, so that an analysis tests the
+    /// whole condition and does not fork on a part that makes no difference.
+    pub(super) fn short_circuit(&mut self, op: Op, both: &'a syn::ExprBinary) -> Lowered<Value> {
+        let left = self.expression(&both.left)?;
+        let left = self.boolean(left, &both.left)?;
+        let span = both.op.span();
+        let goes_on = if op == Op::And { left } else { self.emit(Op::Not, &[left], span) };
+        let before = self.leave(Value::unit());
+        let (mut paths, mut skipped) = (Vec::new(), Vec::new());
+        self.arm(&mut paths, |lowering| {
+            lowering.guard(goes_on, &mut skipped)?;
+            let right = lowering.expression(&both.right)?;
+            Ok(Value::Scalar(lowering.boolean(right, &both.right)?, Kind::Bool))
+        })?;
+        if let ([Path { result: Value::Scalar(right, _), slots, .. }], [skipped]) = (&paths[..], &skipped[..])
+            && *slots == before.slots
+            && self.builder.flatten(before.block, skipped.block)
+        {
+            return Ok(Value::Scalar(self.emit(op, &[left, *right], span), Kind::Bool));
+        }
+        let decided = self.truth(op == Op::Or);
+        paths.extend(skipped.into_iter().map(|path| Path { result: decided.clone(), ..path }));
+        self.merge(paths, &span)
+    }
+}

@@ -1,0 +1,5 @@
+//! x
+#![allow(dead_code)]
+mod ir;
+mod lang;
+mod suggest;
