@@ -8,6 +8,7 @@ use super::{Block, Edge, Exit, Inst, Op, Origin, Program, Reg, Scalar};
 struct Definition {
     block: usize,
     constant: Option<Scalar>,
+    computation: Option<(Op, [Reg; 3])>,
 }
 
 pub(crate) struct Builder {
@@ -33,7 +34,7 @@ impl Builder {
             folds,
             blocks: Vec::new(),
             dominators: Vec::new(),
-            definitions: vec![Definition { block: 0, constant: None }],
+            definitions: vec![Definition { block: 0, constant: None, computation: None }],
             constants: HashMap::new(),
             computed: HashMap::new(),
             inputs: Vec::new(),
@@ -65,7 +66,7 @@ impl Builder {
     }
 
     fn define(&mut self, block: usize, constant: Option<Scalar>) -> Reg {
-        self.definitions.push(Definition { block, constant });
+        self.definitions.push(Definition { block, constant, computation: None });
         Reg(self.definitions.len() as u32 - 1)
     }
 
@@ -103,6 +104,15 @@ impl Builder {
         if let Some(reg) = self.simplify(op, args) {
             return reg;
         }
+        if op == Op::Sub {
+            if let Some([low, high]) = self.clamp_of(args[0], args[1]) {
+                return self.emit(Op::Excess, &[args[0], low, high], origin);
+            }
+            if let Some([low, high]) = self.clamp_of(args[1], args[0]) {
+                let operands = [self.constant(Scalar::Float(0.0)), self.emit(Op::Excess, &[args[1], low, high], origin)];
+                return self.emit(Op::Sub, &operands, origin);
+            }
+        }
         // An analysis knows that a square is not negative, which it cannot know of a product.
         let op = if op == Op::Mul && args[0] == args[1] { Op::Square } else { op };
         if let Some(&reg) = self.computed.get(&(op, args))
@@ -111,12 +121,28 @@ impl Builder {
             return reg;
         }
         let out = self.define(self.current, None);
+        self.definitions[out.index()].computation = Some((op, args));
         self.blocks[self.current].insts.push(Inst { op, out, args, origin });
         // Two calls of `sin` may differ in their last digits, but not by more than either's enclosure.
         if op != Op::Random {
             self.computed.insert((op, args), out);
         }
         out
+    }
+
+    /// The constant bounds that `clamped` holds `value` to, if [`Op::Excess`] gives the bits of their difference.
+    fn clamp_of(&self, value: Reg, clamped: Reg) -> Option<[Reg; 2]> {
+        let bounded = |reg: Reg, glam: Op, scalar: Op| {
+            let (op, [a, b, _]) = self.definitions[reg.index()].computation?;
+            let (inner, bound) = if self.known(b).is_some() { (a, b) } else { (b, a) };
+            let limit = self.known(bound)?.float();
+            // The ways to write a clamp differ in which of two zeros they keep.
+            let is_plain = limit != 0.0 || (op == glam && bound == b && limit.is_sign_positive());
+            ((op == glam || op == scalar) && is_plain && limit.is_finite()).then_some((inner, bound))
+        };
+        let (raised, high) = bounded(clamped, Op::PickLess, Op::Min)?;
+        let (source, low) = bounded(raised, Op::PickGreater, Op::Max)?;
+        (source == value).then_some([low, high])
     }
 
     /// Identities that hold for every f32, signed zeros and NaN included.

@@ -172,15 +172,33 @@ impl Program {
         self.blocks.iter().flat_map(|block| &block.insts)
     }
 
-    /// Which registers anything reads.
-    pub fn read_registers(&self) -> Vec<bool> {
-        let mut read = vec![false; self.registers];
-        let moved = self.blocks.iter().flat_map(|block| block.exit.edges()).flat_map(|edge| &edge.moves);
-        let tested = self.blocks.iter().filter_map(|block| block.exit.condition());
-        let used = self.insts().flat_map(|inst| inst.args).chain(moved.map(|&(_, from)| from)).chain(tested);
-        for reg in used.chain(self.outputs.iter().copied()) {
-            read[reg.index()] = true;
+    pub fn constant(&self, reg: Reg) -> Option<Scalar> {
+        self.constants.iter().find(|(known, _)| *known == reg).map(|(_, value)| *value)
+    }
+
+    /// For each register, whether one of `wanted` is computed from it, or is it.
+    pub fn sources_of(&self, mut wanted: Vec<Reg>) -> Vec<bool> {
+        let mut operands = vec![Vec::new(); self.registers];
+        for block in &self.blocks {
+            block.insts.iter().for_each(|inst| operands[inst.out.index()].extend(inst.args));
+            for (to, from) in block.exit.edges().iter().flat_map(|edge| &edge.moves) {
+                operands[to.index()].push(*from);
+            }
         }
-        read
+        let mut is_source = vec![false; self.registers];
+        while let Some(reg) = wanted.pop() {
+            if !std::mem::replace(&mut is_source[reg.index()], true) {
+                wanted.extend(&operands[reg.index()]);
+            }
+        }
+        is_source
+    }
+
+    /// For each register, whether `outputs`, a branch, a test or a draw depends on it.
+    pub fn needed_registers(&self, outputs: impl Iterator<Item = Reg>) -> Vec<bool> {
+        let exits = self.blocks.iter().map(|block| &block.exit).filter(|exit| !matches!(exit, Exit::Split { .. }));
+        // Unused draws stay, so that every program of a spawner makes the same sequence of them.
+        let draws = self.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out);
+        self.sources_of(outputs.chain(exits.filter_map(Exit::condition)).chain(draws).collect())
     }
 }

@@ -102,7 +102,7 @@ pub(crate) enum Op {
     IsNan,
     SignBit,
     Not,
-    /// The identity. An analysis takes an undecided bool as true, so only splits may depend on it.
+    /// The identity. An analysis takes an undecided bool as true, so no result may depend on it.
     May,
     ToFloat,
     ToInt(IntType),
@@ -141,6 +141,9 @@ pub(crate) enum Op {
     ShiftLeft,
     ShiftRight,
     MulAdd,
+    /// `a - a.max(b).min(c)` as glam does it: how far `a` is outside a range. As two operations, an
+    /// analysis would not see that it is zero inside.
+    Excess,
 }
 
 impl Op {
@@ -220,6 +223,10 @@ impl Op {
             Op::ShiftLeft => integer(|m, n| m << (n & 63)),
             Op::ShiftRight => integer(|m, n| m >> (n & 63)),
             Op::MulAdd => Float(a.float().mul_add(b.float(), c.float())),
+            Op::Excess => {
+                let nearest = Op::PickLess.apply([Op::PickGreater.apply([a, b, b]), c, c]);
+                Float(a.float() - nearest.float())
+            }
         }
     }
 }

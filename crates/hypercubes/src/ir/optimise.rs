@@ -22,41 +22,19 @@ pub(crate) fn optimise(program: &mut Program) {
 }
 
 fn remove_dead_work(program: &mut Program) {
-    let mut sources = vec![Vec::new(); program.registers];
-    let mut wanted = program.outputs.clone();
-    for block in &program.blocks {
-        for inst in &block.insts {
-            sources[inst.out.index()].extend(inst.args);
-            // Unused draws stay, so that every program of a spawner makes the same sequence of them.
-            wanted.extend((inst.op == Op::Random).then_some(inst.out));
-        }
-        for (to, from) in block.exit.edges().iter().flat_map(|edge| &edge.moves) {
-            sources[to.index()].push(*from);
-        }
-        wanted.extend(block.exit.condition().filter(|_| !matches!(block.exit, Exit::Split { .. })));
-    }
-    let mut live = vec![false; program.registers];
-    let mark = |mut wanted: Vec<Reg>, live: &mut [bool]| {
-        while let Some(reg) = wanted.pop() {
-            if !std::mem::replace(&mut live[reg.index()], true) {
-                wanted.extend(&sources[reg.index()]);
-            }
-        }
-    };
-    mark(wanted, &mut live);
-
+    let needed = program.needed_registers(program.outputs.iter().copied());
     // A split serves the first instruction after it, and goes when that does.
     let mut splits = Vec::new();
     for index in 0..program.blocks.len() {
         if let Exit::Split { condition, next } = program.blocks[index].exit.clone() {
-            if program.blocks[next.to].insts.first().is_some_and(|inst| live[inst.out.index()]) {
+            if program.blocks[next.to].insts.first().is_some_and(|inst| needed[inst.out.index()]) {
                 splits.push(condition);
             } else {
                 program.blocks[index].exit = Exit::Jump(next);
             }
         }
     }
-    mark(splits, &mut live);
+    let live = program.needed_registers(program.outputs.iter().copied().chain(splits));
 
     for block in &mut program.blocks {
         block.insts.retain(|inst| live[inst.out.index()]);
@@ -226,6 +204,7 @@ fn find_causes(program: &mut Program) {
         definitions[inst.out.index()] = Some(*inst);
     }
     for block in &mut program.blocks {
+        block.causes.clear();
         // Registers are numbered in execution order, so the heap yields each result before its operands.
         let mut pending: BinaryHeap<Reg> = block.exit.condition().into_iter().collect();
         while let Some(reg) = pending.pop() {

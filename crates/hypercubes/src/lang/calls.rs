@@ -25,7 +25,8 @@ impl<'a> Lowering<'a> {
         };
         let name = last_name(path);
         let arguments = self.arguments(&call.args)?;
-        if self.is_in_library() && path.segments[0].ident == "op" {
+        let is_trusted = self.is_in_library() || self.syntax.is_generated[self.frame.text as usize];
+        if is_trusted && path.segments[0].ident == "op" {
             return self.primitive(name, arguments);
         }
         match self.resolve(path)? {

@@ -181,8 +181,13 @@ impl<'a> Lowering<'a> {
 
     /// A value of the same type that every path can use, for the content of a `None`.
     fn blank_like(&mut self, value: &Value) -> Value {
-        let zero = self.constant(Scalar::Float(0.0));
-        value.map_registers(&mut |_| zero)
+        match value {
+            Value::Scalar(_, Kind::Bool) => self.truth(false),
+            Value::Scalar(_, kind @ (Kind::Int(_) | Kind::Enum(_))) => self.integer(0, *kind),
+            Value::Scalar(_, kind) => Value::Scalar(self.constant(Scalar::Float(0.0)), *kind),
+            Value::Group(shape, parts) => Value::group(*shape, parts.iter().map(|part| self.blank_like(part)).collect()),
+            _ => value.clone(),
+        }
     }
 
     pub(super) fn function_body(

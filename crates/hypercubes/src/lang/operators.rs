@@ -114,7 +114,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn remainder(&mut self, a: Reg, b: Reg, span: Span) -> Reg {
-        self.split_at_seam(a, b, span);
+        let size = self.emit(Op::Abs, &[a], span);
+        self.split_at_seam(size, b, span);
         self.emit(Op::Rem, &[a, b], span)
     }
 
@@ -153,6 +154,10 @@ impl<'a> Lowering<'a> {
                 self.require(is_usable, "this shifts by more bits than the integer has", span)?;
             }
             _ => {}
+        }
+        if op == Op::IntRem && int.signed {
+            // `MIN % -1` panics, like the division.
+            self.checked(Op::IntDiv, a, b, int, span)?;
         }
         let result = self.emit(op, &[a, b], span);
         if !matches!(op, Op::IntAdd | Op::IntSub | Op::IntMul | Op::IntDiv) {
@@ -261,7 +266,8 @@ impl<'a> Lowering<'a> {
             (Kind::Int(_) | Kind::Enum(_), Kind::Int(int)) => self.emit(Op::Wrap(int), &[a], span),
             (Kind::Float, Kind::Int(int)) => {
                 let one = self.constant(Scalar::Float(1.0));
-                self.split_at_seam(a, one, span);
+                let size = self.emit(Op::Abs, &[a], span);
+                self.split_at_seam(size, one, span);
                 self.emit(Op::ToInt(int), &[a], span)
             }
             (Kind::Bool, Kind::Int(_)) => {

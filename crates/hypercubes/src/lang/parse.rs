@@ -11,19 +11,26 @@ const NESTING_LIMIT: usize = 2_000;
 const STACK_BYTES: usize = 256 << 20;
 
 /// Rule text to parse.
-pub(crate) type Text<'a> = &'a str;
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a> {
+    pub source: &'a str,
+    /// It was not written by a user, and so may use the `op::` primitives.
+    pub is_generated: bool,
+}
 
 /// The parsed texts of a spawner, and the built-in library.
 pub(crate) struct Syntax {
     pub(super) library: Vec<syn::Stmt>,
     pub(super) texts: Vec<Vec<syn::Stmt>>,
+    pub(super) is_generated: Vec<bool>,
 }
 
 impl Syntax {
-    pub fn parse<'a>(texts: impl Iterator<Item = Text<'a>>) -> Result<Syntax, RuleError> {
+    pub fn parse<'a>(texts: impl Iterator<Item = Text<'a>> + Clone) -> Result<Syntax, RuleError> {
         Ok(Syntax {
             library: statements(LIBRARY, include_str!("library.rule"))?,
-            texts: (0..).zip(texts).map(|(index, text)| statements(index, text)).collect::<Result<_, _>>()?,
+            is_generated: texts.clone().map(|text| text.is_generated).collect(),
+            texts: (0..).zip(texts).map(|(index, text)| statements(index, text.source)).collect::<Result<_, _>>()?,
         })
     }
 }

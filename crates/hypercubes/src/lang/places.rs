@@ -248,7 +248,12 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn write(&mut self, operand: Operand, value: Value, at: &dyn Spanned) -> Lowered<()> {
-        let value = self.conform(value, &self.peek(&operand), at)?;
+        let mut value = self.conform(value, &self.peek(&operand), at)?;
+        // A flag that is stored undecided would lose its tie to the values that it was computed from.
+        if let Value::Scalar(flag, Kind::Bool) = &mut value {
+            self.split(*flag);
+            *flag = self.compute(Op::Copy, &[*flag]);
+        }
         let place = self.writable(operand, at)?;
         let span =
             if place.steps.iter().any(|step| matches!(step, Step::Element(_))) { at.span() } else { Span::call_site() };

@@ -1,0 +1,156 @@
+//! Lowers a spawner's texts to programs over its state, and leaves out of the state all that it can.
+
+use super::sources::{Sources, Tests};
+use crate::ir::{Builder, IntType, Op, Program, Reg, Scalar, optimise};
+use crate::lang::{Kind, Lowered, Lowering, RuleError, Syntax, Value, lower};
+use crate::scene::{Var, Vars};
+
+/// Which tick a program is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Moment {
+    Spawn,
+    Tick,
+}
+
+pub(super) struct Compiler<'a> {
+    pub syntax: &'a Syntax,
+    pub sources: &'a Sources,
+    pub vars: &'a Vars,
+    pub dt: f32,
+}
+
+pub(super) fn initial(var: Var) -> Scalar {
+    match var {
+        Var::Number(value) | Var::Range(value, _) => Scalar::Float(value),
+        Var::Bool(flag) => Scalar::Bool(flag),
+        Var::Int(value) => Scalar::Int(value.into()),
+    }
+}
+
+impl Compiler<'_> {
+    /// A program whose outputs are all the variables. Its inputs are those that `fixed` has no value for.
+    pub fn program(&self, moment: Moment, fixed: &[Option<Scalar>], tests: Option<&Tests>) -> Result<Program, RuleError> {
+        let mut program = lower(self.syntax, |lowering| {
+            self.sources.definitions.iter().try_for_each(|text| lowering.define(*text))?;
+            let inputs = fixed.iter().map(|value| match value {
+                Some(value) => lowering.constant(*value),
+                None => lowering.input(),
+            });
+            let inputs: Vec<Reg> = inputs.collect();
+            let places = self.declare(lowering, &inputs);
+            let dt = match self.vars.names().position(|name| name == "dt") {
+                Some(index) => places[index].0,
+                None => {
+                    let dt = lowering.constant(Scalar::Float(self.dt));
+                    lowering.declare("dt", Value::floats(&[dt]), false)
+                }
+            };
+            let mut ticks = if moment == Moment::Spawn { lowering.constant(Scalar::Float(0.0)) } else { Builder::TICK };
+            let set_time = |lowering: &mut Lowering, ticks| {
+                let dt = lowering.slot(dt).registers()[0];
+                let time = lowering.compute(Op::Mul, &[ticks, dt]);
+                lowering.declare("t", Value::floats(&[time]), false);
+            };
+            set_time(lowering, ticks);
+            let texts = if moment == Moment::Spawn { &self.sources.on_spawn } else { &self.sources.behaviours };
+            texts.iter().try_for_each(|text| lowering.run(*text))?;
+            if moment == Moment::Tick {
+                let one = lowering.constant(Scalar::Float(1.0));
+                ticks = lowering.compute(Op::Add, &[ticks, one]);
+            }
+            set_time(lowering, ticks);
+            let outputs: Vec<Reg> = places.iter().map(|(slot, part)| lowering.slot(*slot).registers()[*part]).collect();
+            tests.map_or(Ok(()), |tests| self.test(lowering, tests, &outputs))?;
+            Ok(outputs)
+        })?;
+        // A rule that always stops has no outputs, and nothing will read these.
+        program.outputs.resize(fixed.len(), program.tick);
+        optimise(&mut program);
+        Ok(program)
+    }
+
+    /// Declares the variables, and returns the slot of each and its index among the slot's parts.
+    fn declare(&self, lowering: &mut Lowering, inputs: &[Reg]) -> Vec<(usize, usize)> {
+        let mut places = vec![(0, 0); inputs.len()];
+        for (index, (name, var)) in self.vars.0.iter().enumerate() {
+            let (name, members, value) = match (name.split_once('.'), var) {
+                (Some((base, "x")), _) => {
+                    let find = |part| self.vars.names().position(|name| name.split_once('.') == Some((base, part)));
+                    let members: Vec<usize> = ["x", "y", "z"].into_iter().filter_map(find).collect();
+                    let value = Value::floats(&members.iter().map(|member| inputs[*member]).collect::<Vec<_>>());
+                    (base, members, value)
+                }
+                (Some(_), _) => continue,
+                (None, Var::Bool(_)) => (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Bool)),
+                (None, Var::Int(_)) => (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Int(IntType::I64))),
+                (None, _) => (name.as_str(), vec![index], Value::floats(&[inputs[index]])),
+            };
+            let slot = lowering.declare(name, value, true);
+            members.into_iter().enumerate().for_each(|(part, member)| places[member] = (slot, part));
+        }
+        places
+    }
+
+    fn test(&self, lowering: &mut Lowering, tests: &Tests, state: &[Reg]) -> Lowered<()> {
+        match tests {
+            Tests::Conditions(endings) => {
+                for ending in endings {
+                    let truth = lowering.condition(ending.condition)?;
+                    let ends = if ending.when { truth } else { lowering.compute(Op::Not, &[truth]) };
+                    lowering.test(ends, ending.passes);
+                }
+            }
+            Tests::Nan => {
+                let mut any = lowering.constant(Scalar::Bool(false));
+                for (reg, _) in state.iter().zip(&self.vars.0).filter(|(_, (_, var))| matches!(initial(*var), Scalar::Float(_))) {
+                    let is_nan = lowering.compute(Op::IsNan, &[*reg]);
+                    any = lowering.compute(Op::Or, &[any, is_nan]);
+                }
+                lowering.test(any, false);
+            }
+        }
+        Ok(())
+    }
+
+    /// The values of the variables that are no ranges.
+    pub fn spawn_values(&self) -> Vec<Option<Scalar>> {
+        self.vars.0.iter().map(|(_, var)| (!matches!(var, Var::Range(..))).then(|| initial(*var))).collect()
+    }
+
+    /// The value of each variable that is the same in every state of every run.
+    pub fn constants(&self, start: &Program) -> Result<Vec<Option<Scalar>>, RuleError> {
+        let step = self.program(Moment::Tick, &vec![None; self.vars.0.len()], None)?;
+        let constant = |index: usize| {
+            let is_kept = step.outputs[index] == step.inputs[index];
+            start.constant(start.outputs[index]).filter(|_| is_kept)
+        };
+        Ok((0..self.vars.0.len()).map(constant).collect())
+    }
+}
+
+/// Removes from the state what no test, branch or fault of `steps` ever depends on, and returns
+/// the indices of the variables that are left. `variables` are those that the steps take.
+pub(super) fn slice(start: &mut Program, steps: &mut [&mut Program], variables: &[usize]) -> Vec<usize> {
+    let keep = |program: &mut Program, live: &[usize]| {
+        program.outputs = live.iter().map(|variable| program.outputs[*variable]).collect();
+        optimise(program);
+    };
+    let mut live = Vec::new();
+    loop {
+        let mut is_read = vec![false; variables.len()];
+        for step in steps.iter() {
+            let read = step.needed_registers(live.iter().map(|variable: &usize| step.outputs[*variable]));
+            is_read.iter_mut().zip(&step.inputs).for_each(|(is_read, input)| *is_read |= read[input.index()]);
+        }
+        let found: Vec<usize> = variables.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(variable, _)| *variable).collect();
+        if found == live {
+            for step in steps {
+                step.inputs = step.inputs.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(input, _)| *input).collect();
+                keep(step, &live);
+            }
+            keep(start, &live);
+            return live;
+        }
+        live = found;
+    }
+}

@@ -1,0 +1,169 @@
+//! From a spawner to programs: one for the spawn and one for a tick, with a check's tests in them.
+
+mod compile;
+mod sources;
+mod stock;
+
+use crate::Error;
+use crate::error::Route;
+use crate::ir::{Exit, Op, Program, Scalar};
+use crate::lang::{RuleError, Syntax, on_parser_thread};
+use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
+use compile::{Compiler, Moment, initial, slice};
+pub(crate) use sources::Sources;
+
+/// A range that spawns are drawn from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Axis {
+    pub name: String,
+    pub range: [f32; 2],
+}
+
+/// A variable of the state.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Variable {
+    pub name: String,
+    /// A flag or an integer, whose values have no neighbours to merge with.
+    pub is_discrete: bool,
+    /// Whether a branch ever depends on it.
+    pub steers: bool,
+}
+
+/// What the runs of one spawner do, and how each of them ends.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Model {
+    pub axes: Vec<Axis>,
+    pub state: Vec<Variable>,
+    /// From a spawn to state 0.
+    pub start: Program,
+    pub step: Program,
+    /// The last tick, if it has a test that the others lack.
+    pub last: Option<Program>,
+    /// `None` is for ever.
+    pub ticks: Option<u32>,
+    /// The verdict of a run that no test ends.
+    pub passes_by_default: bool,
+    pub dt: f32,
+    pub sources: Sources,
+}
+
+/// How much of a spawner a model keeps.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    /// Every variable, in the order of the scene.
+    Whole,
+    /// Only what the verdict depends on.
+    Sliced,
+}
+
+impl Model {
+    /// The model of a spawner, with the tests of one of its checks if `check` names one.
+    pub fn new(scene: &Scene, spawner: usize, check: Option<usize>, scope: Scope) -> Result<Model, Error> {
+        let route = Route::to("spawners").item(spawner);
+        let spawner = scene.spawners.get(spawner).ok_or_else(|| Error::new("the scene has no such spawner"))?;
+        validate_level(scene)?;
+        validate_spawner(scene, spawner, &route)?;
+        let property = check.map(|check| spawner.checks.get(check).ok_or_else(|| Error::new("the spawner has no such check")));
+        let property = property.transpose()?.map(|check| &check.property);
+        let mut sources = Sources::new(scene, spawner, &route);
+        let route = route.field("checks").item(check.unwrap_or(0)).field("property");
+        let tests = property.map(|property| sources.tests(spawner, property, &route));
+        let ticks = property.and_then(|property| property.span().ticks(scene.timestep));
+        let (vars, dt) = (variables(spawner), scene.timestep.duration().as_secs_f32());
+
+        let compile = || -> Result<_, RuleError> {
+            let compiler = Compiler { syntax: &Syntax::parse(sources.texts())?, sources: &sources, vars: &vars, dt };
+            let tests_once = matches!(property, Some(Property::At { .. }));
+            let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
+            let mut start = compiler.program(Moment::Spawn, &compiler.spawn_values(), always.or(at_end.filter(|_| ticks == Some(0))))?;
+            let constants = if scope == Scope::Sliced { compiler.constants(&start)? } else { vec![None; vars.0.len()] };
+            let mut step = compiler.program(Moment::Tick, &constants, always)?;
+            let mut last = at_end.map(|tests| compiler.program(Moment::Tick, &constants, Some(tests))).transpose()?;
+            let mut kept: Vec<usize> = (0..vars.0.len()).filter(|index| constants[*index].is_none()).collect();
+            if scope == Scope::Sliced {
+                kept = slice(&mut start, &mut [&mut step].into_iter().chain(&mut last).collect::<Vec<_>>(), &kept);
+            }
+            Ok((start, step, last, kept))
+        };
+        let compiled = on_parser_thread(compile).map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
+        let (start, step, last, kept) = compiled.map_err(|error| sources.rule_error(error))?;
+
+        let state = kept.iter().zip(steering(&step)).map(|(index, steers)| Variable {
+            name: vars.0[*index].0.clone(),
+            is_discrete: !matches!(initial(vars.0[*index].1), Scalar::Float(_)),
+            steers,
+        });
+        Ok(Model {
+            axes: vars.ranges().map(|(name, range)| Axis { name: name.to_owned(), range }).collect(),
+            state: state.collect(),
+            passes_by_default: matches!(property, Some(Property::Always { .. } | Property::NeverNan { .. })),
+            start,
+            step,
+            last,
+            ticks,
+            dt,
+            sources,
+        })
+    }
+
+    /// The program that leads to the state with this number.
+    pub fn program(&self, state: u32) -> &Program {
+        match &self.last {
+            _ if state == 0 => &self.start,
+            Some(last) if Some(state) == self.ticks => last,
+            _ => &self.step,
+        }
+    }
+
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
+        [&self.start, &self.step].into_iter().chain(&self.last)
+    }
+
+    pub fn uses(&self, is_wanted: impl Fn(Op) -> bool) -> bool {
+        self.programs().flat_map(Program::insts).any(|inst| is_wanted(inst.op))
+    }
+
+    /// Whether what a tick does depends on which tick it is.
+    pub fn reads_time(&self) -> bool {
+        self.step.needed_registers(self.step.outputs.iter().copied())[self.step.tick.index()]
+    }
+
+    /// For each axis, whether the verdict can depend on it.
+    pub fn relevant_axes(&self) -> Vec<bool> {
+        let needed = self.start.needed_registers(self.start.outputs.iter().copied());
+        self.start.inputs.iter().map(|input| needed[input.index()]).collect()
+    }
+
+    /// A spawn as `x = 1, y = 2`.
+    pub fn describe(&self, spawn: &[f32]) -> String {
+        self.axes.iter().zip(spawn).map(|(axis, value)| format!("{} = {value}", axis.name)).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks.
+fn variables(spawner: &Spawner) -> Vars {
+    let mut vars = spawner.vars.clone();
+    let is_stock = |behaviour: &Behaviour| !matches!(behaviour, Behaviour::Rule(_) | Behaviour::RuleFile(_));
+    if (spawner.launch.is_some() || spawner.behaviours.iter().any(is_stock)) && vars.get("vel.x").is_none() {
+        for part in ["x", "y", "z"].into_iter().filter(|part| spawner.vars.get(&format!("pos.{part}")).is_some()) {
+            vars.set(&format!("vel.{part}"), Var::Number(0.0));
+        }
+    }
+    vars
+}
+
+/// For each input of a tick, whether a branch of this or a later tick depends on it.
+fn steering(step: &Program) -> Vec<bool> {
+    let branches = step.blocks.iter().filter(|block| !matches!(block.exit, Exit::Test { .. }));
+    let mut roots: Vec<_> = branches.filter_map(|block| block.exit.condition()).collect();
+    let mut steers = vec![false; step.inputs.len()];
+    loop {
+        let sources = step.sources_of(roots.clone());
+        let found: Vec<bool> = step.inputs.iter().map(|input| sources[input.index()]).collect();
+        if found == steers {
+            return steers;
+        }
+        roots.extend(step.outputs.iter().zip(&found).filter(|(_, steers)| **steers).map(|(output, _)| *output));
+        steers = found;
+    }
+}

@@ -1,0 +1,126 @@
+//! The rule texts of one spawner, and the way from a place in one of them back to the scene.
+
+use super::stock::Stock;
+use crate::Error;
+use crate::error::Route;
+use crate::ir::{Fault, Origin};
+use crate::lang::{RuleError, Text};
+use crate::scene::{Behaviour, Property, Scene, Spawner};
+
+#[derive(Clone, Debug, PartialEq)]
+struct Source {
+    text: String,
+    route: Route,
+    /// The rule file that it is the whole of.
+    file: Option<String>,
+    is_generated: bool,
+}
+
+/// What ends a run, by the indices of its conditions among the texts.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Tests {
+    /// Each ends the run with its verdict when its condition has this truth.
+    Conditions(Vec<Ending>),
+    Nan,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Ending {
+    pub condition: usize,
+    pub when: bool,
+    pub passes: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Sources {
+    texts: Vec<Source>,
+    pub(super) definitions: Vec<usize>,
+    pub(super) on_spawn: Vec<usize>,
+    pub(super) behaviours: Vec<usize>,
+}
+
+impl Sources {
+    pub(super) fn new(scene: &Scene, spawner: &Spawner, route: &Route) -> Sources {
+        let mut sources = Sources::default();
+        let stock = Stock { dimensions: spawner.position_vars().len().max(2) };
+        let zones: String = scene.zones.iter().map(|zone| stock.zone(zone)).collect();
+        let mut definitions = vec![sources.generated(zones, Route::to("zones"))];
+        let stock = Stock { dimensions: 2 + usize::from(spawner.vars.get("pos.z").is_some()) };
+        if spawner.behaviours.iter().any(|behaviour| matches!(behaviour, Behaviour::Bounce { .. } | Behaviour::Attractor { .. })) {
+            definitions.push(sources.generated(stock.helpers(), route.field("behaviours")));
+        }
+        definitions.extend(scene.definitions.iter().map(|text| sources.written(text, Route::to("definitions"))));
+        let mut on_spawn = Vec::new();
+        on_spawn.extend(spawner.launch.iter().map(|launch| sources.generated(stock.launch(launch), route.field("launch"))));
+        on_spawn.extend(spawner.on_spawn.iter().map(|text| sources.written(text, route.field("on_spawn"))));
+        let behaviours = spawner.behaviours.iter().enumerate().map(|(index, behaviour)| {
+            let route = route.field("behaviours").item(index);
+            match behaviour {
+                Behaviour::Rule(text) => sources.written(text, route.item(0)),
+                Behaviour::RuleFile(rule) => {
+                    let text = rule.text.clone().unwrap_or_default();
+                    sources.add(Source { text, route, file: Some(rule.path.clone()), is_generated: false })
+                }
+                _ => sources.generated(stock.behaviour(behaviour, &scene.colliders).unwrap_or_default(), route),
+            }
+        });
+        Sources { behaviours: behaviours.collect(), definitions, on_spawn, ..sources }
+    }
+
+    /// Adds the conditions of a property.
+    pub(super) fn tests(&mut self, spawner: &Spawner, property: &Property, route: &Route) -> Tests {
+        let mut ending = |text: &str, field, when, passes| Ending { condition: self.written(text, route.field(field)), when, passes };
+        Tests::Conditions(match property {
+            Property::At { holds, .. } => vec![ending(holds, "holds", true, true)],
+            Property::Always { holds, .. } => vec![ending(holds, "holds", false, false)],
+            Property::Reach { goal, avoid, .. } => {
+                let avoid = avoid.as_ref().map(|avoid| ending(avoid, "avoid", true, false));
+                avoid.into_iter().chain([ending(goal, "goal", true, true)]).collect()
+            }
+            Property::NeverNan { .. } => return Tests::Nan,
+            Property::Exits { zone, .. } => {
+                let parts = spawner.position_vars();
+                // A body whose position is NaN is in no zone, but has not left by any edge.
+                let place = format!("Vec{}::new({})", parts.len(), parts.join(", "));
+                let text = format!("!{zone}.contains({place}) && !{place}.is_nan()");
+                vec![Ending { condition: self.generated(text, route.field("zone")), when: true, passes: true }]
+            }
+        })
+    }
+
+    fn add(&mut self, source: Source) -> usize {
+        self.texts.push(source);
+        self.texts.len() - 1
+    }
+
+    fn written(&mut self, text: &str, route: Route) -> usize {
+        self.add(Source { text: text.to_owned(), route, file: None, is_generated: false })
+    }
+
+    fn generated(&mut self, text: String, route: Route) -> usize {
+        self.add(Source { text, route, file: None, is_generated: true })
+    }
+
+    pub(super) fn texts(&self) -> impl Iterator<Item = Text<'_>> + Clone {
+        self.texts.iter().map(|source| Text { source: &source.text, is_generated: source.is_generated })
+    }
+
+    /// Puts an error at a place in one of the texts.
+    pub fn place(&self, error: Error, origin: Origin) -> Error {
+        match self.texts.get(origin.text as usize) {
+            Some(source) if source.is_generated => error.at(source.route.clone()),
+            Some(source) => error.at(source.route.clone()).marking(source.file.as_deref(), &source.text, origin.range()),
+            None => error,
+        }
+    }
+
+    pub(super) fn rule_error(&self, error: RuleError) -> Error {
+        self.place(Error::new(error.message).with_hint(error.hint), error.origin)
+    }
+
+    /// The error for a run that stopped on `tick`.
+    pub fn fault(&self, fault: &Fault, tick: u32, spawn: &str) -> Error {
+        let run = if spawn.is_empty() { String::new() } else { format!(" of the spawn {spawn}") };
+        self.place(Error::new(fault.cause).with_hint(format!("it happens on tick {tick}{run}")), fault.origin)
+    }
+}

@@ -1,0 +1,213 @@
+//! A scene together with the text that it was read from.
+
+use std::io::{Read, Write};
+use std::ops::Range;
+use std::path::{Component, Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::decode::{FILE_LIMIT, decode};
+use super::outline::{Node, written_offset};
+use super::{Behaviour, FORMAT_VERSION, RuleFile, Scene, rewrite};
+use crate::Error;
+use crate::error::{Excerpt, Route};
+use crate::suggest::did_you_mean;
+
+/// A scene as it is in a file, so that errors can point into the file and a save keeps its comments.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SceneFile {
+    name: String,
+    text: String,
+    has_crlf: bool,
+    scene: Scene,
+}
+
+pub(super) fn ron_options() -> ron::Options {
+    ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
+}
+
+impl SceneFile {
+    /// A file that holds `scene`, not yet saved anywhere.
+    pub fn new(name: impl Into<String>, scene: Scene) -> SceneFile {
+        SceneFile { name: name.into(), text: rewrite::write(&scene), has_crlf: false, scene }
+    }
+
+    /// Reads a scene, and the rule files that it names.
+    ///
+    /// Those are under the nearest `assets` folder at or above the scene, or else beside the scene.
+    pub fn open(path: impl AsRef<Path>) -> Result<SceneFile, Error> {
+        let path = path.as_ref();
+        let mut file = SceneFile::parse(&path.display().to_string(), &read(path)?)?;
+        let assets = assets_folder(path);
+        file.read_rules(|rule| read(&assets.join(rule)))?;
+        Ok(file)
+    }
+
+    /// Reads a scene from the bytes of the file called `name`. Rule files are left unread.
+    pub fn parse(name: &str, bytes: &[u8]) -> Result<SceneFile, Error> {
+        let (text, has_crlf) = decode(name, bytes)?;
+        if text.trim().is_empty() {
+            return Err(Error::new(format!("{name} is empty")).help("`hypercubes new` writes a scene to start from"));
+        }
+        let marked = |error: Error, at: Range<usize>| error.marking(Some(name), &text, at);
+        let outline = Node::parse(&text)
+            .map_err(|flaw| marked(Error::new(flaw.message).with_hint(flaw.hint.map(str::to_owned)), flaw.at))?;
+        // A newer file may have any fields at all, so its version is looked at first.
+        let version = outline.find(&text, &Route::to("version"));
+        if let Some(found) = text[version.clone()].parse::<u64>().ok().filter(|found| *found != FORMAT_VERSION.into()) {
+            let error = if found == 0 {
+                Error::new("there is no format version 0").help("write `version: 1`")
+            } else {
+                Error::new(format!("this scene has format version {found}, which is newer than {FORMAT_VERSION}"))
+                    .help("update Hypercubes to read it")
+            };
+            return Err(marked(error, version));
+        }
+        let scene = ron_options().from_str(&text).map_err(|error| match outline.decimal_comma(&text) {
+            Some(at) if at.start <= offset(&text, error.span.end) => {
+                marked(Error::new("this looks like a decimal comma").help("write decimals with a point, as in `1.5`"), at)
+            }
+            _ => marked(explained(error.code), offset(&text, error.span.start)..offset(&text, error.span.end)),
+        })?;
+        Ok(SceneFile { name: name.to_owned(), text, has_crlf, scene })
+    }
+
+    /// The paths of the rule files that the scene names.
+    pub fn rule_paths(&self) -> Vec<String> {
+        rule_files(&mut self.scene.clone()).map(|(_, rule)| rule.path.clone()).collect()
+    }
+
+    /// Fills in each rule file with the bytes that `read` gives for its path.
+    pub fn read_rules(&mut self, mut read: impl FnMut(&str) -> Result<Vec<u8>, Error>) -> Result<(), Error> {
+        let result = rule_files(&mut self.scene).try_for_each(|(route, rule)| {
+            let stays_inside = Path::new(&rule.path).components().all(|part| matches!(part, Component::Normal(_)));
+            let bytes = if stays_inside { read(&rule.path) } else { Err(Error::new("a rule file has to be under `assets/`")) };
+            rule.text = Some(bytes.and_then(|bytes| decode(&rule.path, &bytes)).map_err(|error| error.at(route))?.0);
+            Ok(())
+        });
+        result.map_err(|error| self.locate(error))
+    }
+
+    /// What errors and reports call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The file's text, with `\n` for every line end.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The scene that the file holds.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// The file with another scene in it. Comments and the text of all that is the same are kept.
+    pub fn with_scene(&self, scene: Scene) -> SceneFile {
+        let fresh = rewrite::write(&scene);
+        let holds_scene = |text: &String| {
+            let read = ron::Deserializer::from_str_with_options(text, &ron_options()).ok();
+            read.and_then(|mut read| Scene::deserialize(&mut read).ok()).is_some_and(|read| rewrite::write(&read) == fresh)
+        };
+        let text = rewrite::rewrite(&self.text, &self.scene, &scene).filter(holds_scene);
+        SceneFile { text: text.unwrap_or(fresh), scene, ..self.clone() }
+    }
+
+    /// Writes the file as UTF-8. Whatever goes wrong, `path` holds either the old text or the new.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let name = path.as_ref().display().to_string();
+        // Through a link, it is the file behind it that is replaced.
+        let path = path.as_ref().canonicalize().unwrap_or(path.as_ref().to_owned());
+        let text = if self.has_crlf { self.text.replace('\n', "\r\n") } else { self.text.clone() };
+        let write = || {
+            let is_new = std::fs::File::create_new(&path).is_ok();
+            let permissions = path.metadata()?.permissions();
+            if permissions.readonly() && !is_new {
+                return Err(std::io::ErrorKind::PermissionDenied.into());
+            }
+            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+            draft.write_all(text.as_bytes())?;
+            draft.as_file().set_permissions(permissions)?;
+            draft.as_file().sync_all()?;
+            draft.persist(&path).map(drop).map_err(|failure| failure.error)
+        };
+        write().map_err(|error: std::io::Error| Error::new(format!("cannot write {name}: {error}")))?;
+        self.name = name;
+        Ok(())
+    }
+
+    /// Points an error about this file's scene at its line and column in the file.
+    pub fn locate(&self, error: Error) -> Error {
+        let Some(outline) = Node::parse(&self.text).ok().filter(|_| !error.0.route.0.is_empty()) else { return error };
+        let part = outline.find(&self.text, &error.0.route);
+        let written = &self.text[part.clone()];
+        let marked = match &error.0.excerpt {
+            Some(Excerpt { file: Some(_), .. }) => return error,
+            Some(Excerpt { marked, .. }) if written.ends_with(['"', '#']) => {
+                part.start + written_offset(written, marked.start)..part.start + written_offset(written, marked.end)
+            }
+            _ => part.start..part.start + written.find('\n').unwrap_or(written.len()),
+        };
+        error.marking(Some(&self.name), &self.text, marked)
+    }
+}
+
+fn rule_files(scene: &mut Scene) -> impl Iterator<Item = (Route, &mut RuleFile)> {
+    scene.spawners.iter_mut().enumerate().flat_map(|(spawner, data)| {
+        data.behaviours.iter_mut().enumerate().filter_map(move |(index, behaviour)| match behaviour {
+            Behaviour::RuleFile(rule) => Some((Route::to("spawners").item(spawner).field("behaviours").item(index), rule)),
+            _ => None,
+        })
+    })
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(FILE_LIMIT as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
+    Ok(bytes)
+}
+
+fn assets_folder(scene: &Path) -> PathBuf {
+    let scene = std::path::absolute(scene).unwrap_or(scene.to_owned());
+    let folders = scene.ancestors().skip(1);
+    let mut candidates = folders.map(|folder| if folder.ends_with("assets") { folder.to_owned() } else { folder.join("assets") });
+    candidates.find(|folder| folder.is_dir()).unwrap_or_else(|| scene.with_file_name(""))
+}
+
+fn offset(text: &str, position: ron::error::Position) -> usize {
+    let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
+    line + text[line..].chars().take(position.col.saturating_sub(1)).map(char::len_utf8).sum::<usize>()
+}
+
+/// A reader's error in a designer's words.
+fn explained(error: ron::Error) -> Error {
+    let choices = |found: &str, expected: &[&str]| {
+        did_you_mean(found, expected.iter().copied()).or_else(|| Some(format!("here you can write `{}`", expected.join("`, `"))))
+    };
+    match error {
+        ron::Error::NoSuchStructField { expected, found, .. } => {
+            Error::new(format!("there is no field `{found}` here")).with_hint(choices(&found, expected))
+        }
+        ron::Error::NoSuchEnumVariant { expected, found, .. } => {
+            Error::new(format!("there is no `{found}` here")).with_hint(choices(&found, expected))
+        }
+        ron::Error::MissingStructField { field, .. } => {
+            Error::new(format!("the field `{field}` is missing")).with_hint(format!("add `{field}: …` before this bracket"))
+        }
+        ron::Error::DuplicateStructField { field, .. } => {
+            Error::new(format!("the field `{field}` is given twice")).help("remove one of them")
+        }
+        ron::Error::ExpectedString => Error::new("expected text in quotes").help("write it as in `\"pos.x\"`"),
+        ron::Error::ExpectedFloat => Error::new("expected a number"),
+        ron::Error::ExpectedArray => Error::new("expected a list").help("write it in `[` and `]`"),
+        other => {
+            let message = other.to_string();
+            let mut letters = message.chars();
+            Error::new(letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect::<String>())
+        }
+    }
+}
