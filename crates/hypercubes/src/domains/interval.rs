@@ -140,14 +140,14 @@ impl Interval {
         joined.lo.to_bits() == self.lo.to_bits() && joined.hi.to_bits() == self.hi.to_bits() && joined.nan == self.nan
     }
 
-    /// A join that moves an end only to zero or to infinity, so that a chain of them soon stops.
+    /// A join that moves an end only to 0, 1 or infinity, so that a chain of them soon stops and a bool stays one.
     pub fn widen(self, other: Interval) -> Interval {
         let mut joined = self.join(other);
         if self.has_numbers() && joined.lo < self.lo {
             joined.lo = if joined.lo >= 0.0 { -0.0 } else { f32::NEG_INFINITY };
         }
         if self.has_numbers() && joined.hi > self.hi {
-            joined.hi = if joined.hi <= 0.0 { 0.0 } else { f32::INFINITY };
+            joined.hi = [0.0, 1.0].into_iter().find(|step| joined.hi <= *step).unwrap_or(f32::INFINITY);
         }
         joined
     }

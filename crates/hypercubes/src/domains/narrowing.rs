@@ -10,20 +10,8 @@ pub(crate) trait Ranges {
     fn set(&mut self, reg: Reg, range: Interval);
 }
 
-impl Ranges for [Interval] {
-    #[inline(always)]
-    fn get(&self, reg: Reg) -> Interval {
-        self[reg.index()]
-    }
-
-    #[inline(always)]
-    fn set(&mut self, reg: Reg, range: Interval) {
-        self[reg.index()] = range;
-    }
-}
-
 /// Keeps the values for which the block's condition is `truth`. Returns whether any are left.
-pub(crate) fn assume<R: Ranges + ?Sized>(ranges: &mut R, block: &Block, truth: bool) -> bool {
+pub(crate) fn assume<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> bool {
     let Some(condition) = block.exit.condition() else { return true };
     ranges.set(condition, if truth { Interval::TRUE } else { Interval::FALSE });
     block.causes.iter().all(|inst| {

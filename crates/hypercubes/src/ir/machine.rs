@@ -9,9 +9,15 @@ pub(crate) const LOOP_LIMIT: u32 = 1_000_000;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Machine {
     registers: Vec<Scalar>,
+    steps: usize,
 }
 
 impl Machine {
+    /// The work since the last call, in the units of a meter.
+    pub fn work(&mut self) -> usize {
+        5 * std::mem::take(&mut self.steps)
+    }
+
     /// Replaces `state` by the program's outputs, unless a test ends the run with its verdict.
     pub fn run(
         &mut self,
@@ -35,6 +41,7 @@ impl Machine {
         let mut block = &program.blocks[0];
         let mut iterations = 0;
         loop {
+            self.steps = self.steps.saturating_add(block.insts.len() + 1);
             for inst in &block.insts {
                 let args = inst.args.map(|reg| registers[reg.index()]);
                 registers[inst.out.index()] = match inst.op {

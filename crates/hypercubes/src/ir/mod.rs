@@ -172,8 +172,23 @@ impl Program {
         self.blocks.iter().flat_map(|block| &block.insts)
     }
 
+    pub fn all_registers(&self) -> impl Iterator<Item = Reg> + use<> {
+        (0..self.registers as u32).map(Reg)
+    }
+
     pub fn constant(&self, reg: Reg) -> Option<Scalar> {
         self.constants.iter().find(|(known, _)| *known == reg).map(|(_, value)| *value)
+    }
+
+    /// Whether what it does depends on which tick it is.
+    pub fn reads_time(&self) -> bool {
+        self.needed_registers(self.outputs.iter().copied())[self.tick.index()]
+    }
+
+    /// The indices of the constants' registers, which an optimised program keeps together.
+    pub fn constant_registers(&self) -> Range<usize> {
+        let first = self.constants.first().map_or(0, |(reg, _)| reg.index());
+        first..first + self.constants.len()
     }
 
     /// For each register, whether one of `wanted` is computed from it, or is it.
@@ -200,5 +215,19 @@ impl Program {
         // Unused draws stay, so that every program of a spawner makes the same sequence of them.
         let draws = self.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out);
         self.sources_of(outputs.chain(exits.filter_map(Exit::condition)).chain(draws).collect())
+    }
+
+    /// The needed registers, and those of each split that serves one: the first result after it.
+    pub fn registers_in_use(&self, outputs: impl Iterator<Item = Reg> + Clone) -> Vec<bool> {
+        let needed = self.needed_registers(outputs.clone());
+        let splits = self.blocks.iter().filter_map(|block| match &block.exit {
+            Exit::Split { condition, next } if self.serves(next, &needed) => Some(*condition),
+            _ => None,
+        });
+        self.needed_registers(outputs.chain(splits))
+    }
+
+    fn serves(&self, split: &Edge, needed: &[bool]) -> bool {
+        self.blocks[split.to].insts.first().is_some_and(|inst| needed[inst.out.index()])
     }
 }

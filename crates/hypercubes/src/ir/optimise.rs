@@ -23,18 +23,14 @@ pub(crate) fn optimise(program: &mut Program) {
 
 fn remove_dead_work(program: &mut Program) {
     let needed = program.needed_registers(program.outputs.iter().copied());
-    // A split serves the first instruction after it, and goes when that does.
-    let mut splits = Vec::new();
     for index in 0..program.blocks.len() {
-        if let Exit::Split { condition, next } = program.blocks[index].exit.clone() {
-            if program.blocks[next.to].insts.first().is_some_and(|inst| needed[inst.out.index()]) {
-                splits.push(condition);
-            } else {
-                program.blocks[index].exit = Exit::Jump(next);
-            }
+        if let Exit::Split { next, .. } = &program.blocks[index].exit
+            && !program.serves(next, &needed)
+        {
+            program.blocks[index].exit = Exit::Jump(next.clone());
         }
     }
-    let live = program.needed_registers(program.outputs.iter().copied().chain(splits));
+    let live = program.registers_in_use(program.outputs.iter().copied());
 
     for block in &mut program.blocks {
         block.insts.retain(|inst| live[inst.out.index()]);
@@ -60,7 +56,7 @@ fn forward_parameters(program: &mut Program) -> bool {
             }
         }
     }
-    let mut names: Vec<Reg> = (0..program.registers as u32).map(Reg).collect();
+    let mut names: Vec<Reg> = program.all_registers().collect();
     let mut changed = false;
     for (parameter, values) in values.iter().enumerate() {
         if let Some(&value) = values.first()

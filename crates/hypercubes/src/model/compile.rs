@@ -139,7 +139,7 @@ pub(super) fn slice(start: &mut Program, steps: &mut [&mut Program], variables: 
     loop {
         let mut is_read = vec![false; variables.len()];
         for step in steps.iter() {
-            let read = step.needed_registers(live.iter().map(|variable: &usize| step.outputs[*variable]));
+            let read = step.registers_in_use(live.iter().map(|variable: &usize| step.outputs[*variable]));
             is_read.iter_mut().zip(&step.inputs).for_each(|(is_read, input)| *is_read |= read[input.index()]);
         }
         let found: Vec<usize> = variables.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(variable, _)| *variable).collect();

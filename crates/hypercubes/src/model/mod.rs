@@ -33,6 +33,8 @@ pub(crate) struct Variable {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Model {
     pub axes: Vec<Axis>,
+    /// For each axis, whether the verdict can depend on it.
+    pub is_relevant: Vec<bool>,
     pub state: Vec<Variable>,
     /// From a spawn to state 0.
     pub start: Program,
@@ -43,6 +45,8 @@ pub(crate) struct Model {
     pub ticks: Option<u32>,
     /// The verdict of a run that no test ends.
     pub passes_by_default: bool,
+    /// Whether a state that one tick leaves as it is stays so, and gets the default verdict.
+    pub can_rest: bool,
     pub dt: f32,
     pub sources: Sources,
 }
@@ -93,10 +97,13 @@ impl Model {
             is_discrete: !matches!(initial(vars.0[*index].1), Scalar::Float(_)),
             steers,
         });
+        let needed = start.needed_registers(start.outputs.iter().copied());
         Ok(Model {
+            is_relevant: start.inputs.iter().map(|input| needed[input.index()]).collect(),
             axes: vars.ranges().map(|(name, range)| Axis { name: name.to_owned(), range }).collect(),
             state: state.collect(),
             passes_by_default: matches!(property, Some(Property::Always { .. } | Property::NeverNan { .. })),
+            can_rest: last.is_none() && !step.reads_time() && step.insts().all(|inst| inst.op != Op::Random),
             start,
             step,
             last,
@@ -115,6 +122,11 @@ impl Model {
         }
     }
 
+    /// The place of [`Model::program`] among [`Model::programs`].
+    pub fn program_index(&self, state: u32) -> usize {
+        usize::from(state > 0) + usize::from(state > 0 && self.last.is_some() && Some(state) == self.ticks)
+    }
+
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
         [&self.start, &self.step].into_iter().chain(&self.last)
     }
@@ -123,15 +135,13 @@ impl Model {
         self.programs().flat_map(Program::insts).any(|inst| is_wanted(inst.op))
     }
 
-    /// Whether what a tick does depends on which tick it is.
-    pub fn reads_time(&self) -> bool {
-        self.step.needed_registers(self.step.outputs.iter().copied())[self.step.tick.index()]
+    pub fn draws(&self) -> bool {
+        self.uses(|op| op == Op::Random)
     }
 
-    /// For each axis, whether the verdict can depend on it.
-    pub fn relevant_axes(&self) -> Vec<bool> {
-        let needed = self.start.needed_registers(self.start.outputs.iter().copied());
-        self.start.inputs.iter().map(|input| needed[input.index()]).collect()
+    /// The axes on which a box has more than one value, and that the verdict can depend on.
+    pub fn free_axes(&self, bounds: &[[f32; 2]]) -> impl Iterator<Item = usize> {
+        (0..bounds.len()).filter(move |axis| self.is_relevant[*axis] && bounds[*axis][0] < bounds[*axis][1])
     }
 
     /// A spawn as `x = 1, y = 2`.

@@ -54,7 +54,7 @@ impl SceneFile {
             .map_err(|flaw| marked(Error::new(flaw.message).with_hint(flaw.hint.map(str::to_owned)), flaw.at))?;
         // A newer file may have any fields at all, so its version is looked at first.
         let version = outline.find(&text, &Route::to("version"));
-        if let Some(found) = text[version.clone()].parse::<u64>().ok().filter(|found| *found != FORMAT_VERSION.into()) {
+        if let Some(found) = text[version.clone()].parse::<u64>().ok().filter(|found| *found != u64::from(FORMAT_VERSION)) {
             let error = if found == 0 {
                 Error::new("there is no format version 0").help("write `version: 1`")
             } else {

@@ -125,7 +125,7 @@ fn merged_children(bracket: usize, [written, old, new]: [Part; 3]) -> String {
     let mut result = text[written.node.value.start..=bracket].to_owned();
     for (index, (entry, after)) in pieces.iter().enumerate() {
         let lacks_comma = index + 1 < pieces.len() && !after.trim_start().starts_with(',');
-        result.extend([entry, if lacks_comma { "," } else { "" }, after]);
+        result.extend([entry.as_str(), if lacks_comma { "," } else { "" }, after]);
     }
     result + &text[bounds[entries.len()]..end]
 }

@@ -1,0 +1,188 @@
+//! Proofs by sets of constrained zonotopes, for the cells that boxes cannot settle.
+
+use fearless_simd::{Level, dispatch};
+
+use super::cell::{Cell, width};
+use super::clusters::Clusters;
+use super::cuts::{Ending, best_slab};
+use super::probe::Probe;
+use super::{ENDLESS_TICKS, Proof};
+use crate::domains::{Direction, Interval, Noise, ORIGINS, Zonotope};
+use crate::executors::{End, Meter, PATH_LIMIT, Plan, ZonotopeRun, walk};
+use crate::model::Model;
+
+/// The most endings that are kept apart.
+const ENDINGS: usize = 256;
+
+/// What an attempt has shown.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Finding {
+    /// The cell, decided or with a slab.
+    pub cell: Option<Cell>,
+    /// For each axis, its share in what was lost to forks and tangents.
+    pub blame: Vec<f64>,
+}
+
+/// Zonotopes whose storage is kept when the list is cleared.
+#[derive(Default)]
+struct Pool {
+    zonotopes: Vec<Zonotope>,
+    len: usize,
+}
+
+impl Pool {
+    #[inline(always)]
+    fn add(&mut self) -> &mut Zonotope {
+        if self.len == self.zonotopes.len() {
+            self.zonotopes.push(Zonotope::of_box(&[], &[]));
+        }
+        self.len += 1;
+        &mut self.zonotopes[self.len - 1]
+    }
+}
+
+/// How the paths of a cell have ended so far.
+#[derive(Default)]
+struct Endings {
+    all: Vec<Ending>,
+    ticks: [u32; 2],
+    /// The plays, in the coordinates of the noise, that no path with another verdict admits.
+    hopeful: Vec<(Direction, bool)>,
+}
+
+impl Endings {
+    fn add(&mut self, passes: Option<bool>, noise: &Noise, state: u32) {
+        if passes == Some(true) {
+            self.ticks = [self.ticks[0].min(state), state];
+        }
+        self.hopeful.retain(|(place, played)| passes == Some(*played) || !noise.admits(place));
+        let is_full = self.all.len() >= ENDINGS;
+        match self.all.iter_mut().rev().find(|ending| is_full && ending.passes == passes) {
+            Some(ending) => ending.noise = ending.noise.join(noise),
+            None => self.all.push(Ending { passes, noise: *noise }),
+        }
+    }
+}
+
+pub(super) struct ZonotopeProver<'a> {
+    model: &'a Model,
+    level: Level,
+    /// For each of the model's programs.
+    runs: Vec<ZonotopeRun<'a>>,
+    cubes: Pool,
+    next: Pool,
+    forks: Vec<Plan>,
+    endings: Endings,
+    clusters: Clusters,
+}
+
+impl<'a> ZonotopeProver<'a> {
+    pub fn new(model: &'a Model, level: Level) -> ZonotopeProver<'a> {
+        ZonotopeProver {
+            model,
+            level,
+            runs: model.programs().map(ZonotopeRun::new).collect(),
+            cubes: Pool::default(),
+            next: Pool::default(),
+            forks: Vec::new(),
+            endings: Endings::default(),
+            clusters: Clusters::default(),
+        }
+    }
+
+    /// Decides the cell, or cuts it, with at most `budget` zonotopes. It gives up once most plays are in doubt.
+    pub fn prove(&mut self, cell: &Cell, probe: Option<&Probe>, budget: usize, meter: &mut Meter) -> Finding {
+        let origins: Vec<usize> = self.model.free_axes(&cell.bounds).take(ORIGINS).collect();
+        let sides: Vec<Interval> = cell.intervals().collect();
+        self.cubes.len = 0;
+        *self.cubes.add() = Zonotope::of_box(&sides, &origins);
+        self.runs.iter_mut().for_each(|run| run.blame = Default::default());
+        self.endings.all.clear();
+        self.endings.ticks = Cell::NO_TICKS;
+        self.endings.hopeful.clear();
+        for (spawn, passes) in probe.iter().flat_map(|probe| probe.plays()) {
+            let offset = |axis: &usize| 2.0 * (f64::from(spawn[*axis]) - sides[*axis].middle()) / width(cell.bounds[*axis]);
+            self.endings.hopeful.push((std::array::from_fn(|symbol| origins.get(symbol).map_or(0.0, offset)), passes));
+        }
+
+        let is_complete = self.run(budget, meter);
+        let Endings { all, ticks, .. } = &self.endings;
+        let agreed = all.first().and_then(|first| first.passes).filter(|first| all.iter().all(|ending| ending.passes == Some(*first)));
+        let cell = match agreed {
+            _ if !is_complete => None,
+            Some(passes) => Some(Proof { passes, ticks: *ticks }.applied_to(cell.clone())),
+            None => best_slab(all, &cell.bounds, &origins, meter).map(|slab| Cell { slab: Some(Box::new(slab)), ticks: *ticks, ..cell.clone() }),
+        };
+        let mut blame = vec![0.0; sides.len()];
+        for (symbol, axis) in origins.iter().enumerate() {
+            blame[*axis] = self.runs.iter().map(|run| run.blame[0][symbol] + run.blame[1][symbol]).sum();
+        }
+        Finding { cell, blame }
+    }
+
+    /// Follows every path to its ending. Returns whether it got there.
+    fn run(&mut self, budget: usize, meter: &mut Meter) -> bool {
+        let needed = self.endings.hopeful.len() / 4;
+        let last = self.model.ticks.unwrap_or(ENDLESS_TICKS);
+        for state in 0..=last {
+            if !dispatch!(self.level, _ => self.step(state, meter)) || self.endings.hopeful.len() < needed {
+                return false;
+            }
+            if self.cubes.len == 0 {
+                return true;
+            }
+            if self.cubes.len > budget && state < last {
+                self.merge(budget, meter);
+            }
+        }
+        let passes = self.model.ticks.map(|_| self.model.passes_by_default);
+        self.cubes.zonotopes[..self.cubes.len].iter().for_each(|cube| self.endings.add(passes, &cube.noise, last));
+        true
+    }
+
+    #[inline(always)]
+    fn step(&mut self, state: u32, meter: &mut Meter) -> bool {
+        let (program, run) = (self.model.program(state), &mut self.runs[self.model.program_index(state)]);
+        let tick = Interval::point(state.saturating_sub(1) as f32);
+        run.blames_tangents = state.is_multiple_of(8);
+        self.next.len = 0;
+        for cube in &self.cubes.zonotopes[..self.cubes.len] {
+            self.forks.clear();
+            self.forks.push(Plan::default());
+            let mut paths = 0;
+            while let Some(plan) = self.forks.pop() {
+                paths += 1;
+                run.load(cube, tick);
+                meter.spend(50 * (cube.forms.len() + 1));
+                match walk(run, program, plan, &mut self.forks, meter) {
+                    End::State if paths == 1 && self.forks.is_empty() && self.model.can_rest && state > 0 && run.is_at_rest() => {
+                        self.endings.add(Some(self.model.passes_by_default), &run.noise, state);
+                    }
+                    End::State => run.store(self.next.add()),
+                    End::Verdict(passes) => self.endings.add(Some(passes), &run.noise, state),
+                    End::Unknown => self.endings.add(None, &run.noise, state),
+                    End::Impossible => {}
+                    End::TooLong => return false,
+                }
+                if paths > PATH_LIMIT || meter.is_late() {
+                    return false;
+                }
+            }
+        }
+        std::mem::swap(&mut self.cubes, &mut self.next);
+        true
+    }
+
+    fn merge(&mut self, budget: usize, meter: &mut Meter) {
+        let ZonotopeProver { model, cubes, next, clusters, .. } = self;
+        meter.spend(cubes.len * 300 * (model.state.len() + 1));
+        next.len = 0;
+        let side = |cube: usize, side: usize| cubes.zonotopes[cube].ranges[side];
+        for group in clusters.group(cubes.len, (budget * 2).div_ceil(3), &model.state, side) {
+            let merged = next.add();
+            merged.copy(&cubes.zonotopes[group[0]]);
+            group[1..].iter().for_each(|cube| merged.join(&cubes.zonotopes[*cube]));
+        }
+        std::mem::swap(cubes, next);
+    }
+}

@@ -1,0 +1,53 @@
+//! Tightens the earliest and the latest tick on which the yes spawns reach their goal.
+
+use super::cell::Cell;
+use super::probe::Probe;
+use super::round::Workshop;
+use crate::report::Verdict;
+
+/// How many cells are split for each of the two ticks.
+const SPLITS: usize = 48;
+
+fn has_yes(cell: &Cell) -> bool {
+    cell.verdict == Verdict::Yes || cell.slab.as_ref().is_some_and(|slab| slab.passes.contains(&true))
+}
+
+/// Splits the cell with the most extreme bound, until a play reaches that bound or the budget is spent.
+pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) -> Option<[u32; 2]> {
+    let rank = |end: usize, tick: u32| if end == 0 { -i64::from(tick) } else { i64::from(tick) };
+    let bound = |end: usize| {
+        let ranks = cells.iter().filter(|cell| has_yes(cell) && cell.ticks[0] <= cell.ticks[1]);
+        if !tightens {
+            return ranks.map(|cell| cell.ticks[end]).max_by_key(|tick| rank(end, *tick));
+        }
+        let mut open: Vec<&Cell> = ranks.collect();
+        open.sort_by_key(|cell| -rank(end, cell.ticks[end]));
+        let mut open: Vec<Cell> = open.into_iter().take(SPLITS + 1).cloned().collect();
+        let mut reached = i64::MIN;
+        for _ in 0..SPLITS {
+            let place = (0..open.len()).max_by_key(|place| rank(end, open[*place].ticks[end]))?;
+            let cell = open[place].clone();
+            let probe = workshop.with_worker(|worker, meter| Probe::new(workshop.model, &mut worker.player, &cell, meter));
+            let passing = probe.runs().filter(|(_, play, _)| play.passes == Some(true));
+            reached = passing.fold(reached, |reached, (_, play, _)| reached.max(rank(end, play.tick)));
+            let axis = workshop.model.free_axes(&cell.bounds).max_by(|a, b| probe.moves_state[*a].total_cmp(&probe.moves_state[*b]));
+            let Some(axis) = axis.filter(|_| reached < rank(end, cell.ticks[end]) && !workshop.deadline.has_passed()) else { break };
+            open.swap_remove(place);
+            open.extend(cell.halves(axis).into_iter().map(|half| tightened(half, workshop)));
+        }
+        open.iter().map(|cell| cell.ticks[end]).max_by_key(|tick| rank(end, *tick))
+    };
+    Some([bound(0)?, bound(1)?])
+}
+
+fn tightened(mut cell: Cell, workshop: &Workshop) -> Cell {
+    let found = workshop.with_worker(|worker, meter| {
+        let by_boxes = worker.boxes.prove(&[(&cell, true)], 64, meter)[0].map(|proof| proof.ticks);
+        let by_zonotopes = worker.zonotopes.prove(&cell, None, 12, meter).cell;
+        [by_boxes, by_zonotopes.filter(|found| found.verdict == Verdict::Yes).map(|found| found.ticks)]
+    });
+    for [earliest, latest] in found.into_iter().flatten() {
+        cell.ticks = [cell.ticks[0].max(earliest), cell.ticks[1].min(latest)];
+    }
+    cell
+}

@@ -1,0 +1,32 @@
+//! Plays one spawn exactly. Only a run that fails here is a counterexample.
+
+use super::ENDLESS_TICKS;
+use crate::Error;
+use crate::executors::{Luck, Meter};
+use crate::ir::{Machine, Scalar};
+use crate::model::Model;
+use crate::report::Counterexample;
+
+/// The run as a counterexample if it fails. A run that stops with a fault is an error.
+pub(super) fn replay(model: &Model, spawn: &[f32], mut luck: Luck, meter: &mut Meter) -> Result<Option<Counterexample>, Error> {
+    let (mut machine, mut draws) = (Machine::default(), Vec::new());
+    let mut state: Vec<Scalar> = spawn.iter().map(|value| Scalar::Float(*value)).collect();
+    let last = model.ticks.unwrap_or(ENDLESS_TICKS);
+    let mut ending = model.ticks.map(|tick| (model.passes_by_default, tick));
+    for tick in 0..=last {
+        let mut draw = |low, high| {
+            draws.push(luck.draw(low, high));
+            draws[draws.len() - 1]
+        };
+        let verdict = machine.run(model.program(tick), &mut state, tick.saturating_sub(1), &mut draw);
+        meter.spend(machine.work());
+        if let Some(passes) = verdict.map_err(|fault| model.sources.fault(&fault, tick, &model.describe(spawn)))? {
+            ending = Some((passes, tick));
+            break;
+        }
+        if meter.is_late() {
+            return Ok(None);
+        }
+    }
+    Ok(ending.filter(|(passes, _)| !passes).map(|(_, tick)| Counterexample { spawn: spawn.to_vec(), tick: Some(tick), draws }))
+}

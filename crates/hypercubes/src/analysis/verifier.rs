@@ -1,0 +1,187 @@
+//! Runs one check from start to end.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::cell::Cell;
+use super::options::{Cancel, Options};
+use super::paving::Paving;
+use super::published::{self, FIRST_WIDTH};
+use super::round::Workshop;
+use super::{doubt, exits};
+use crate::Error;
+use crate::domains::ULPS;
+use crate::error::Route;
+use crate::executors::{Deadline, Luck};
+use crate::ir::Op;
+use crate::model::{Model, Scope};
+use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict};
+use crate::scene::{Check, Scene, Span};
+
+/// The share of the time limit that is kept for the estimate and the exit times.
+const CLOSING_SHARE: f64 = 0.03;
+
+/// One check of one spawner, compiled. Two that are equal give the same reports.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Verifier {
+    model: Arc<Model>,
+    spawner: String,
+    check: Check,
+    /// The ticks from one body to the next.
+    interval: Option<u32>,
+    seconds_per_tick: f64,
+}
+
+/// What a running analysis has so far. All of it is sound.
+pub struct Progress<'a> {
+    verifier: &'a Verifier,
+    paving: &'a Paving,
+    elapsed: Duration,
+}
+
+impl Progress<'_> {
+    /// The share of the spawns that is yes or no.
+    pub fn decided(&self) -> f64 {
+        self.paving.decided().iter().sum()
+    }
+
+    /// The time since the analysis began.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// A report of the moment. It copies every region.
+    pub fn report(&self) -> CheckReport {
+        CheckReport { cells: Arc::new(self.paving.cells().cloned().collect()), ..self.verifier.report(self.paving, self.elapsed) }
+    }
+}
+
+impl Verifier {
+    /// Compiles a check, given by the places of its spawner in the scene and of it in the spawner.
+    pub fn new(scene: &Scene, spawner: usize, check: usize) -> Result<Verifier, Error> {
+        let model = Arc::new(Model::new(scene, spawner, Some(check), Scope::Sliced)?);
+        let spawner = &scene.spawners[spawner];
+        Ok(Verifier {
+            model,
+            spawner: spawner.name.clone(),
+            check: spawner.checks[check].clone(),
+            interval: spawner.interval.and_then(|interval: Span| interval.ticks(scene.timestep)).map(|ticks| ticks.max(1)),
+            seconds_per_tick: scene.timestep.seconds(),
+        })
+    }
+
+    /// Compiles every check of a scene. It is an error if there is none, as nothing would be proved.
+    pub fn all(scene: &Scene) -> Result<Vec<Verifier>, Error> {
+        let mut verifiers = Vec::new();
+        for (spawner, data) in scene.spawners.iter().enumerate() {
+            if data.checks.is_empty() {
+                Model::new(scene, spawner, None, Scope::Whole)?;
+            }
+            for check in 0..data.checks.len() {
+                verifiers.push(Verifier::new(scene, spawner, check)?);
+            }
+        }
+        if verifiers.is_empty() {
+            let hint = "give a spawner `checks: [(name: \"stays a number\", property: NeverNan(during: Seconds(5.0)))]`";
+            return Err(Error::new("this scene has no checks").help(hint).at(Route::to("spawners")));
+        }
+        Ok(verifiers)
+    }
+
+    /// Analyses the check. It is an error if a spawn is found on which a rule would panic or never end.
+    pub fn run(&self, options: &Options) -> Result<CheckReport, Error> {
+        self.run_watched(options, &Cancel::default(), |_| {})
+    }
+
+    /// Analyses the check, and calls `watch` whenever more is known.
+    pub fn run_watched(&self, options: &Options, cancel: &Cancel, mut watch: impl FnMut(&Progress) + Send) -> Result<CheckReport, Error> {
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).thread_name(|index| format!("hypercubes {index}"));
+        let threads = threads.build().map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
+        threads.install(|| self.analyse(options, cancel, &mut watch))
+    }
+
+    fn analyse(&self, options: &Options, cancel: &Cancel, watch: &mut dyn FnMut(&Progress)) -> Result<CheckReport, Error> {
+        let start = Instant::now();
+        let time = |share| options.time_limit.and_then(|limit| start.checked_add(Duration::try_from_secs_f64(limit.as_secs_f64() * share).ok()?));
+        let mut workshop = Workshop::new(&self.model, options, Deadline { time: time(1.0 - CLOSING_SHARE), cancelled: cancel.0.clone() });
+        let mut show = |paving: &Paving| watch(&Progress { verifier: self, paving, elapsed: start.elapsed() });
+        let mut paving = Paving::new(&workshop.space);
+        let stop = match options.published {
+            Some(min_width) => self.as_published(&workshop, min_width, &mut paving, &mut show)?,
+            None => loop {
+                match paving.refine(&workshop, self.check.require)? {
+                    Some(stop) => break stop,
+                    None => show(&paving),
+                }
+            },
+        };
+        let stop = if stop == Stop::TimeLimit && cancel.is_cancelled() { Stop::Cancelled } else { stop };
+
+        workshop.deadline.time = time(1.0);
+        // The middle of a no region is a plainer failure than the corner that was met first.
+        let failing = paving.cells().filter(|cell| cell.verdict == Verdict::No).map(|cell| (cell.shares(&workshop.space)[0], cell));
+        if let Some(spawn) = failing.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cell)| cell.centre()) {
+            paving.try_spawn(&spawn, Luck::Steady(0.5), &workshop)?;
+        }
+        let (report, is_all_yes) = (self.report(&paving, Duration::ZERO), paving.is_all_yes());
+        let cells = paving.into_cells();
+        let ticks = self.check.property.is_exit().then(|| exits::exit_ticks(&cells, &workshop, is_all_yes && options.published.is_none()));
+        let exits = ticks.flatten().map(|[earliest_tick, latest_tick]| Exits {
+            earliest_tick,
+            latest_tick,
+            live_bodies: self.interval.filter(|_| is_all_yes).map(|interval| latest_tick.div_ceil(interval)),
+        });
+        let doubt = doubt::explain(&cells, &workshop, stop);
+        Ok(CheckReport { stop: Some(stop), exits, doubt, cells: Arc::new(cells), elapsed: start.elapsed(), ..report })
+    }
+
+    fn as_published(&self, workshop: &Workshop, min_width: f64, paving: &mut Paving, show: &mut dyn FnMut(&Paving)) -> Result<Stop, Error> {
+        // The paper has no counterexamples, so a round of plays looks for one.
+        paving.refine(workshop, self.check.require)?;
+        let (mut cells, mut tried, mut width) = (vec![Cell::new(workshop.space[..].into())], 0, FIRST_WIDTH);
+        loop {
+            let passed = published::pass(workshop, &mut cells, width);
+            tried += passed.unwrap_or(0);
+            let counterexample = paving.counterexample.take();
+            *paving = Paving::of_cells(cells.clone(), &workshop.space, tried);
+            paving.counterexample = counterexample;
+            if let Some(cell) = cells.iter().find(|cell| cell.verdict == Verdict::No) {
+                paving.try_spawn(&cell.centre(), Luck::Steady(0.5), workshop)?;
+            }
+            show(paving);
+            width /= 2.0;
+            match passed {
+                Err(stop) => return Ok(stop),
+                _ if width < min_width || width < 1e-30 || cells.iter().all(|cell| cell.verdict != Verdict::Maybe) => return Ok(Stop::Finished),
+                _ if workshop.options.max_cells.is_some_and(|most| tried >= most) => return Ok(Stop::CellLimit),
+                _ => {}
+            }
+        }
+    }
+
+    /// The report so far, but for its regions.
+    fn report(&self, paving: &Paving, elapsed: Duration) -> CheckReport {
+        let ([no, yes], outcome) = (paving.decided(), paving.outcome(self.check.require));
+        let axes = self.model.axes.iter().zip(&self.model.is_relevant);
+        let inexact = format!("sin, cos, exp and their kin are within {ULPS} ulps of the true value on the game's platform");
+        CheckReport {
+            scene: String::new(),
+            spawner: self.spawner.clone(),
+            check: self.check.clone(),
+            outcome,
+            yes,
+            no,
+            maybe: (1.0 - yes - no).max(0.0),
+            axes: axes.map(|(axis, matters)| Axis { name: axis.name.clone(), range: axis.range, matters: *matters }).collect(),
+            counterexample: paving.counterexample.clone().filter(|_| outcome != Outcome::Proved || self.check.require < 100.0),
+            exits: None,
+            doubt: None,
+            assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),
+            stop: None,
+            cells_tried: paving.tried,
+            elapsed,
+            seconds_per_tick: self.seconds_per_tick,
+            cells: Arc::default(),
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! What each operation of the IR does to affine forms.
+//!
+//! An operation that is not linear is replaced by a tangent and a bound on the rest. As in the
+//! paper, that is done on the ranges that guards have left, and not on the whole zonotope.
+
+use super::affine::{Form, SLACK};
+use super::elementary::ULPS;
+use super::interval::Interval;
+use super::noise::Noise;
+use crate::ir::Op;
+
+/// A finite value, known in two ways.
+#[derive(Clone, Copy)]
+pub(crate) struct Operand<'a> {
+    pub form: &'a Form,
+    pub range: Interval,
+}
+
+impl Operand<'_> {
+    #[inline(always)]
+    fn ends(self) -> [f64; 2] {
+        [self.range.lo.into(), self.range.hi.into()]
+    }
+
+    /// The middle, and a radius that holds although the middle is rounded.
+    #[inline(always)]
+    fn spread(self) -> (f64, f64) {
+        let (middle, [low, high]) = (self.range.middle(), self.ends());
+        (middle, (high - middle).max(middle - low))
+    }
+}
+
+/// A form for the result of `op`, which is known to be within the finite `result`.
+#[inline(always)]
+pub(crate) fn linearise(op: Op, [a, b, c]: [Operand; 3], result: Interval, noise: &Noise) -> Option<Form> {
+    let exact = match op {
+        Op::Add => a.form.mixed(1.0, b.form, 1.0, 0.0),
+        Op::Sub => a.form.minus(b.form),
+        Op::Mul => product(a, b),
+        Op::Div => quotient(a, b, noise)?,
+        Op::Square => {
+            let (middle, radius) = a.spread();
+            a.form.scaled(2.0 * middle, 0.5 * radius * radius - middle * middle).widened(0.5 * radius * radius)
+        }
+        Op::Sqrt if a.range.lo > 0.0 => bent(a, f64::sqrt, |_, root| 0.5 / root),
+        // These round nothing.
+        Op::Copy => return Some(*a.form),
+        Op::Neg => return Some(a.form.scaled(-1.0, 0.0)),
+        Op::Abs => return Some(kinked(a.form, a.ends(), -1.0, 1.0)),
+        Op::Min | Op::PickLess => return Some(picked(a, b, noise, 1.0, 0.0)),
+        Op::Max | Op::PickGreater => return Some(picked(a, b, noise, 0.0, 1.0)),
+        _ => rare(op, [a, b, c], result)?,
+    };
+    let half_ulps = if op.is_inexact() { f64::from(2 * ULPS + 4) } else { 1.0 };
+    let half_ulp = f64::from(result.magnitude()) * f64::from(0.5 * f32::EPSILON) + 1e-45;
+    Some(exact.widened(half_ulps * half_ulp))
+}
+
+#[inline(always)]
+fn product(a: Operand, b: Operand) -> Form {
+    let ((x, x_radius), (y, y_radius)) = (a.spread(), b.spread());
+    match (x_radius, y_radius) {
+        (_, 0.0) => a.form.scaled(y, 0.0),
+        (0.0, _) => b.form.scaled(x, 0.0),
+        _ => a.form.mixed(y, b.form, x, -x * y).widened(x_radius * y_radius),
+    }
+}
+
+/// `a / b` is `q + (a - q·b) / b` for any `q`, and with a good one that numerator is small.
+#[inline(always)]
+fn quotient(a: Operand, b: Operand, noise: &Noise) -> Option<Form> {
+    if b.range.has_zero() {
+        return None;
+    }
+    let [high, low] = b.ends().map(f64::recip);
+    if b.range.lo == b.range.hi {
+        return Some(a.form.scaled(low, 0.0));
+    }
+    let guess = a.range.middle() / b.range.middle();
+    let rest = a.form.mixed(1.0, b.form, -guess, 0.0);
+    let (middle, radius) = noise.spread(&rest);
+    let largest = (middle.abs() + radius).min(a.spread().1 + guess.abs() * b.spread().1 + rest.slack());
+    Some(rest.scaled(0.5 * (low + high), guess).widened(largest * (0.5 * (high - low) + SLACK * high.abs())))
+}
+
+/// A function that is convex or concave on the operand's range, given with its slope at `(x, f(x))`.
+#[inline(always)]
+fn bent(a: Operand, function: impl Fn(f64) -> f64, slope: impl Fn(f64, f64) -> f64) -> Form {
+    let middle = a.range.middle();
+    let value = function(middle);
+    let slope = slope(middle, value);
+    let [left, right] = a.ends().map(|x| function(x) - value - slope * (x - middle));
+    let (low, high) = (left.min(right).min(0.0), left.max(right).max(0.0));
+    tangent(a, value + 0.5 * (low + high), slope).widened(0.5 * (high - low) + SLACK * value.abs())
+}
+
+#[inline(always)]
+fn tangent(a: Operand, value: f64, slope: f64) -> Form {
+    a.form.scaled(slope, value - slope * a.range.middle())
+}
+
+/// The function that is 0 at 0, with one slope on each side, of a form that is within `[low, high]`.
+#[inline(always)]
+fn kinked(form: &Form, [low, high]: [f64; 2], left: f64, right: f64) -> Form {
+    if low >= 0.0 || high <= 0.0 {
+        return form.scaled(if low >= 0.0 { right } else { left }, 0.0);
+    }
+    let slope = (right * high - left * low) / (high - low);
+    let gap = 0.5 * (right - slope) * high;
+    form.scaled(slope, gap).widened(gap.abs() + SLACK * (high - low))
+}
+
+/// The lesser or greater of two values is `b` plus a kinked function of `a - b`.
+fn picked(a: Operand, b: Operand, noise: &Noise, left: f64, right: f64) -> Form {
+    let difference = a.form.minus(b.form);
+    let (middle, radius) = noise.spread(&difference);
+    let ([a_low, a_high], [b_low, b_high]) = (a.ends(), b.ends());
+    let [low, high] = [(middle - radius).max(a_low - b_high), (middle + radius).min(a_high - b_low)];
+    if low >= 0.0 || high <= 0.0 {
+        return if (if low >= 0.0 { right } else { left }) == 1.0 { *a.form } else { *b.form };
+    }
+    let slope = (right * high - left * low) / (high - low);
+    let gap = 0.5 * (right - slope) * high;
+    a.form.mixed(slope, b.form, 1.0 - slope, gap).widened(gap.abs() + SLACK * (high - low))
+}
+
+#[inline(never)]
+fn rare(op: Op, [a, b, c]: [Operand; 3], result: Interval) -> Option<Form> {
+    let ((x, radius), [low, high]) = (a.spread(), a.ends());
+    let is_one_sided = low >= 0.0 || high <= 0.0;
+    Some(match op {
+        Op::Inexact => *a.form,
+        Op::MulAdd => product(a, b).mixed(1.0, c.form, 1.0, 0.0),
+        Op::Sin | Op::Cos => {
+            let (sin, cos) = libm::sincos(x);
+            let (value, slope) = if op == Op::Sin { (sin, cos) } else { (cos, -sin) };
+            // The second derivative is minus the function, whose range is known.
+            let [down, up] = [result.hi.max(0.0), result.lo.min(0.0)].map(|end| -0.5 * f64::from(end) * radius * radius);
+            tangent(a, value + 0.5 * (down + up), slope).widened(0.5 * (up - down))
+        }
+        Op::Exp => bent(a, libm::exp, |_, value| value),
+        Op::Ln => bent(a, libm::log, |x, _| 1.0 / x),
+        Op::Atan if is_one_sided => bent(a, libm::atan, |x, _| 1.0 / (1.0 + x * x)),
+        Op::Atan => tangent(a, libm::atan(x), 1.0 / (1.0 + x * x)).widened(0.33 * radius * radius),
+        Op::Tan if is_one_sided && low > -1.57 && high < 1.57 => bent(a, libm::tan, |_, tan| 1.0 + tan * tan),
+        Op::Asin if is_one_sided && x.abs() < 0.99 => bent(a, libm::asin, |x, _| 1.0 / (1.0 - x * x).sqrt()),
+        Op::Acos if is_one_sided && x.abs() < 0.99 => bent(a, libm::acos, |x, _| -1.0 / (1.0 - x * x).sqrt()),
+        Op::Powf if low > 0.0 && b.range.lo == b.range.hi => {
+            let power = b.range.middle();
+            bent(a, |x| libm::pow(x, power), |x, value| power * value / x)
+        }
+        Op::Atan2 | Op::Hypot => return polar(op, a, b),
+        Op::Floor | Op::Ceil | Op::Round | Op::Trunc => {
+            let shift = match op {
+                Op::Floor => -0.5,
+                Op::Ceil => 0.5,
+                _ => 0.0,
+            };
+            a.form.scaled(1.0, shift).widened(if op == Op::Trunc { 1.0 } else { 0.5 })
+        }
+        Op::Rem if b.range.lo == b.range.hi => {
+            let [first, last] = [low, high].map(|x| (x / b.range.middle()).trunc());
+            (first == last && first.abs() < 1e6).then(|| a.form.scaled(1.0, -first * b.range.middle()))?
+        }
+        Op::Excess if b.range.lo <= c.range.lo => {
+            let [floor, ceiling] = [b.range.middle(), c.range.middle()];
+            let below = kinked(&a.form.scaled(1.0, -floor), [low - floor, high - floor], 1.0, 0.0);
+            let above = kinked(&a.form.scaled(1.0, -ceiling), [low - ceiling, high - ceiling], 0.0, 1.0);
+            below.mixed(1.0, &above, 1.0, 0.0)
+        }
+        _ => return None,
+    })
+}
+
+/// The angle or the length of the vector `(b, a)`.
+fn polar(op: Op, a: Operand, b: Operand) -> Option<Form> {
+    let ((y, y_radius), (x, x_radius)) = (a.spread(), b.spread());
+    let nearest: f64 = [a, b].iter().map(|side| f64::from(side.range.abs().lo).powi(2)).sum();
+    if nearest == 0.0 || (op == Op::Atan2 && a.range.has_zero() && b.range.lo <= 0.0) {
+        return None;
+    }
+    let (squared, reach) = (x * x + y * y, x_radius * x_radius + y_radius * y_radius);
+    Some(if op == Op::Atan2 {
+        a.form.mixed(x / squared, b.form, -y / squared, libm::atan2(y, x)).widened(0.5 * reach / nearest)
+    } else {
+        let (length, gap) = (squared.sqrt(), 0.25 * reach / nearest.sqrt());
+        a.form.mixed(y / length, b.form, x / length, gap).widened(gap)
+    })
+}

@@ -1,0 +1,19 @@
+//! Abstract domains: sets of f32 values, and what the IR's operations do to them.
+
+mod affine;
+mod elementary;
+mod interval;
+mod linearise;
+mod narrowing;
+mod noise;
+mod reduction;
+mod transfer;
+mod zonotope;
+
+pub(crate) use affine::{Form, SYMBOLS};
+pub(crate) use elementary::ULPS;
+pub(crate) use interval::Interval;
+pub(crate) use linearise::{Operand, linearise};
+pub(crate) use narrowing::{Ranges, assume};
+pub(crate) use noise::{Direction, Noise, ORIGINS};
+pub(crate) use zonotope::Zonotope;

@@ -1,0 +1,175 @@
+//! The values that a zonotope's noise symbols can still take, after the guards on its path.
+//!
+//! The paper keeps a box. Here a few half-spaces over the symbols of the spawn axes are kept as
+//! well: they rule out paths that no spawn takes, and they are where slanted cuts come from.
+
+use super::affine::{Form, SLACK, SYMBOLS, Terms, total};
+use super::interval::Interval;
+
+/// The first symbols stand for spawn axes, up to this many.
+pub(crate) const ORIGINS: usize = 8;
+
+const HALF_SPACES: usize = 4;
+
+/// A linear function of the symbols of the spawn axes.
+pub(crate) type Direction = [f64; ORIGINS];
+
+/// `normal · ε <= at_most`, where the normal has length 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct HalfSpace {
+    normal: Direction,
+    at_most: f64,
+}
+
+fn dot(a: &Direction, b: &Direction) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Noise {
+    pub(super) middle: Terms,
+    pub(super) radius: Terms,
+    /// How many symbols stand for spawn axes. The others are perturbations.
+    pub origins: usize,
+    /// The latest first.
+    half_spaces: [HalfSpace; HALF_SPACES],
+    count: usize,
+}
+
+impl Noise {
+    pub fn new(origins: usize) -> Noise {
+        Noise { middle: [0.0; SYMBOLS], radius: [1.0; SYMBOLS], origins, half_spaces: Default::default(), count: 0 }
+    }
+
+    /// The middle and the radius of a form over the box.
+    #[inline(always)]
+    pub fn spread(&self, form: &Form) -> (f64, f64) {
+        let middle = form.centre + total(|i| form.terms[i] * self.middle[i]);
+        (middle, total(|i| form.terms[i].abs() * self.radius[i]) + form.error + form.slack())
+    }
+
+    /// The f32 values of a form over the box. Rounding its ends to nearest loses none of them.
+    #[inline(always)]
+    pub fn range(&self, form: &Form) -> Interval {
+        let (middle, radius) = self.spread(form);
+        Interval::between([(middle - radius) as f32, (middle + radius) as f32])
+    }
+
+    /// The least and the greatest value of a form, with the half-spaces taken into account.
+    pub fn extremes(&self, form: &Form) -> [f64; 2] {
+        let (middle, radius) = self.spread(form);
+        if self.count == 0 {
+            return [middle - radius, middle + radius];
+        }
+        let up = self.origin_part(form);
+        let down = up.map(|term| -term);
+        let gain = |direction| self.box_support(direction) - self.support(direction);
+        [middle - radius + gain(&down) - form.slack(), middle + radius - gain(&up) + form.slack()]
+    }
+
+    fn origin_part(&self, form: &Form) -> Direction {
+        std::array::from_fn(|i| if i < self.origins { form.terms[i] } else { 0.0 })
+    }
+
+    /// How far each spawn axis moves a form.
+    pub fn influences(&self, form: &Form) -> Direction {
+        let part = self.origin_part(form);
+        std::array::from_fn(|i| part[i].abs() * self.radius[i])
+    }
+
+    fn box_support(&self, direction: &Direction) -> f64 {
+        (0..self.origins).map(|i| direction[i] * self.middle[i] + direction[i].abs() * self.radius[i]).sum()
+    }
+
+    /// An upper bound of `direction · ε`. Any multiple of a half-space gives one, so none has to be the best.
+    pub fn support(&self, direction: &Direction) -> f64 {
+        let mut best = self.box_support(direction);
+        for HalfSpace { normal, at_most } in &self.half_spaces[..self.count] {
+            for pivot in (0..self.origins).filter(|i| direction[*i] * normal[*i] > 0.0) {
+                let multiple = direction[pivot] / normal[pivot];
+                let rest = std::array::from_fn(|i| direction[i] - multiple * normal[i]);
+                best = best.min(self.box_support(&rest) + multiple * (at_most + 16.0 * SLACK));
+            }
+        }
+        best + SLACK * direction.iter().map(|term| term.abs()).sum::<f64>()
+    }
+
+    /// Keeps the noise for which the form can be at most zero. Returns whether any is left.
+    pub fn constrain(&mut self, form: &Form) -> bool {
+        let (middle, radius) = self.spread(form);
+        let room = radius - middle;
+        if room < 0.0 {
+            return false;
+        }
+        let perturbation: f64 = (self.origins..SYMBOLS)
+            .map(|i| form.terms[i].abs() * self.radius[i] - form.terms[i] * self.middle[i])
+            .sum();
+        for (i, term) in form.terms.iter().enumerate() {
+            if room < 2.0 * term.abs() * self.radius[i] {
+                let radius = 0.5 * room / term.abs();
+                self.middle[i] -= term.signum() * (self.radius[i] - radius);
+                self.radius[i] = radius + SLACK;
+            }
+        }
+        let normal = self.origin_part(form);
+        let length = dot(&normal, &normal).sqrt();
+        if length > 1e-100 {
+            let at_most = (perturbation + form.error + 2.0 * form.slack() - form.centre) / length;
+            return self.add(HalfSpace { normal: normal.map(|term| term / length), at_most: at_most + 4.0 * SLACK });
+        }
+        true
+    }
+
+    fn add(&mut self, new: HalfSpace) -> bool {
+        if self.support(&new.normal.map(|term| -term)) < -new.at_most {
+            return false;
+        }
+        if self.box_support(&new.normal) > new.at_most {
+            // It takes the place of one that it nearly repeats, or else of the oldest.
+            let repeated = self.half_spaces[..self.count].iter().position(|old| dot(&old.normal, &new.normal) > 0.995);
+            if repeated.is_some() && self.support(&new.normal) <= new.at_most {
+                return true;
+            }
+            let place = repeated.unwrap_or(self.count.min(HALF_SPACES - 1));
+            self.count = self.count.max(place + 1);
+            self.half_spaces.copy_within(..place, 1);
+            self.half_spaces[0] = new;
+        }
+        true
+    }
+
+    /// The normals of the half-spaces, the latest first.
+    pub fn normals(&self) -> impl Iterator<Item = &Direction> {
+        self.half_spaces[..self.count].iter().map(|half_space| &half_space.normal)
+    }
+
+    /// Whether the spawn at this place of its cell can be on the path.
+    pub fn admits(&self, place: &Direction) -> bool {
+        (0..self.origins).all(|i| (place[i] - self.middle[i]).abs() <= self.radius[i] + SLACK)
+            && self.half_spaces[..self.count].iter().all(|limit| dot(&limit.normal, place) <= limit.at_most)
+    }
+
+    pub fn join(&self, other: &Noise) -> Noise {
+        let mut joined = Noise::new(self.origins);
+        for i in 0..SYMBOLS {
+            let low = (self.middle[i] - self.radius[i]).min(other.middle[i] - other.radius[i]);
+            let high = (self.middle[i] + self.radius[i]).max(other.middle[i] + other.radius[i]);
+            if high - low < 2.0 - 4.0 * SLACK {
+                (joined.middle[i], joined.radius[i]) = (0.5 * (low + high), 0.5 * (high - low) + SLACK);
+            }
+        }
+        for (own, across) in [(other, self), (self, other)] {
+            for HalfSpace { normal, at_most } in own.half_spaces[..own.count].iter().rev() {
+                joined.add(HalfSpace { normal: *normal, at_most: at_most.max(across.support(normal)) });
+            }
+        }
+        joined
+    }
+
+    /// The form with the least range among those that are equal to `form` wherever `zero` is zero.
+    pub fn simplest_equal(&self, form: &Form, zero: &Form) -> Form {
+        let pivots = (0..SYMBOLS).filter(|i| zero.terms[*i] != 0.0);
+        let candidates = pivots.map(|i| form.mixed(1.0, zero, -form.terms[i] / zero.terms[i], 0.0));
+        candidates.fold(*form, |best, next| if self.spread(&next).1 < self.spread(&best).1 { next } else { best })
+    }
+}

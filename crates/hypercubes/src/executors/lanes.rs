@@ -1,0 +1,226 @@
+//! Runs a tick on sixteen boxes at once, with vector instructions.
+//!
+//! Only finite boxes are taken. One that overflows, meets a NaN or forks too often is handed back,
+//! for [`BoxStepper`](super::BoxStepper) to run.
+
+use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
+
+use super::frontier::{Frontier, LANES, each_lane};
+use super::pack::Pack;
+use super::sides::{Sides, Wide};
+use super::{Meter, PATH_LIMIT, Plan};
+use crate::domains::{Interval, Ranges, assume};
+use crate::ir::{Block, Exit, Next, Program, Reg};
+
+/// Loop iterations in a tick, after which a box is handed back.
+const ITERATIONS: u32 = 4096;
+
+/// What became of the boxes that are not in the next pack. Owners are given as bits.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Remains {
+    /// The owners with a run that can end with no, and with yes.
+    pub verdicts: [u64; 2],
+    /// The owners with a box that the tick leaves as it is.
+    pub resting: u64,
+    /// The indices of the boxes that are handed back.
+    pub refused: Vec<usize>,
+}
+
+/// A path through the tick of one of a pack's boxes.
+type Path = (usize, Plan);
+
+pub(crate) struct Lanes<'a> {
+    program: &'a Program,
+    level: Level,
+    registers: Vec<Sides>,
+    /// For each block, whether it reads a constant that is NaN.
+    reads_nan: Vec<bool>,
+    frontier: Frontier,
+    forks: Vec<Path>,
+}
+
+/// One lane of the registers.
+struct Lane<'a> {
+    registers: &'a mut [Sides],
+    constants: std::ops::Range<usize>,
+    lane: usize,
+}
+
+impl Ranges for Lane<'_> {
+    #[inline(always)]
+    fn get(&self, reg: Reg) -> Interval {
+        self.registers[reg.index()].get(self.lane)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, reg: Reg, range: Interval) {
+        if !self.constants.contains(&reg.index()) {
+            self.registers[reg.index()].set(self.lane, range);
+        }
+    }
+}
+
+/// The paths that are in the lanes.
+struct Batch {
+    paths: [Path; LANES],
+    /// How many undecided guards each has met.
+    turns: [u32; LANES],
+    /// The lanes that have been narrowed.
+    narrowed: u64,
+    owners: [f32; LANES],
+}
+
+impl Batch {
+    fn owners_of(&self, lanes: u64) -> u64 {
+        each_lane(lanes).fold(0, |owners, lane| owners | 1 << self.owners[lane] as u32)
+    }
+}
+
+impl<'a> Lanes<'a> {
+    pub fn new(program: &'a Program, level: Level) -> Lanes<'a> {
+        let mut registers = vec![Sides::default(); program.registers];
+        let mut is_nan = vec![false; program.registers];
+        for (reg, value) in &program.constants {
+            registers[reg.index()] = Sides::splat(Interval::of(*value));
+            is_nan[reg.index()] = value.float().is_nan();
+        }
+        let reads_nan = program.blocks.iter().map(|block| {
+            let moved = block.exit.edges().iter().flat_map(|edge| &edge.moves).map(|(_, from)| *from);
+            block.insts.iter().flat_map(|inst| inst.args).chain(moved).any(|reg| is_nan[reg.index()])
+        });
+        Lanes { program, level, registers, reads_nan: reads_nan.collect(), frontier: Frontier::default(), forks: Vec::new() }
+    }
+
+    /// Adds to `next` the boxes that a tick makes of `boxes`. With `finds_rest`, not those that it leaves as they are.
+    pub fn step(&mut self, boxes: &Pack, tick: f32, finds_rest: bool, next: &mut Pack, remains: &mut Remains, meter: &mut Meter) {
+        self.registers[self.program.tick.index()] = Sides::splat(Interval::point(tick));
+        dispatch!(self.level, simd => self.step_with(simd, boxes, finds_rest, next, remains, meter));
+    }
+
+    #[inline(always)]
+    fn step_with<S: Simd>(&mut self, simd: S, boxes: &Pack, finds_rest: bool, next: &mut Pack, remains: &mut Remains, meter: &mut Meter) {
+        let (mut first, mut forked) = (0, 0);
+        let tick = self.registers[self.program.tick.index()];
+        while first < boxes.len() || !self.forks.is_empty() {
+            let fresh = (boxes.len() - first).min(LANES);
+            let mut batch = Batch {
+                paths: std::array::from_fn(|lane| (first + lane, Plan::default())),
+                turns: [0; LANES],
+                narrowed: 0,
+                owners: *boxes.owners(first),
+            };
+            self.registers[self.program.tick.index()] = tick;
+            for (side, reg) in self.program.inputs.iter().enumerate() {
+                self.registers[reg.index()] = boxes.sides(side, first);
+            }
+            // Lanes that the pack leaves free take the paths that have forked off.
+            let mut count = fresh;
+            while count < LANES && let Some(path) = self.forks.pop() {
+                forked += 1;
+                if forked > PATH_LIMIT + 16 * boxes.len() {
+                    remains.refused.push(path.0);
+                    continue;
+                }
+                for (side, reg) in self.program.inputs.iter().enumerate() {
+                    self.registers[reg.index()].set(count, boxes.side(side, path.0));
+                }
+                (batch.paths[count], batch.owners[count]) = (path, boxes.owners(path.0)[0]);
+                count += 1;
+            }
+            first += fresh;
+
+            let mut returned = self.run(simd, &mut batch, (1 << count) - 1, remains, meter);
+            let (mut finite, mut unchanged) = (returned, if finds_rest { returned & !batch.narrowed } else { 0 });
+            for (side, reg) in self.program.outputs.iter().enumerate() {
+                let output = self.registers[reg.index()].load(simd);
+                finite &= output.width().is_finite().to_bitmask();
+                if unchanged != 0 {
+                    unchanged &= output.same(self.registers[self.program.inputs[side].index()].load(simd));
+                }
+            }
+            remains.refused.extend(each_lane(returned & !finite).map(|lane| batch.paths[lane].0));
+            remains.resting |= batch.owners_of(unchanged);
+            returned = finite & !unchanged;
+            let outputs = self.program.outputs.iter().map(|reg| &self.registers[reg.index()]);
+            next.append(simd, returned, &batch.owners, outputs);
+            if meter.is_late() {
+                // The owners are all given up, so nothing is missed.
+                self.forks.clear();
+                remains.verdicts = [u64::MAX; 2];
+                return;
+            }
+        }
+    }
+
+    /// Runs the blocks, and returns the lanes that reach the end.
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, batch: &mut Batch, lanes: u64, remains: &mut Remains, meter: &mut Meter) -> u64 {
+        let (mut returned, mut refused, mut iterations) = (0, 0, 0);
+        let mut next = (lanes != 0).then_some((0, lanes));
+        while let Some((index, mut lanes)) = next {
+            let block = &self.program.blocks[index];
+            let mut widths = f32x16::splat(simd, 0.0);
+            for inst in &block.insts {
+                let result = Wide::apply(simd, inst, &self.registers, lanes, meter);
+                widths += result.width();
+                self.registers[inst.out.index()] = result.store();
+            }
+            meter.spend(4 * block.insts.len() + 12);
+            iterations += u32::from(matches!(block.exit, Exit::Repeat(..)));
+            let fit = if self.reads_nan[index] || iterations > ITERATIONS { 0 } else { widths.is_finite().to_bitmask() };
+            refused |= lanes & !fit;
+            lanes &= fit;
+
+            let mut sides = [lanes, 0];
+            if let Some(condition) = block.exit.condition() {
+                let [may_be_false, may_be_true] = self.registers[condition.index()].load(simd).truths();
+                sides = [lanes & !may_be_true, lanes & !may_be_false];
+                if lanes & may_be_false & may_be_true != 0 {
+                    refused |= self.fork(block, batch, lanes & may_be_false & may_be_true, &mut sides, remains, meter);
+                }
+            }
+            for (truth, lanes) in [(false, sides[0]), (true, sides[1])] {
+                match block.exit.follow(truth) {
+                    _ if lanes == 0 => {}
+                    Next::Edge(edge) => {
+                        for (to, from) in &edge.moves {
+                            let (new, old) = (self.registers[from.index()].load(simd), self.registers[to.index()].load(simd));
+                            self.registers[to.index()] = new.or(mask32x16::from_bitmask(simd, lanes), old).store();
+                        }
+                        self.frontier.push(edge.to, lanes);
+                    }
+                    Next::Verdict(passes) => remains.verdicts[usize::from(passes)] |= batch.owners_of(lanes),
+                    Next::Fault(_) => refused |= lanes,
+                    Next::Return => returned |= lanes,
+                }
+            }
+            next = self.frontier.pop();
+        }
+        remains.refused.extend(each_lane(refused).map(|lane| batch.paths[lane].0));
+        returned
+    }
+
+    /// Sends each undecided lane to the side that its plan says. Returns those that have forked too often.
+    #[inline(never)]
+    fn fork(&mut self, block: &Block, batch: &mut Batch, lanes: u64, sides: &mut [u64; 2], remains: &mut Remains, meter: &mut Meter) -> u64 {
+        let mut refused = 0;
+        batch.narrowed |= lanes;
+        for lane in each_lane(lanes) {
+            meter.spend(20 * (block.causes.len() + 1));
+            let truth = if let Exit::Test { passes, .. } = block.exit {
+                remains.verdicts[usize::from(passes)] |= batch.owners_of(1 << lane);
+                false
+            } else if let Some((truth, other)) = batch.paths[lane].1.turn(batch.turns[lane]) {
+                self.forks.extend(other.map(|plan| (batch.paths[lane].0, plan)));
+                batch.turns[lane] += 1;
+                truth
+            } else {
+                refused |= 1 << lane;
+                continue;
+            };
+            let mut ranges = Lane { registers: &mut self.registers, constants: self.program.constant_registers(), lane };
+            sides[usize::from(truth)] |= u64::from(assume(&mut ranges, block, truth)) << lane;
+        }
+        refused
+    }
+}

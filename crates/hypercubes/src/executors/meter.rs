@@ -1,0 +1,50 @@
+//! Counts work, and stops it when time is up.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// Work between two looks at the clock: some tens of microseconds.
+const INTERVAL: u64 = 30_000;
+
+/// When an analysis has to stop.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Deadline {
+    pub time: Option<Instant>,
+    pub cancelled: Arc<AtomicBool>,
+}
+
+impl Deadline {
+    pub fn has_passed(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || self.time.is_some_and(|time| Instant::now() >= time)
+    }
+}
+
+/// Work in units of about a nanosecond. Unlike time, it is the same on every machine.
+#[derive(Debug)]
+pub(crate) struct Meter<'a> {
+    deadline: &'a Deadline,
+    pub work: u64,
+    next_look: u64,
+    is_late: bool,
+}
+
+impl Meter<'_> {
+    pub fn new(deadline: &Deadline) -> Meter<'_> {
+        Meter { deadline, work: 0, next_look: 0, is_late: false }
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, work: usize) {
+        self.work += work as u64;
+    }
+
+    #[inline(always)]
+    pub fn is_late(&mut self) -> bool {
+        if self.work >= self.next_look {
+            self.next_look = self.work + INTERVAL;
+            self.is_late = self.deadline.has_passed();
+        }
+        self.is_late
+    }
+}

@@ -1,0 +1,24 @@
+//! Ways to run one tick of a program on many values at once.
+//!
+//! [`walk`] follows one path in any domain. [`Lanes`] follows sixteen boxes with vector
+//! instructions, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths.
+
+mod boxes;
+mod frontier;
+mod joined;
+mod lanes;
+mod meter;
+mod pack;
+mod player;
+mod sides;
+mod walk;
+mod zonotopes;
+
+pub(crate) use boxes::{BoxStepper, Step};
+pub(crate) use frontier::{LANES, each_lane};
+pub(crate) use lanes::{Lanes, Remains};
+pub(crate) use pack::Pack;
+pub(crate) use meter::{Deadline, Meter};
+pub(crate) use player::{ENDLESS_TICKS, Luck, Play, Player};
+pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};
+pub(crate) use zonotopes::ZonotopeRun;

@@ -1,0 +1,102 @@
+//! Finite boxes, stored side by side for vector instructions.
+
+use fearless_simd::{f32x16, mask32x16, prelude::*};
+
+use super::frontier::LANES;
+use super::sides::Sides;
+use crate::domains::Interval;
+
+/// Boxes, each with an owner below 64.
+#[derive(Clone, Debug)]
+pub(crate) struct Pack {
+    /// The owners, then the low and the high ends of each side. Each is longer than `len` by [`LANES`].
+    columns: Vec<Vec<f32>>,
+    len: usize,
+}
+
+impl Pack {
+    pub fn new(sides: usize) -> Pack {
+        Pack { columns: vec![vec![0.0; 2 * LANES]; 1 + 2 * sides], len: 0 }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    #[inline(always)]
+    fn lanes(&self, column: usize, first: usize) -> &[f32; LANES] {
+        self.columns[column][first..].first_chunk().unwrap_or(&[0.0; LANES])
+    }
+
+    #[inline(always)]
+    pub(super) fn owners(&self, first: usize) -> &[f32; LANES] {
+        self.lanes(0, first)
+    }
+
+    #[inline(always)]
+    pub(super) fn sides(&self, side: usize, first: usize) -> Sides {
+        Sides { lo: *self.lanes(1 + 2 * side, first), hi: *self.lanes(2 + 2 * side, first) }
+    }
+
+    #[inline(always)]
+    pub fn owner(&self, index: usize) -> usize {
+        self.columns[0][index] as u32 as usize
+    }
+
+    #[inline(always)]
+    pub fn side(&self, side: usize, index: usize) -> Interval {
+        Interval::new(self.columns[1 + 2 * side][index], self.columns[2 + 2 * side][index])
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self) {
+        if self.columns[0].len() < self.len + 2 * LANES {
+            self.columns.iter_mut().for_each(|column| column.resize(2 * self.len + 2 * LANES, 0.0));
+        }
+    }
+
+    pub fn push(&mut self, owner: usize, sides: &[Interval]) {
+        self.make_room();
+        let values = [owner as f32].into_iter().chain(sides.iter().flat_map(|side| [side.lo, side.hi]));
+        self.columns.iter_mut().zip(values).for_each(|(column, value)| column[self.len] = value);
+        self.len += 1;
+    }
+
+    /// Adds the boxes in some of the lanes.
+    #[inline(always)]
+    pub(super) fn append<'a, S: Simd>(&mut self, simd: S, lanes: u64, owners: &[f32; LANES], sides: impl Iterator<Item = &'a Sides>) {
+        self.make_room();
+        self.append_column(simd, 0, lanes, owners);
+        for (side, sides) in sides.enumerate() {
+            self.append_column(simd, 1 + 2 * side, lanes, &sides.lo);
+            self.append_column(simd, 2 + 2 * side, lanes, &sides.hi);
+        }
+        self.len += lanes.count_ones() as usize;
+    }
+
+    #[inline(always)]
+    fn append_column<S: Simd>(&mut self, simd: S, column: usize, lanes: u64, values: &[f32; LANES]) {
+        let mut values = f32x16::load_array_ref(simd, values);
+        if lanes & (lanes + 1) != 0 {
+            values = values.compress(mask32x16::from_bitmask(simd, lanes));
+        }
+        values.store_slice(&mut self.columns[column][self.len..][..LANES]);
+    }
+
+    /// Keeps the boxes of the owners whose bits are set.
+    pub fn retain(&mut self, owners: u64) {
+        let mut kept = 0;
+        for index in 0..self.len {
+            if owners & 1 << self.owner(index) != 0 {
+                self.columns.iter_mut().for_each(|column| column[kept] = column[index]);
+                kept += 1;
+            }
+        }
+        self.len = kept;
+    }
+}

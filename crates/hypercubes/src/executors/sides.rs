@@ -1,0 +1,171 @@
+//! Sixteen finite intervals, and what the IR's operations do to them with vector instructions.
+
+use fearless_simd::{f32x16, mask32x16, prelude::*};
+
+use super::Meter;
+use super::frontier::{LANES, each_lane};
+use crate::domains::Interval;
+use crate::ir::{Inst, Op};
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub(super) struct Sides {
+    pub lo: [f32; LANES],
+    pub hi: [f32; LANES],
+}
+
+impl Sides {
+    #[inline(always)]
+    pub fn splat(range: Interval) -> Sides {
+        Sides { lo: [range.lo; LANES], hi: [range.hi; LANES] }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Interval {
+        Interval::new(self.lo[lane], self.hi[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, range: Interval) {
+        (self.lo[lane], self.hi[lane]) = (range.lo, range.hi);
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Wide<S> {
+        Wide { lo: f32x16::load_array_ref(simd, &self.lo), hi: f32x16::load_array_ref(simd, &self.hi) }
+    }
+}
+
+/// [`Sides`] in vector registers. A lane whose width is not finite holds no valid interval.
+#[derive(Clone, Copy)]
+pub(super) struct Wide<S: Simd> {
+    lo: f32x16<S>,
+    hi: f32x16<S>,
+}
+
+/// The lower of two numbers, with `-0.0` below `0.0`. It is NaN if either is.
+#[inline(always)]
+fn lower<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    f32x16::from_bits(a.simd_lt(b).select(a, b).to_bits() | b.simd_lt(a).select(b, a).to_bits())
+}
+
+#[inline(always)]
+fn higher<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    f32x16::from_bits(a.simd_gt(b).select(a, b).to_bits() & b.simd_gt(a).select(b, a).to_bits())
+}
+
+#[inline(always)]
+fn hull<S: Simd>([a, b, c, d]: [f32x16<S>; 4]) -> Wide<S> {
+    Wide { lo: lower(lower(a, b), lower(c, d)), hi: higher(higher(a, b), higher(c, d)) }
+}
+
+#[inline(always)]
+fn excess<S: Simd>(value: f32x16<S>, low: f32x16<S>, high: f32x16<S>) -> f32x16<S> {
+    let raised = value.simd_gt(low).select(value, low);
+    value - raised.simd_lt(high).select(raised, high)
+}
+
+impl<S: Simd> Wide<S> {
+    #[inline(always)]
+    pub fn store(self) -> Sides {
+        Sides { lo: self.lo.to_array(), hi: self.hi.to_array() }
+    }
+
+    #[inline(always)]
+    pub fn width(self) -> f32x16<S> {
+        self.hi - self.lo
+    }
+
+    /// The lanes that hold the same bits in both.
+    #[inline(always)]
+    pub fn same(self, other: Wide<S>) -> u64 {
+        (self.lo.to_bits().simd_eq(other.lo.to_bits()) & self.hi.to_bits().simd_eq(other.hi.to_bits())).to_bitmask()
+    }
+
+    /// The lanes in which a bool may be false, and those in which it may be true.
+    #[inline(always)]
+    pub fn truths(self) -> [u64; 2] {
+        [self.lo.simd_eq(0.0).to_bitmask(), self.hi.simd_gt(0.0).to_bitmask()]
+    }
+
+    /// This in the lanes of `mask`, and `other` in the rest.
+    #[inline(always)]
+    pub fn or(self, mask: mask32x16<S>, other: Wide<S>) -> Wide<S> {
+        Wide { lo: mask.select(self.lo, other.lo), hi: mask.select(self.hi, other.hi) }
+    }
+
+    #[inline(always)]
+    fn has_zero(self) -> mask32x16<S> {
+        self.lo.simd_le(0.0) & self.hi.simd_ge(0.0)
+    }
+
+    /// With both zeros at an end that is zero, in the lanes of `mask`.
+    #[inline(always)]
+    fn both_zeros(self, mask: mask32x16<S>) -> Wide<S> {
+        Wide { lo: -(-self.lo + 0.0), hi: self.hi + 0.0 }.or(mask, self)
+    }
+
+    #[inline(always)]
+    fn abs(self, zero: f32x16<S>) -> Wide<S> {
+        let (lo, hi) = (self.lo.abs(), self.hi.abs());
+        Wide { lo: self.has_zero().select(zero, lo.min(hi)), hi: lo.max(hi) }
+    }
+
+    /// The result of an instruction, in at least the given lanes.
+    #[inline(always)]
+    pub fn apply(simd: S, inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) -> Wide<S> {
+        let (a, b) = (registers[inst.args[0].index()].load(simd), registers[inst.args[1].index()].load(simd));
+        let (zero, one, nan) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0), f32x16::splat(simd, f32::NAN));
+        let truths = {
+            #[inline(always)]
+            |surely: mask32x16<S>, possibly: mask32x16<S>| Wide { lo: surely.select(one, zero), hi: possibly.select(one, zero) }
+        };
+        match inst.op {
+            Op::Copy => a,
+            Op::Add => Wide { lo: a.lo + b.lo, hi: a.hi + b.hi },
+            Op::Sub => Wide { lo: a.lo - b.hi, hi: a.hi - b.lo },
+            Op::Mul => hull([a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi]),
+            Op::Div => {
+                let quotient = hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi]);
+                Wide { lo: nan, hi: nan }.or(b.has_zero(), quotient)
+            }
+            Op::Neg => Wide { lo: -a.hi, hi: -a.lo },
+            Op::Abs => a.abs(zero),
+            Op::Square => {
+                let size = a.abs(zero);
+                Wide { lo: size.lo * size.lo, hi: size.hi * size.hi }
+            }
+            Op::Sqrt => Wide { lo: a.lo.sqrt(), hi: a.hi.sqrt() },
+            Op::Min | Op::PickLess => Wide { lo: lower(a.lo, b.lo), hi: lower(a.hi, b.hi) }.both_zeros(a.has_zero() & b.has_zero()),
+            Op::Max | Op::PickGreater => {
+                Wide { lo: higher(a.lo, b.lo), hi: higher(a.hi, b.hi) }.both_zeros(a.has_zero() & b.has_zero())
+            }
+            Op::Excess => {
+                let c = registers[inst.args[2].index()].load(simd);
+                let has_zero_bound = b.lo.simd_eq(0.0) | c.lo.simd_eq(0.0);
+                Wide { lo: excess(a.lo, b.lo, c.lo), hi: excess(a.hi, b.lo, c.lo) }.both_zeros(has_zero_bound)
+            }
+            Op::Random => Wide { lo: a.lo, hi: b.hi }.both_zeros(mask32x16::splat(simd, true)),
+            Op::Less => truths(a.hi.simd_lt(b.lo), a.lo.simd_lt(b.hi)),
+            Op::LessEq | Op::IntLessEq => truths(a.hi.simd_le(b.lo), a.lo.simd_le(b.hi)),
+            Op::Equal => truths(a.lo.simd_eq(b.hi) & a.hi.simd_eq(b.lo), a.lo.simd_le(b.hi) & b.lo.simd_le(a.hi)),
+            Op::IsNan => Wide { lo: zero, hi: zero },
+            Op::Not => Wide { lo: one - a.hi, hi: one - a.lo },
+            Op::And => Wide { lo: a.lo * b.lo, hi: a.hi * b.hi },
+            Op::Or => Wide { lo: higher(a.lo, b.lo), hi: higher(a.hi, b.hi) },
+            Op::May => Wide { lo: a.hi, hi: a.hi },
+            _ => one_by_one(inst, registers, lanes, meter).load(simd),
+        }
+    }
+}
+
+#[inline(never)]
+fn one_by_one(inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) -> Sides {
+    let mut results = Sides::default();
+    for lane in each_lane(lanes) {
+        let result = Interval::apply(inst.op, inst.args.map(|reg| registers[reg.index()].get(lane)));
+        results.set(lane, if result.is_finite() { result } else { Interval::NUMBERS });
+        meter.spend(if inst.op.is_inexact() { 40 } else { 15 });
+    }
+    results
+}

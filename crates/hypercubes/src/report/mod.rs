@@ -1,0 +1,246 @@
+//! What an analysis has found, as data, as text and as JSON.
+
+mod borders;
+mod json;
+mod text;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use crate::analysis::cell::Cell;
+use crate::scene::Check;
+
+/// What is known of the spawns in a region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// Every one fails, whatever `random` gives.
+    No,
+    /// Every one passes, whatever `random` gives.
+    Yes,
+    /// Not decided.
+    Maybe,
+}
+
+impl Verdict {
+    pub(crate) fn of(passes: bool) -> Verdict {
+        if passes { Verdict::Yes } else { Verdict::No }
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self as usize
+    }
+}
+
+/// What is known of a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    /// The share that is required is yes.
+    Proved,
+    /// It cannot be.
+    Refuted,
+    /// Neither has been shown.
+    Unknown,
+}
+
+/// Why an analysis ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// It reached its precision, or had nothing left to split.
+    Finished,
+    /// Time ran out.
+    TimeLimit,
+    /// It had tried as many cells as it was allowed.
+    CellLimit,
+    /// It had as many regions as it keeps.
+    MemoryLimit,
+    /// It was cancelled.
+    Cancelled,
+}
+
+/// A range that spawns are drawn from.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Axis {
+    /// The variable.
+    pub name: String,
+    /// Its low and its high end.
+    pub range: [f32; 2],
+    /// False if the check provably does not depend on it.
+    pub matters: bool,
+}
+
+/// A plane that keeps the spawns `p` with `normal · p <= at_most`, computed in f64.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Cut {
+    /// A weight for each axis.
+    pub normal: Vec<f64>,
+    /// The greatest weighted sum that is kept.
+    pub at_most: f64,
+}
+
+/// A closed box of spawns, less what its cuts remove.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Region<'a> {
+    /// What is known of it.
+    pub verdict: Verdict,
+    /// The low and the high end of each axis.
+    pub bounds: &'a [[f32; 2]],
+    /// Most regions have none.
+    pub cuts: Vec<Cut>,
+}
+
+impl Region<'_> {
+    /// Whether it holds the spawn with these values of the axes.
+    pub fn contains(&self, spawn: &[f32]) -> bool {
+        let sum = |cut: &Cut| cut.normal.iter().zip(spawn).map(|(weight, value)| weight * f64::from(*value)).sum::<f64>();
+        self.bounds.iter().zip(spawn).all(|([low, high], value)| (low..=high).contains(&value))
+            && self.cuts.iter().all(|cut| sum(cut) <= cut.at_most)
+    }
+}
+
+/// A run that is shown to fail.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The value of each axis.
+    pub spawn: Vec<f32>,
+    /// The tick on which it fails. `None` if it does so by never reaching its goal.
+    pub tick: Option<u32>,
+    /// What `random` gives, call by call.
+    pub draws: Vec<f32>,
+}
+
+/// When the yes spawns reach their goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Exits {
+    /// None does so earlier.
+    pub earliest_tick: u32,
+    /// None does so later.
+    pub latest_tick: u32,
+    /// The most bodies alive between two ticks, if every spawn is yes and the spawner has an interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub live_bodies: Option<u32>,
+}
+
+/// Why most of the undecided spawns are so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// They lie along the border between yes and no.
+    Border,
+    /// The same spawn can pass or fail, by what `random` gives.
+    Chance,
+    /// A tiny change of the spawn changes the verdict.
+    Chaos,
+    /// The analysis was stopped before it got to them.
+    Unfinished,
+}
+
+/// What sampling suggests of the undecided spawns. It is an estimate, and proves nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// Why they are undecided.
+    pub reason: Reason,
+    /// How many were played.
+    pub samples: u32,
+    /// The share of those that passed.
+    pub estimated_yes: f64,
+}
+
+/// The result of one check. It displays as a summary for a designer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CheckReport {
+    /// The scene's file. A [`Verifier`](crate::Verifier) leaves it empty.
+    pub scene: String,
+    /// The spawner's name.
+    pub spawner: String,
+    /// What was checked.
+    pub check: Check,
+    /// Whether it holds.
+    pub outcome: Outcome,
+    /// The share of the spawns that surely pass. It is never overstated.
+    pub yes: f64,
+    /// The share that surely fail. It is never overstated.
+    pub no: f64,
+    /// The rest.
+    pub maybe: f64,
+    /// The spawner's ranges, in the order that regions and spawns give them.
+    pub axes: Vec<Axis>,
+    /// A failing run. A refuted check always has one.
+    pub counterexample: Option<Counterexample>,
+    /// For a check with a goal, when it is reached.
+    pub exits: Option<Exits>,
+    /// An estimate of the undecided part.
+    pub doubt: Option<Doubt>,
+    /// What the verdicts take for granted.
+    pub assumptions: Vec<String>,
+    /// `None` while the analysis runs.
+    pub stop: Option<Stop>,
+    /// How many cells the analysis has tried.
+    pub cells_tried: u64,
+    /// How long it has taken.
+    pub elapsed: Duration,
+    pub(crate) seconds_per_tick: f64,
+    pub(crate) cells: Arc<Vec<Cell>>,
+}
+
+impl CheckReport {
+    /// Regions that cover the spawn ranges, and overlap only on faces.
+    pub fn regions(&self) -> impl Iterator<Item = Region<'_>> {
+        self.cells.iter().flat_map(regions)
+    }
+
+    /// The report with no regions, which are nearly all of its memory.
+    pub fn without_regions(self) -> CheckReport {
+        CheckReport { cells: Arc::default(), ..self }
+    }
+
+    /// What is known of the spawn with these values of the axes.
+    pub fn verdict_at(&self, spawn: &[f32]) -> Verdict {
+        let near = self.cells.iter().filter(|cell| Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() }.contains(spawn));
+        let mut decided = near.flat_map(regions).filter(|region| region.verdict != Verdict::Maybe);
+        decided.find(|region| region.contains(spawn)).map_or(Verdict::Maybe, |region| region.verdict)
+    }
+}
+
+fn regions(cell: &Cell) -> impl Iterator<Item = Region<'_>> {
+    let mut middle = Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() };
+    let outer = [(0, 1.0), (1, -1.0)].map(|(end, sign): (usize, f64)| {
+        let slab = cell.slab.as_ref().filter(|slab| sign * slab.extent(&cell.bounds)[end] < sign * slab.ends[end])?;
+        let cut = |sign: f64| Cut { normal: slab.normal.iter().map(|weight| sign * weight + 0.0).collect(), at_most: sign * slab.ends[end] };
+        middle.cuts.push(cut(-sign));
+        Some(Region { verdict: Verdict::of(slab.passes[end]), bounds: &cell.bounds, cuts: vec![cut(sign)] })
+    });
+    outer.into_iter().flatten().chain([middle])
+}
+
+/// The results of several checks.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The checks that were analysed.
+    pub checks: Vec<CheckReport>,
+    /// What kept others from being analysed.
+    pub errors: Vec<crate::Error>,
+}
+
+impl Report {
+    /// 0 if all is proved, 1 if a check is refuted, 2 after an error, and 3 if a check is unknown.
+    pub fn exit_code(&self) -> u8 {
+        let any = |outcome| self.checks.iter().any(|check| check.outcome == outcome);
+        let codes = [(!self.errors.is_empty(), 2), (any(Outcome::Refuted), 1), (any(Outcome::Unknown), 3)];
+        codes.into_iter().find(|(applies, _)| *applies).map_or(0, |(_, code)| code)
+    }
+}

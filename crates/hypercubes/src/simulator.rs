@@ -1,0 +1,152 @@
+//! Runs bodies tick by tick, bit for bit as the analysis takes them to run.
+
+use std::sync::Arc;
+
+use crate::Error;
+use crate::ir::{Machine, Op, Program, Scalar};
+use crate::model::{Model, Scope};
+use crate::scene::{Scene, Var};
+
+/// Where the values of `random` come from.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Draws {
+    /// The next last.
+    given: Vec<f32>,
+    rng: fastrand::Rng,
+}
+
+impl Draws {
+    /// Even draws from a seed.
+    pub fn seeded(seed: u64) -> Draws {
+        Draws { given: Vec::new(), rng: fastrand::Rng::with_seed(seed) }
+    }
+
+    /// The draws of a counterexample, and even ones after them.
+    pub fn replaying(draws: &[f32]) -> Draws {
+        Draws { given: draws.iter().rev().copied().collect(), ..Draws::seeded(0) }
+    }
+
+    /// The next value, which is within the closed range.
+    pub fn draw(&mut self, low: f32, high: f32) -> f32 {
+        match self.given.pop() {
+            Some(given) if (low..=high).contains(&given) => given,
+            _ => crate::executors::Luck::Steady(self.rng.f32()).draw(low, high),
+        }
+    }
+}
+
+/// The state of one body.
+#[derive(Clone, Debug)]
+pub struct Run {
+    spawn: Vec<f32>,
+    state: Vec<Scalar>,
+    tick: u32,
+    verdict: Option<bool>,
+    draws: Draws,
+}
+
+impl Run {
+    /// The values of the ranges that it was spawned with.
+    pub fn spawn(&self) -> &[f32] {
+        &self.spawn
+    }
+
+    /// The number of finished ticks.
+    pub fn tick(&self) -> u32 {
+        self.tick
+    }
+
+    /// Whether it has passed the simulator's check, once that is settled.
+    pub fn passes(&self) -> Option<bool> {
+        self.verdict
+    }
+
+    /// The variables, in the order of [`Simulator::variables`]. None is a range.
+    pub fn values(&self) -> impl Iterator<Item = Var> {
+        self.state.iter().map(|value| match *value {
+            Scalar::Float(number) => Var::Number(number),
+            Scalar::Int(whole) => Var::Int(whole as i64),
+            Scalar::Bool(flag) => Var::Bool(flag),
+        })
+    }
+
+    /// The variable at a place of [`Simulator::variables`], as a number.
+    pub fn number(&self, variable: usize) -> Option<f32> {
+        self.state.get(variable).map(|value| value.float())
+    }
+}
+
+/// A spawner, compiled to be run.
+#[derive(Clone, Debug)]
+pub struct Simulator {
+    motion: Arc<Model>,
+    /// The same, with the tests of a check.
+    checked: Option<Arc<Model>>,
+    machine: Machine,
+    scratch: Vec<Scalar>,
+}
+
+impl Simulator {
+    /// Compiles a spawner. With the place of one of its checks, runs also get that check's verdict.
+    pub fn new(scene: &Scene, spawner: usize, check: Option<usize>) -> Result<Simulator, Error> {
+        let model = |check| Model::new(scene, spawner, check, Scope::Whole).map(Arc::new);
+        let checked = check.map(|check| model(Some(check))).transpose()?;
+        Ok(Simulator { motion: model(None)?, checked, machine: Machine::default(), scratch: Vec::new() })
+    }
+
+    /// The names of a body's variables.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.motion.state.iter().map(|variable| variable.name.as_str())
+    }
+
+    /// The name and the two ends of each range, in the order that a spawn gives their values.
+    pub fn ranges(&self) -> impl Iterator<Item = (&str, [f32; 2])> {
+        self.motion.axes.iter().map(|axis| (axis.name.as_str(), axis.range))
+    }
+
+    /// Whether the rules call `sin` or one of its kin, whose last digits may differ between builds.
+    pub fn is_inexact(&self) -> bool {
+        self.motion.uses(Op::is_inexact)
+    }
+
+    /// A body in state 0, from a value for each range.
+    pub fn spawn(&mut self, spawn: &[f32], draws: Draws) -> Result<Run, Error> {
+        if spawn.len() != self.motion.axes.len() {
+            return Err(Error::new(format!("a spawn has {} values, and not {}", self.motion.axes.len(), spawn.len())));
+        }
+        let state = spawn.iter().map(|value| Scalar::Float(*value)).collect();
+        let mut run = Run { spawn: spawn.to_vec(), state, tick: 0, verdict: None, draws };
+        self.advance(&mut run, 0)?;
+        Ok(run)
+    }
+
+    /// Runs one tick. After an error the body is as it was.
+    pub fn step(&mut self, run: &mut Run) -> Result<(), Error> {
+        if run.state.len() != self.motion.state.len() {
+            return Err(Error::new("this body is from another spawner"));
+        }
+        self.advance(run, run.tick.saturating_add(1))
+    }
+
+    fn advance(&mut self, run: &mut Run, state: u32) -> Result<(), Error> {
+        let mut execute = |model: &Model, program: &Program, values: &mut Vec<Scalar>, draws: &mut Draws| {
+            let ended = self.machine.run(program, values, state.saturating_sub(1), &mut |low, high| draws.draw(low, high));
+            ended.map_err(|fault| model.sources.fault(&fault, state, &model.describe(&run.spawn)))
+        };
+        if let Some(checked) = self.checked.as_ref().filter(|_| run.verdict.is_none()) {
+            let (before, mut draws) = (&mut self.scratch, run.draws.clone());
+            before.clone_from(&run.state);
+            let ended = execute(checked, checked.program(state), before, &mut draws)?;
+            run.verdict = ended.or((checked.ticks == Some(state)).then_some(checked.passes_by_default));
+            // A test that ends a run leaves no state, and the body moves on all the same.
+            if ended.is_none() {
+                std::mem::swap(&mut run.state, before);
+                (run.tick, run.draws) = (state, draws);
+                return Ok(());
+            }
+        }
+        execute(&self.motion, self.motion.program(state), &mut run.state, &mut run.draws)?;
+        run.tick = state;
+        Ok(())
+    }
+}

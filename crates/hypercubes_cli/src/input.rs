@@ -1,0 +1,60 @@
+//! Scenes as the command line changes them.
+
+use hypercubes::Error;
+use hypercubes::scene::{Scene, Var};
+
+/// One `--set`.
+#[derive(Clone, Debug)]
+pub struct Setting {
+    name: String,
+    var: Var,
+}
+
+impl std::str::FromStr for Setting {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Setting, String> {
+        let (name, value) = text.split_once('=').ok_or("write NAME=VALUE or NAME=LOW..HIGH")?;
+        Ok(Setting { name: name.trim().to_owned(), var: value.parse()? })
+    }
+}
+
+/// Changes the variable in each spawner that has it.
+pub fn apply(settings: &[Setting], scene: &mut Scene) -> Result<(), Error> {
+    for Setting { name, var } in settings {
+        for spawner in &mut scene.spawners {
+            let var = match (spawner.vars.get(name), *var) {
+                (None, _) => continue,
+                (Some(Var::Int(_)), Var::Number(number)) if number.fract() == 0.0 => Var::Int(number as i64),
+                (Some(Var::Bool(_)), Var::Bool(_)) | (Some(Var::Number(_) | Var::Range(..)), Var::Number(_) | Var::Range(..)) => *var,
+                (Some(known), _) => {
+                    let kind = match known {
+                        Var::Bool(_) => "`true` or `false`",
+                        Var::Int(_) => "a whole number",
+                        _ => "a number or a range",
+                    };
+                    return Err(Error::new(format!("--set {name} takes {kind}")));
+                }
+            };
+            spawner.vars.set(name, var);
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a `--set` that would change nothing, as it is most likely misspelt.
+pub fn check_names<'a>(settings: &[Setting], scenes: impl Iterator<Item = &'a Scene>) -> Result<(), Error> {
+    let mut known: Vec<&str> = scenes.flat_map(|scene| &scene.spawners).flat_map(|spawner| spawner.vars.names()).collect();
+    known.sort_unstable();
+    known.dedup();
+    match settings.iter().find(|setting| !known.contains(&setting.name.as_str())) {
+        Some(Setting { name, .. }) => Err(unknown("variable", name, &known)),
+        None => Ok(()),
+    }
+}
+
+/// The error for a name on the command line that no scene has.
+pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Error {
+    let hint = (!known.is_empty()).then(|| format!("there is `{}`", known[..known.len().min(20)].join("`, `")));
+    Error::new(format!("there is no {kind} `{name}`")).with_hint(hint)
+}

@@ -1,0 +1,77 @@
+//! `hypercubes simulate`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use hypercubes::scene::{SceneFile, Span, Var};
+use hypercubes::{Draws, Error, Run, Simulator};
+
+use crate::input::{self, Setting};
+use crate::written;
+
+/// How long a body is followed when no check says.
+const USUAL_SPAN: Span = Span::Seconds(10.0);
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A scene file
+    scene: PathBuf,
+    /// The spawner [default: the first]
+    #[arg(long, value_name = "NAME")]
+    spawner: Option<String>,
+    /// Give a variable a value; a range that is left is taken at its middle
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<Setting>,
+    /// Ticks to run [default: those of the longest check, or 10 seconds]
+    #[arg(long, value_name = "N")]
+    ticks: Option<u32>,
+    /// The seed of `random`
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// What `random` gives first, as in a counterexample's draws
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', allow_hyphen_values = true, conflicts_with = "seed")]
+    draws: Vec<f32>,
+}
+
+fn write_row(out: &mut impl Write, run: &Run, seconds_per_tick: f64) -> io::Result<()> {
+    write!(out, "{},{}", run.tick(), (f64::from(run.tick()) * seconds_per_tick) as f32)?;
+    for value in run.values() {
+        match value {
+            Var::Bool(flag) => write!(out, ",{flag}")?,
+            Var::Int(whole) => write!(out, ",{whole}")?,
+            number => write!(out, ",{}", number.ends()[0])?,
+        }
+    }
+    writeln!(out)
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Error> {
+    let file = SceneFile::open(&arguments.scene)?;
+    let mut scene = file.scene().clone();
+    let names: Vec<&str> = file.scene().spawners.iter().map(|spawner| spawner.name.as_str()).collect();
+    let spawner = match &arguments.spawner {
+        Some(name) => names.iter().position(|known| known == name).ok_or_else(|| input::unknown("spawner", name, &names))?,
+        None => 0,
+    };
+    input::check_names(&arguments.set, [&scene].into_iter())?;
+    input::apply(&arguments.set, &mut scene)?;
+    let mut simulator = Simulator::new(&scene, spawner, None).map_err(|error| file.locate(error))?;
+    let spans = scene.spawners[spawner].checks.iter().filter_map(|check| check.property.span().ticks(scene.timestep));
+    let ticks = arguments.ticks.or(spans.max()).or(USUAL_SPAN.ticks(scene.timestep)).unwrap_or(0);
+    let spawn: Vec<f32> = simulator.ranges().map(|(_, [low, high])| low.midpoint(high)).collect();
+    let draws = if arguments.draws.is_empty() { Draws::seeded(arguments.seed) } else { Draws::replaying(&arguments.draws) };
+    let mut run = simulator.spawn(&spawn, draws).map_err(|error| file.locate(error))?;
+
+    // Variables are named as in Rust, so no header needs quotes or can be taken for a formula.
+    let mut out = BufWriter::new(io::stdout().lock());
+    let mut result = writeln!(out, "{}", ["tick", "seconds"].into_iter().chain(simulator.variables()).collect::<Vec<_>>().join(","));
+    while result.is_ok() {
+        result = write_row(&mut out, &run, scene.timestep.seconds());
+        if run.tick() == ticks {
+            break;
+        }
+        simulator.step(&mut run).map_err(|error| file.locate(error))?;
+    }
+    written(result.and_then(|()| out.flush()), "the output")
+}
