@@ -1,1 +1,107 @@
-//! x
+//! Proves what a Bevy game's physics loop does, for every spawn in a range.
+//!
+//! Spawn a [`Spawner`] with ranges and checks. Its bodies are moved either by the plugin, with
+//! stock behaviours and rules, or by the game's own systems, marked [`verifiable`] and tied to it by
+//! a [`Prototype`]. Results arrive in its [`Verdicts`]. For a test or CI there is [`verify_app`].
+//!
+//! ```
+//! use bevy::prelude::*;
+//! use bevy_hypercubes::prelude::*;
+//!
+//! let mut app = App::new();
+//! app.add_plugins((MinimalPlugins, HypercubesPlugin));
+//! let lands = Property::Reach { within: Span::Seconds(2.0), goal: "pos.y < 0.0".into(), avoid: None };
+//! let stone = Spawner::new("stone").with_var("pos.x", 0.0).with_var("pos.y", 1.0..=10.0);
+//! app.world_mut().spawn((stone.with_check(Check::new("lands", lands)), Gravity(9.8), Move));
+//!
+//! let report = verify_app(&mut app, &Options::default());
+//! assert_eq!(report.exit_code(), 0, "{report}");
+//! ```
+//!
+//! # Symptoms
+//!
+//! - **No bodies appear.** The plugin spawns them only if the spawner has an `interval`.
+//! - **The outcome is unknown although all is yes.** Read the report's `gaps`. Mend each, or vouch
+//!   for a system with [`AssumeHarmless`].
+//! - **A variable "is not used".** Variables are named after components: see [`Prototype`].
+//! - **A physics engine moves the body.** That is outside the proof, and shows as a gap.
+
+// The macro names this crate, also when it is used inside it.
+extern crate self as bevy_hypercubes;
+
+mod asset;
+mod background;
+mod behaviours;
+mod bodies;
+mod headless;
+mod level;
+mod native;
+mod placement;
+mod verdicts;
+
+use bevy::app::{FixedMainScheduleOrder, MainScheduleOrder};
+use bevy::ecs::reflect::ReflectComponent;
+use bevy::ecs::schedule::ScheduleLabel;
+use bevy::prelude::*;
+
+pub use asset::{LevelAsset, LevelFile};
+pub use behaviours::{Attractor, Bounce, Drag, Friction, Gravity, Homing, Move, SpeedLimit};
+/// Makes a system, a helper function, an `impl` block, a struct or an enum part of what is proved.
+///
+/// The item stays as it is, and as fast. Whatever cannot be modelled is a compile error. Put
+/// `#[unverified]` on a statement, field or method that has no effect on motion, to leave it out.
+pub use bevy_hypercubes_macros::verifiable;
+pub use bodies::{Body, MoveBodies, spawn_body};
+pub use headless::{export_scene, verify_app};
+pub use hypercubes;
+use hypercubes::scene::{Collider, Spawner, Zone};
+pub use level::{Definitions, Level};
+pub use native::{AssumeHarmless, Divergence, Monitor, Prototype};
+pub use verdicts::{CheckSettings, CheckState, Verdicts};
+
+#[doc(hidden)]
+pub use native::macro_support as __macro_support;
+
+/// What most games need.
+pub mod prelude {
+    pub use hypercubes::scene::{Behaviour, Check, Collider, Launch, Property, Shape, Span, Spawner, Zone};
+    pub use hypercubes::{Options, Outcome, Verdict};
+
+    pub use crate::{
+        AssumeHarmless, Attractor, Body, Bounce, Drag, Friction, Gravity, Homing, HypercubesPlugin, LevelFile, Move,
+        Prototype, SpeedLimit, Verdicts, verifiable, verify_app,
+    };
+}
+
+/// Runs at the end of a frame, when the game's schedules are at rest and can be looked into.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct AfterFrame;
+
+/// Runs at the end of a fixed tick. A body that is spawned here has all of its first tick ahead.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct AfterTick;
+
+/// Loads levels, spawns and moves bodies, and runs checks in the background.
+///
+/// It needs no more than `MinimalPlugins`. To load a [`LevelFile`], add `AssetPlugin` before it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct HypercubesPlugin;
+
+impl Plugin for HypercubesPlugin {
+    fn build(&self, app: &mut App) {
+        app.register_type::<Spawner>().register_type_data::<Spawner, ReflectComponent>();
+        app.register_type::<Collider>().register_type_data::<Collider, ReflectComponent>();
+        app.register_type::<Zone>().register_type_data::<Zone, ReflectComponent>();
+        app.register_type::<Definitions>().register_type::<Transform>();
+        behaviours::register(app);
+        native::watch_schedules(app);
+        asset::register(app);
+
+        app.init_resource::<Level>().init_resource::<CheckSettings>();
+        app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(Last, AfterFrame);
+        app.world_mut().resource_mut::<FixedMainScheduleOrder>().insert_after(FixedLast, AfterTick);
+        app.add_systems(FixedUpdate, bodies::move_bodies.in_set(MoveBodies));
+        app.add_systems(AfterTick, (native::compare_bodies, bodies::spawn_on_time).chain());
+        app.add_systems(AfterFrame, (asset::spawn_levels, level::survey, verdicts::update).chain());
+    }
+}

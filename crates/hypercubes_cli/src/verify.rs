@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use hypercubes::scene::{Scene, SceneFile};
-use hypercubes::{Cancel, CheckReport, Domain, Error, Options, Outcome, Report, Verifier};
+use hypercubes::{Cancel, CheckReport, Domain, Error, Options, Report, Verifier};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::input::{self, Setting};
@@ -149,8 +149,7 @@ pub fn run(arguments: &Arguments) -> Result<u8, Error> {
     }
 
     if !prints_json && report.checks.len() > 1 {
-        let count = |outcome| format!("{} {outcome}", report.checks.iter().filter(|check| check.outcome == outcome).count());
-        print([Outcome::Proved, Outcome::Refuted, Outcome::Unknown].map(count).join(", "))?;
+        print(report.tally())?;
     }
     match &arguments.json {
         Some(_) if prints_json => written(report.write_json(std::io::stdout().lock(), arguments.regions), "the output")?,

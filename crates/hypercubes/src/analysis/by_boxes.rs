@@ -7,7 +7,7 @@ use fearless_simd::Level;
 
 use super::cell::Cell;
 use super::clusters::Clusters;
-use super::{ENDLESS_TICKS, Proof};
+use super::{ENDLESS_TICKS, Finding};
 use crate::domains::Interval;
 use crate::executors::{BoxStepper, Lanes, Meter, Pack, Remains, each_lane};
 use crate::model::Model;
@@ -109,7 +109,7 @@ impl<'a> BoxProver<'a> {
     }
 
     /// Tries to show that each cell has the verdict given with it, with at most `budget` boxes for each.
-    pub fn prove(&mut self, cells: &[(&Cell, bool)], budget: usize, meter: &mut Meter) -> Vec<Option<Proof>> {
+    pub fn prove(&mut self, cells: &[(&Cell, bool)], budget: usize, meter: &mut Meter) -> Vec<Finding> {
         self.spawns.clear();
         let mut passing = 0_u64;
         for (owner, (cell, passes)) in cells.iter().enumerate() {
@@ -119,7 +119,7 @@ impl<'a> BoxProver<'a> {
             passing |= u64::from(*passes) << owner;
         }
         let mut ticks = [Cell::NO_TICKS; BATCH];
-        let mut hopeful = (1 << cells.len()) - 1;
+        let (mut hopeful, mut crowded) = ((1 << cells.len()) - 1, 0);
         let last = self.model.ticks.unwrap_or(ENDLESS_TICKS);
         for state in 0..=last {
             let mut verdicts = self.step(state, meter);
@@ -139,11 +139,15 @@ impl<'a> BoxProver<'a> {
                 break;
             }
             if self.boxes.len() > budget + hopeful.count_ones() as usize / 2 {
-                self.merge(budget, meter);
+                crowded |= self.merge(budget, meter);
             }
         }
-        let proofs = cells.iter().enumerate();
-        proofs.map(|(owner, (_, passes))| (hopeful & 1 << owner != 0).then_some(Proof { passes: *passes, ticks: ticks[owner] })).collect()
+        let finding = |(owner, (cell, passes)): (usize, &(&Cell, bool))| Finding {
+            cell: (hopeful & 1 << owner != 0).then(|| (*cell).clone().decided(*passes, ticks[owner])),
+            was_crowded: crowded & 1 << owner != 0,
+            blame: Vec::new(),
+        };
+        cells.iter().enumerate().map(finding).collect()
     }
 
     /// Replaces the boxes by those of `state`. Returns the owners with a run that can end with no, and with yes.
@@ -175,14 +179,15 @@ impl<'a> BoxProver<'a> {
         remains.verdicts
     }
 
-    fn merge(&mut self, budget: usize, meter: &mut Meter) {
+    /// Merges the boxes of the owners that have more than the budget, and returns those owners.
+    fn merge(&mut self, budget: usize, meter: &mut Meter) -> u64 {
         let BoxProver { model, boxes, next: merged, sides, members, clusters, .. } = self;
         let mut counts = [0; BATCH];
         (0..boxes.len()).for_each(|index| counts[boxes.owner(index)] += 1);
         meter.spend(boxes.len());
         let crowded = (0..BATCH).filter(|owner| counts[*owner] > budget).fold(0, |owners, owner| owners | 1 << owner);
         if crowded == 0 {
-            return;
+            return 0;
         }
         merged.clear();
         for owner in each_lane(crowded) {
@@ -201,5 +206,6 @@ impl<'a> BoxProver<'a> {
             merged.read(index, sides);
             boxes.push(merged.owner(index), sides);
         }
+        crowded
     }
 }

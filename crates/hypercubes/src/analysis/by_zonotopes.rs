@@ -6,22 +6,14 @@ use super::cell::{Cell, width};
 use super::clusters::Clusters;
 use super::cuts::{Ending, best_slab};
 use super::probe::Probe;
-use super::{ENDLESS_TICKS, Proof};
+use super::strategy::Method;
+use super::{ENDLESS_TICKS, Finding};
 use crate::domains::{Direction, Interval, Noise, ORIGINS, Zonotope};
 use crate::executors::{End, Meter, PATH_LIMIT, Plan, ZonotopeRun, walk};
 use crate::model::Model;
 
 /// The most endings that are kept apart.
 const ENDINGS: usize = 256;
-
-/// What an attempt has shown.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Finding {
-    /// The cell, decided or with a slab.
-    pub cell: Option<Cell>,
-    /// For each axis, its share in what was lost to forks and tangents.
-    pub blame: Vec<f64>,
-}
 
 /// Zonotopes whose storage is kept when the list is cleared.
 #[derive(Default)]
@@ -34,7 +26,7 @@ impl Pool {
     #[inline(always)]
     fn add(&mut self) -> &mut Zonotope {
         if self.len == self.zonotopes.len() {
-            self.zonotopes.push(Zonotope::of_box(&[], &[]));
+            self.zonotopes.push(Zonotope::of_box(&[], &[], 0));
         }
         self.len += 1;
         &mut self.zonotopes[self.len - 1]
@@ -90,12 +82,12 @@ impl<'a> ZonotopeProver<'a> {
         }
     }
 
-    /// Decides the cell, or cuts it, with at most `budget` zonotopes. It gives up once most plays are in doubt.
-    pub fn prove(&mut self, cell: &Cell, probe: Option<&Probe>, budget: usize, meter: &mut Meter) -> Finding {
+    /// Decides the cell, or cuts it. It gives up once most plays are in doubt.
+    pub fn prove(&mut self, cell: &Cell, probe: Option<&Probe>, method: Method, meter: &mut Meter) -> Finding {
         let origins: Vec<usize> = self.model.free_axes(&cell.bounds).take(ORIGINS).collect();
         let sides: Vec<Interval> = cell.intervals().collect();
         self.cubes.len = 0;
-        *self.cubes.add() = Zonotope::of_box(&sides, &origins);
+        *self.cubes.add() = Zonotope::of_box(&sides, &origins, self.model.state.iter().filter(|variable| !variable.is_discrete).count());
         self.runs.iter_mut().for_each(|run| run.blame = Default::default());
         self.endings.all.clear();
         self.endings.ticks = Cell::NO_TICKS;
@@ -105,33 +97,39 @@ impl<'a> ZonotopeProver<'a> {
             self.endings.hopeful.push((std::array::from_fn(|symbol| origins.get(symbol).map_or(0.0, offset)), passes));
         }
 
-        let is_complete = self.run(budget, meter);
+        let mut was_crowded = false;
+        let is_complete = self.run(method, &mut was_crowded, meter);
         let Endings { all, ticks, .. } = &self.endings;
         let agreed = all.first().and_then(|first| first.passes).filter(|first| all.iter().all(|ending| ending.passes == Some(*first)));
         let cell = match agreed {
             _ if !is_complete => None,
-            Some(passes) => Some(Proof { passes, ticks: *ticks }.applied_to(cell.clone())),
+            Some(passes) => Some(cell.clone().decided(passes, *ticks)),
             None => best_slab(all, &cell.bounds, &origins, meter).map(|slab| Cell { slab: Some(Box::new(slab)), ticks: *ticks, ..cell.clone() }),
         };
         let mut blame = vec![0.0; sides.len()];
         for (symbol, axis) in origins.iter().enumerate() {
             blame[*axis] = self.runs.iter().map(|run| run.blame[0][symbol] + run.blame[1][symbol]).sum();
         }
-        Finding { cell, blame }
+        Finding { cell, was_crowded, blame }
     }
 
     /// Follows every path to its ending. Returns whether it got there.
-    fn run(&mut self, budget: usize, meter: &mut Meter) -> bool {
-        let needed = self.endings.hopeful.len() / 4;
+    fn run(&mut self, method: Method, was_crowded: &mut bool, meter: &mut Meter) -> bool {
+        let (needed, budget) = (self.endings.hopeful.len() / 4, method.budget());
         let last = self.model.ticks.unwrap_or(ENDLESS_TICKS);
         for state in 0..=last {
             if !dispatch!(self.level, _ => self.step(state, meter)) || self.endings.hopeful.len() < needed {
                 return false;
             }
+            if super::knob("T", 0.0) > 0.0 && state % super::knob("T", 0.0) as u32 == 0 { eprintln!("t{state} cubes {} endings {}", self.cubes.len, self.endings.all.len()); for c in self.cubes.zonotopes[..self.cubes.len].iter().take(super::knob("TN", 1.0) as usize) { eprintln!("    {}", c.ranges.iter().zip(&c.forms).map(|(r, f)| format!("[{:.4},{:.4}] o{:.2e} p{:.2e}", r.lo, r.hi, c.noise.influences(f).iter().sum::<f64>(), c.noise.spread(f).1 - c.noise.influences(f).iter().sum::<f64>())).collect::<Vec<_>>().join(" | ")); } } //DBG
             if self.cubes.len == 0 {
                 return true;
             }
             if self.cubes.len > budget && state < last {
+                *was_crowded = true;
+                if !method.is_rich() {
+                    return false;
+                }
                 self.merge(budget, meter);
             }
         }
@@ -155,7 +153,7 @@ impl<'a> ZonotopeProver<'a> {
                 run.load(cube, tick);
                 meter.spend(50 * (cube.forms.len() + 1));
                 match walk(run, program, plan, &mut self.forks, meter) {
-                    End::State if paths == 1 && self.forks.is_empty() && self.model.can_rest && state > 0 && run.is_at_rest() => {
+                    End::State if self.model.can_rest && state > 0 && run.is_at_rest() => {
                         self.endings.add(Some(self.model.passes_by_default), &run.noise, state);
                     }
                     End::State => run.store(self.next.add()),

@@ -3,6 +3,7 @@
 //! The paper merges the cubes that share a cell of a fixed grid. Here the widths adapt: the set is
 //! halved, again and again, across whichever variable its cubes differ most in.
 
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::domains::Interval;
@@ -11,12 +12,15 @@ use crate::model::Variable;
 /// Cubes that differ by less than this share of their own width are merged whatever the budget.
 const OVERLAP: f32 = 0.02;
 
+/// How many ends are compared at once.
+const CHUNK: usize = 8;
+
 #[derive(Clone, Debug)]
 struct Group {
     members: Range<usize>,
-    /// How much is lost by merging it, and the variable, end and value to halve it at.
+    /// How much is lost by merging it, and the column and the value to halve it at.
     loss: f32,
-    cut: (usize, usize, f32),
+    cut: (usize, f32),
 }
 
 /// Scratch storage for grouping cubes.
@@ -24,11 +28,15 @@ struct Group {
 pub(super) struct Clusters {
     order: Vec<usize>,
     groups: Vec<Group>,
-    weights: Vec<f32>,
+    /// The bits of each group's loss, which order as it does, and its index.
+    worst: BinaryHeap<(u32, usize)>,
+    /// Each cube's low and high ends, weighted so that lengths compare. A row is a multiple of [`CHUNK`] long.
+    rows: Vec<[f32; CHUNK]>,
+    chunks: usize,
 }
 
 fn ends(range: Interval) -> [f32; 2] {
-    if range.nan { [-1e30, 1e30] } else { [range.lo, range.hi].map(|end| end.clamp(-1e29, 1e29)) }
+    if range.nan { [-1e30, 1e30] } else { [range.lo.clamp(-1e29, 1e29), range.hi.clamp(-1e29, 1e29)] }
 }
 
 impl Clusters {
@@ -42,46 +50,56 @@ impl Clusters {
     ) -> impl Iterator<Item = &[usize]> {
         self.order.clear();
         self.order.extend(0..count);
-        self.weights.clear();
-        self.weights.extend(variables.iter().enumerate().map(|(index, variable)| {
-            let [low, high] = ends((0..count).fold(Interval::EMPTY, |hull, cube| hull.join(side(cube, index))));
+        self.chunks = (2 * variables.len()).div_ceil(CHUNK);
+        self.rows.clear();
+        self.rows.resize(count * self.chunks, [0.0; CHUNK]);
+        for (index, variable) in variables.iter().enumerate() {
+            let (mut low, mut high) = (f32::MAX, f32::MIN);
+            for (cube, row) in self.rows.chunks_exact_mut(self.chunks).enumerate() {
+                let ends = ends(side(cube, index));
+                row.as_flattened_mut()[2 * index..][..2].copy_from_slice(&ends);
+                (low, high) = (low.min(ends[0]), high.max(ends[1]));
+            }
             let weight = if variable.is_discrete { 1e3 } else if variable.steers { 1.0 } else { super::knob("NS", 0.05) as f32 };
-            if high > low { weight / (high - low) } else { 0.0 }
-        }));
+            let scale = weight / (high - low).max(1e-30);
+            for row in self.rows.chunks_exact_mut(self.chunks) {
+                row.as_flattened_mut()[2 * index..][..2].iter_mut().for_each(|end| *end = (*end - low) * scale);
+            }
+        }
         self.groups.clear();
-        let all = self.measure(0..count, &side);
-        self.groups.push(all);
-        while self.groups.len() < target {
-            let worst = (0..self.groups.len()).max_by(|a, b| self.groups[*a].loss.total_cmp(&self.groups[*b].loss));
-            let Some(worst) = worst.filter(|worst| self.groups[*worst].loss > 0.0) else { break };
-            let Group { members, cut: (variable, end, at), .. } = self.groups[worst].clone();
+        self.groups.push(self.measure(0..count));
+        self.worst.clear();
+        self.worst.push((self.groups[0].loss.to_bits(), 0));
+        while self.groups.len() < target && let Some((1.., worst)) = self.worst.pop() {
+            let Group { members, cut: (column, at), .. } = self.groups[worst].clone();
             let mut border = members.start;
             for place in members.clone() {
-                if ends(side(self.order[place], variable))[end] <= at {
-                    self.order.swap(place, border);
-                    border += 1;
-                }
+                let is_low = self.rows.as_flattened()[self.order[place] * self.chunks * CHUNK + column] <= at;
+                self.order.swap(place, border);
+                border += usize::from(is_low);
             }
-            self.groups[worst] = self.measure(members.start..border, &side);
-            let rest = self.measure(border..members.end, &side);
-            self.groups.push(rest);
+            self.groups[worst] = self.measure(members.start..border);
+            self.groups.push(self.measure(border..members.end));
+            self.worst.extend([worst, self.groups.len() - 1].map(|group| (self.groups[group].loss.to_bits(), group)));
         }
         self.groups.iter().map(|group| &self.order[group.members.clone()])
     }
 
-    fn measure(&self, members: Range<usize>, side: &impl Fn(usize, usize) -> Interval) -> Group {
-        let mut group = Group { members, loss: 0.0, cut: (0, 0, 0.0) };
-        for (variable, weight) in self.weights.iter().enumerate().filter(|_| group.members.len() > 1) {
-            let (mut least, mut most) = ([f32::MAX; 2], [f32::MIN; 2]);
+    fn measure(&self, members: Range<usize>) -> Group {
+        let mut group = Group { members, loss: 0.0, cut: (0, 0.0) };
+        for chunk in (0..self.chunks).filter(|_| group.members.len() > 1) {
+            let (mut least, mut most) = ([f32::MAX; CHUNK], [f32::MIN; CHUNK]);
             for cube in &self.order[group.members.clone()] {
-                let ends = ends(side(*cube, variable));
-                (least, most) = ([0, 1].map(|end| least[end].min(ends[end])), [0, 1].map(|end| most[end].max(ends[end])));
+                for (column, end) in self.rows[cube * self.chunks + chunk].iter().enumerate() {
+                    least[column] = if *end < least[column] { *end } else { least[column] };
+                    most[column] = if *end > most[column] { *end } else { most[column] };
+                }
             }
-            for end in 0..2 {
-                let spread = most[end] - least[end];
-                if spread * weight > group.loss && spread > OVERLAP * (most[1] - least[0]) {
-                    let at = (least[end] + 0.5 * spread).min(most[end].next_down());
-                    (group.loss, group.cut) = (spread * weight, (variable, end, at));
+            for column in 0..CHUNK {
+                let spread = most[column] - least[column];
+                if spread > group.loss && spread > OVERLAP * (most[column | 1] - least[column & !1]) {
+                    let at = (least[column] + 0.5 * spread).min(most[column].next_down());
+                    (group.loss, group.cut) = (spread, (chunk * CHUNK + column, at));
                 }
             }
         }

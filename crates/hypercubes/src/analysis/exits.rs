@@ -1,8 +1,8 @@
 //! Tightens the earliest and the latest tick on which the yes spawns reach their goal.
 
 use super::cell::Cell;
-use super::probe::Probe;
 use super::round::Workshop;
+use super::strategy::Method;
 use crate::report::Verdict;
 
 /// How many cells are split for each of the two ticks.
@@ -27,7 +27,7 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
         for _ in 0..SPLITS {
             let place = (0..open.len()).max_by_key(|place| rank(end, open[*place].ticks[end]))?;
             let cell = open[place].clone();
-            let probe = workshop.with_worker(|worker, meter| Probe::new(workshop.model, &mut worker.player, &cell, meter));
+            let (probe, _) = workshop.probe(&cell);
             let passing = probe.runs().filter(|(_, play, _)| play.passes == Some(true));
             reached = passing.fold(reached, |reached, (_, play, _)| reached.max(rank(end, play.tick)));
             let axis = workshop.model.free_axes(&cell.bounds).max_by(|a, b| probe.moves_state[*a].total_cmp(&probe.moves_state[*b]));
@@ -42,11 +42,12 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
 
 fn tightened(mut cell: Cell, workshop: &Workshop) -> Cell {
     let found = workshop.with_worker(|worker, meter| {
-        let by_boxes = worker.boxes.prove(&[(&cell, true)], 64, meter)[0].map(|proof| proof.ticks);
-        let by_zonotopes = worker.zonotopes.prove(&cell, None, 12, meter).cell;
-        [by_boxes, by_zonotopes.filter(|found| found.verdict == Verdict::Yes).map(|found| found.ticks)]
+        let mut findings = worker.boxes.prove(&[(&cell, true)], 64, meter);
+        findings.push(worker.zonotopes.prove(&cell, None, Method::LeanZonotopes, meter));
+        findings
     });
-    for [earliest, latest] in found.into_iter().flatten() {
+    let proved = found.into_iter().filter_map(|finding| finding.cell).filter(|found| found.verdict == Verdict::Yes);
+    for [earliest, latest] in proved.map(|found| found.ticks) {
         cell.ticks = [cell.ticks[0].max(earliest), cell.ticks[1].min(latest)];
     }
     cell

@@ -25,21 +25,18 @@ pub use verifier::{Progress, Verifier};
 
 use crate::executors::ENDLESS_TICKS;
 
-/// That every run of a cell has one verdict.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Proof {
-    passes: bool,
-    /// The earliest and the latest tick on which a run passes.
-    ticks: [u32; 2],
+/// What a try at proving a cell has shown.
+#[derive(Clone, Debug, Default)]
+struct Finding {
+    /// The cell, decided or with a slab.
+    cell: Option<cell::Cell>,
+    /// Whether it had more cubes than its budget.
+    was_crowded: bool,
+    /// For each axis, its share in what was lost to forks and tangents. Boxes cannot tell.
+    blame: Vec<f64>,
 }
 
-impl Proof {
-    fn applied_to(self, cell: cell::Cell) -> cell::Cell {
-        cell.decided(self.passes, self.ticks)
-    }
-}
-
-fn knob(name: &str, default: f64) -> f64 {
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
     static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
     KNOBS.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
 }

@@ -158,8 +158,8 @@ impl Paving {
             cells.push(cell);
         }
         self.tried += cells.len() as u64;
-        let attempts = workshop.round(cells, &self.strategy, hunts);
-        self.strategy.next_round();
+        if super::knob("R", 0.0) > 0.0 { eprintln!("{} {} top {:?} {}", cells.len(), self.strategy.dbg(), cells[0].bounds, cells[0].slab.is_some()); } //DBG
+        let attempts = workshop.round(cells, &mut self.strategy, hunts);
         attempts.into_iter().try_for_each(|attempt| self.take(attempt, workshop))?;
         Ok(None)
     }
@@ -174,8 +174,7 @@ impl Paving {
         }
     }
 
-    fn take(&mut self, Attempt { probe, pieces, costs }: Attempt, workshop: &Workshop) -> Result<(), Error> {
-        costs.into_iter().for_each(|(method, work, gain)| self.strategy.record(method, work, gain));
+    fn take(&mut self, Attempt { probe, pieces, .. }: Attempt, workshop: &Workshop) -> Result<(), Error> {
         let is_wanted = |passes: Option<bool>| passes.is_none() || (passes == Some(false) && self.counterexample.is_none());
         if let Some((spawn, _, luck)) = probe.runs().find(|(_, play, _)| is_wanted(play.passes)) {
             self.try_spawn(spawn, luck, workshop)?;

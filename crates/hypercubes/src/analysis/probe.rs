@@ -1,17 +1,21 @@
 //! Plays a few spawns of a cell before any proof: a cell in which two plays disagree has no verdict.
 
+use std::sync::OnceLock;
+
 use super::cell::{Cell, middle};
 use crate::executors::{LANES, Luck, Meter, Play, Player};
-use crate::model::Model;
+use crate::model::{Model, Variable};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Probe {
-    /// The spawns, one after another: two face centres for each free axis, and then others.
+    /// The spawns, one after another.
     spawns: Vec<f32>,
     runs: Vec<(Play, Luck)>,
-    /// For each axis, how far it moves the margin, and how far the last state.
+    /// For each axis, how far it moves the margin, and how far the state.
     pub moves_margin: Vec<f64>,
     pub moves_state: Vec<f64>,
+    /// The size of the margin at the centre.
+    pub room: f64,
 }
 
 /// The number in a range that a designer would most likely type, where special cases hide.
@@ -24,55 +28,49 @@ fn simplest([low, high]: [f32; 2]) -> f32 {
     multiples.into_iter().find(|multiple| (low..=high).contains(multiple)).unwrap_or(low)
 }
 
+/// How many axes have their faces played in one set of lanes. The last lane has the cell's centre.
+const PAIRS: usize = 6;
+
 impl Probe {
-    pub fn new(model: &Model, player: &mut Player, cell: &Cell, meter: &mut Meter) -> Probe {
+    pub fn new(model: &Model, player: &mut Player, cell: &Cell, scales: &OnceLock<Vec<f64>>, meter: &mut Meter) -> Probe {
         let (axes, free) = (cell.bounds.len(), model.free_axes(&cell.bounds).collect::<Vec<_>>());
-        let count = (2 * free.len() + 4).next_multiple_of(LANES);
         let seed = cell.bounds.as_flattened().iter().fold(0, |seed: u64, end| seed.rotate_left(13) ^ u64::from(end.to_bits()));
         let mut rng = fastrand::Rng::with_seed(seed);
-        let first_corner = rng.usize(..1 << 16);
         let mut probe = Probe { moves_margin: vec![0.0; axes], moves_state: vec![0.0; axes], ..Probe::default() };
-        for run in 0..count {
-            let start = probe.spawns.len();
-            probe.spawns.extend(cell.bounds.iter().map(|side| middle(*side)));
-            let (spawn, mut luck) = (&mut probe.spawns[start..], Luck::Steady(0.5));
-            match run.checked_sub(2 * free.len()) {
-                None => spawn[free[run / 2]] = cell.bounds[free[run / 2]][run % 2],
-                Some(0) => free.iter().for_each(|axis| spawn[*axis] = simplest(cell.bounds[*axis])),
-                Some(other) => {
-                    // Opposite corners in turn, and inner points when those run out.
-                    let corner = (first_corner + (other - 1) / 2) ^ ((other % 2) * usize::MAX);
-                    for (place, axis) in free.iter().enumerate() {
-                        let [low, high] = cell.bounds[*axis];
-                        let is_corner = other <= 1 << free.len().min(16);
-                        let inner = Luck::Steady(rng.f32()).draw(low, high);
-                        spawn[*axis] = if is_corner { [low, high][corner >> (place % 16) & 1] } else { inner };
-                    }
-                    luck = [Luck::Steady(0.0), Luck::Steady(1.0), Luck::Seeded(rng.u64(..))][rng.usize(..3)];
-                }
+        for faces in free.chunks(PAIRS).chain(free.is_empty().then_some(&[][..])) {
+            let mut spawns: Vec<[f32; LANES]> = cell.bounds.iter().map(|side| [middle(*side); LANES]).collect();
+            let mut luck = [Luck::Steady(0.5); LANES];
+            for (pair, axis) in faces.iter().enumerate() {
+                spawns[*axis][2 * pair..][..2].copy_from_slice(&cell.bounds[*axis]);
             }
-            probe.runs.push((Play::default(), luck));
-        }
-        for first in (0..count).step_by(LANES) {
-            probe.play(first, &free, player, meter);
+            free.iter().for_each(|axis| spawns[*axis][LANES - 2] = simplest(cell.bounds[*axis]));
+            // Opposite corners in turn, and inner points when those run out.
+            let first_corner = rng.usize(..1 << 16);
+            for (other, lane) in (2 * faces.len()..LANES - 2).enumerate() {
+                let corner = (first_corner + other / 2) ^ ((other % 2) * usize::MAX);
+                for (place, axis) in free.iter().enumerate() {
+                    let [low, high] = cell.bounds[*axis];
+                    let share = if other < 1 << free.len().min(16) { (corner >> (place % 16) & 1) as f32 } else { rng.f32() };
+                    spawns[*axis][lane] = Luck::Steady(share).draw(low, high);
+                }
+                luck[lane] = [Luck::Steady(0.0), Luck::Steady(1.0), Luck::Seeded(rng.u64(..))][rng.usize(..3)];
+            }
+            let plays = player.play(&spawns, luck, meter);
+            probe.spawns.extend((0..LANES).flat_map(|lane| spawns.iter().map(move |values| values[lane])));
+            probe.runs.extend(plays.into_iter().zip(luck));
+            // The first cell is the whole space, so its extents say what a long way is for each variable.
+            probe.measure(faces, &plays, player, scales.get_or_init(|| weights(model, player)));
         }
         probe
     }
 
-    fn play(&mut self, first: usize, free: &[usize], player: &mut Player, meter: &mut Meter) {
-        let axes = self.moves_margin.len();
-        let by_axis: Vec<[f32; LANES]> = (0..axes).map(|axis| std::array::from_fn(|lane| self.spawns[(first + lane) * axes + axis])).collect();
-        let plays = player.play(&by_axis, std::array::from_fn(|lane| self.runs[first + lane].1), meter);
-        self.runs[first..].iter_mut().zip(plays).for_each(|(run, play)| run.0 = play);
-        let apart = |a: f32, b: f32| Some(f64::from((a - b).abs())).filter(|gap| *gap < 1e30);
-        for (pair, axis) in free.iter().skip(first / 2).take(LANES / 2).enumerate() {
-            let (low, high) = (plays[2 * pair], plays[2 * pair + 1]);
-            self.moves_margin[*axis] = apart(low.margin, high.margin).unwrap_or(if low.passes == high.passes { 0.0 } else { 1e30 });
-            for values in &player.state {
-                let spread = apart(values.iter().copied().fold(f32::MIN, f32::max), values.iter().copied().fold(f32::MAX, f32::min));
-                let gap = apart(values[2 * pair], values[2 * pair + 1]).zip(spread.filter(|spread| *spread > 0.0));
-                self.moves_state[*axis] += gap.map_or(0.0, |(gap, spread)| gap / spread);
-            }
+    fn measure(&mut self, faces: &[usize], plays: &[Play; LANES], player: &Player, weights: &[f64]) {
+        let centre = plays[LANES - 1];
+        self.room = f64::from(centre.margin.abs()).min(1e29);
+        for (lane, axis) in faces.iter().flat_map(|axis| [axis; 2]).enumerate() {
+            let gap = Some(f64::from((plays[lane].margin - centre.margin).abs())).filter(|gap| *gap < 1e30);
+            self.moves_margin[*axis] += gap.unwrap_or(if plays[lane].passes == centre.passes { 0.0 } else { 1e30 });
+            self.moves_state[*axis] += player.distances.iter().zip(weights).map(|(apart, weight)| f64::from(apart[lane]) * weight).sum::<f64>();
         }
     }
 
@@ -94,4 +92,13 @@ impl Probe {
     pub fn least_margin(&self) -> f32 {
         self.runs.iter().map(|(play, _)| play.margin).fold(f32::MAX, f32::min)
     }
+}
+
+/// What a unit of each variable counts for. Those that no branch reads lose a proof little.
+fn weights(model: &Model, player: &Player) -> Vec<f64> {
+    let weight = |(variable, [least, most]): (&Variable, &[[f32; LANES]; 2])| {
+        let extent = f64::from(most.iter().copied().fold(f32::MIN, f32::max)) - f64::from(least.iter().copied().fold(f32::MAX, f32::min));
+        if extent > 0.0 { (if variable.steers { 1.0 } else { super::knob("NW", 0.1) }) / extent } else { 0.0 }
+    };
+    model.state.iter().zip(&player.extents).map(weight).collect()
 }

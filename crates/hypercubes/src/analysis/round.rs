@@ -1,15 +1,15 @@
 //! One round of the search: a batch of cells is played, proved, cut and split, on all cores.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
 
 use super::by_boxes::{BATCH, BoxProver};
-use super::by_zonotopes::{Finding, ZonotopeProver};
+use super::by_zonotopes::ZonotopeProver;
 use super::cell::{Cell, width};
-use super::options::{Domain, Options};
+use super::options::Options;
 use super::probe::Probe;
-use super::strategy::{Method, Strategy};
+use super::strategy::{Cost, Method, Strategy};
 use super::knob;
 use crate::executors::{Deadline, Meter, Player};
 use crate::model::Model;
@@ -24,11 +24,18 @@ pub(super) struct Worker<'a> {
 
 /// What has become of one cell.
 pub(super) struct Attempt {
+    cell: Cell,
     pub probe: Probe,
-    /// Cells that cover it. An undecided one that is the same as it cannot be split.
+    agreed: Option<bool>,
+    /// The share of all spawns that is undecided in it.
+    undecided: f64,
+    /// Of the latest try.
+    cost: Cost,
+    /// Whether more zonotopes, and more boxes, might do better than the lean methods.
+    was_crowded: [bool; 2],
+    blame: Vec<f64>,
+    /// Cells that cover it. An undecided one that is alone cannot be split.
     pub pieces: Vec<Cell>,
-    /// The methods that were tried, with the work of each and the share of all spawns that it decided.
-    pub costs: Vec<(Method, u64, f64)>,
 }
 
 /// A model, with a worker for each thread.
@@ -37,12 +44,13 @@ pub(super) struct Workshop<'a> {
     pub space: Vec<[f32; 2]>,
     pub options: &'a Options,
     pub deadline: Deadline,
+    scales: OnceLock<Vec<f64>>,
     idle: Mutex<Vec<Worker<'a>>>,
 }
 
 impl<'a> Workshop<'a> {
     pub fn new(model: &'a Model, options: &'a Options, deadline: Deadline) -> Workshop<'a> {
-        Workshop { model, space: model.axes.iter().map(|axis| axis.range).collect(), options, deadline, idle: Mutex::default() }
+        Workshop { model, space: model.axes.iter().map(|axis| axis.range).collect(), options, deadline, scales: OnceLock::new(), idle: Mutex::default() }
     }
 
     pub fn with_worker<T>(&self, job: impl FnOnce(&mut Worker<'a>, &mut Meter) -> T) -> T {
@@ -59,31 +67,40 @@ impl<'a> Workshop<'a> {
         result
     }
 
+    /// Plays a cell, and returns the work that it took too.
+    pub fn probe(&self, cell: &Cell) -> (Probe, u64) {
+        self.with_worker(|worker, meter| (Probe::new(self.model, &mut worker.player, cell, &self.scales, meter), meter.work))
+    }
+
     /// Refines each cell once. With `hunts`, the aim is the last few spawns and not volume.
-    pub fn round(&self, cells: Vec<Cell>, strategy: &Strategy, hunts: bool) -> Vec<Attempt> {
-        let probe = |cell| self.with_worker(|worker, meter| (Probe::new(self.model, &mut worker.player, cell, meter), meter.work));
-        let probes: Vec<(Probe, u64)> = cells.par_iter().with_min_len(4).map(probe).collect();
-        let mut attempts: Vec<Attempt> = (probes.into_iter())
-            .map(|(probe, work)| Attempt { probe, pieces: Vec::new(), costs: vec![(Method::Plays, work, 0.0)] })
-            .collect();
-
-        let tries = |method, index| match self.options.domain {
-            Domain::Auto => strategy.tries(method, index),
-            Domain::Boxes => method == Method::Boxes,
-            Domain::Zonotopes => method != Method::Boxes,
+    pub fn round(&self, cells: Vec<Cell>, strategy: &mut Strategy, hunts: bool) -> Vec<Attempt> {
+        let play = |cell: Cell| {
+            let (probe, work) = self.probe(&cell);
+            let (agreed, undecided) = (probe.agreed(), self.undecided(&cell));
+            let cost = Cost { work: work as f64, ..Cost::default() };
+            Attempt { cell, probe, agreed, undecided, cost, was_crowded: [true; 2], blame: Vec::new(), pieces: Vec::new() }
         };
-        let jobs = cells.iter().zip(&mut attempts).enumerate();
-        let mut agreed: Vec<_> = jobs.filter(|(index, (_, attempt))| attempt.probe.agreed().is_some() && tries(Method::Boxes, *index)).collect();
-        // The batches do not depend on the number of threads, so neither does the answer.
-        let batch = agreed.len().div_ceil(8).clamp(8, BATCH);
-        agreed.par_chunks_mut(batch).with_max_len(1).for_each(|batch| self.try_boxes(batch));
+        let mut attempts: Vec<Attempt> = cells.into_par_iter().with_min_len(4).map(play).collect();
+        strategy.next_round();
+        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.cost.work as u64));
 
-        cells.into_par_iter().zip(&mut attempts).enumerate().with_max_len(2).for_each(|(index, (cell, attempt))| {
-            if attempt.pieces.is_empty() {
-                let method = if attempt.probe.agreed().is_some() { Method::Zonotopes } else { Method::Cuts };
-                self.cut_and_split(cell, tries(method, index).then_some(method), hunts, attempt);
+        for method in Method::ALL {
+            let is_open = |attempt: &&mut Attempt| {
+                attempt.cell.verdict == Verdict::Maybe && (!method.is_rich() || attempt.was_crowded[usize::from(method.uses_boxes())])
+            };
+            let open = attempts.iter_mut().filter(is_open);
+            let mut chosen: Vec<&mut Attempt> = open.filter(|attempt| strategy.tries(method, attempt.agreed, self.options.domain)).collect();
+            let limit = strategy.work_limit();
+            if method.uses_boxes() {
+                // The batches do not depend on the number of threads, so neither does the answer.
+                let batch = if method.is_rich() { 1 } else { chosen.len().div_ceil(8).clamp(8, BATCH) };
+                chosen.par_chunks_mut(batch).with_max_len(1).for_each(|batch| self.try_boxes(batch, method, limit));
+            } else {
+                chosen.par_iter_mut().with_max_len(1).for_each(|attempt| self.try_zonotopes(attempt, method, limit));
             }
-        });
+            chosen.iter().for_each(|attempt| strategy.record(method, attempt.agreed, attempt.cost));
+        }
+        attempts.par_iter_mut().with_min_len(32).for_each(|attempt| self.split(attempt, hunts));
         attempts
     }
 
@@ -91,34 +108,46 @@ impl<'a> Workshop<'a> {
         cell.shares(&self.space)[Verdict::Maybe.index()]
     }
 
-    fn try_boxes(&self, batch: &mut [(usize, (&Cell, &mut Attempt))]) {
-        let cells: Vec<_> = batch.iter().map(|(_, (cell, attempt))| (*cell, attempt.probe.agreed() == Some(true))).collect();
-        let (proofs, work) = self.with_worker(|worker, meter| (worker.boxes.prove(&cells, knob("BB", 64.0) as usize, meter), meter.work));
-        for ((_, (cell, attempt)), proof) in batch.iter_mut().zip(proofs) {
-            attempt.costs.push((Method::Boxes, work / cells.len() as u64, proof.map_or(0.0, |_| self.undecided(cell))));
-            attempt.pieces.extend(proof.map(|proof| proof.applied_to((*cell).clone())));
+    /// Takes what a method has found, if that leaves less undecided.
+    fn conclude(&self, attempt: &mut Attempt, found: Option<Cell>, work: u64) {
+        let found = found.map(|cell| (self.undecided(&cell), cell));
+        let better = found.filter(|(undecided, cell)| cell.verdict != Verdict::Maybe || *undecided < attempt.undecided);
+        // A cell with no volume still counts as a try.
+        let offered = attempt.undecided + 1e-200;
+        attempt.cost = Cost { work: work as f64, offered, gain: better.as_ref().map_or(0.0, |(left, _)| offered - left) };
+        if let Some(better) = better {
+            (attempt.undecided, attempt.cell) = better;
         }
     }
 
-    fn cut_and_split(&self, mut cell: Cell, method: Option<Method>, hunts: bool, attempt: &mut Attempt) {
-        let mut blame = Vec::new();
-        if let Some(method) = method {
-            let prove = |worker: &mut Worker, meter: &mut Meter| {
-                (worker.zonotopes.prove(&cell, Some(&attempt.probe), knob("ZB", 12.0) as usize, meter), meter.work)
-            };
-            let (Finding { cell: found, blame: found_blame }, work) = self.with_worker(prove);
-            let before = self.undecided(&cell);
-            let better = found.filter(|found| found.verdict != Verdict::Maybe || self.undecided(found) < before);
-            attempt.costs.push((method, work, better.as_ref().map_or(0.0, |better| before - self.undecided(better))));
-            (cell, blame) = (better.unwrap_or(cell), found_blame);
+    fn try_boxes(&self, batch: &mut [&mut Attempt], method: Method, limit: u64) {
+        let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, attempt.agreed == Some(true))).collect();
+        let (findings, work) = self.with_worker(|worker, meter| {
+            meter.limit = limit * cells.len() as u64;
+            (worker.boxes.prove(&cells, method.budget(), meter), meter.work / cells.len() as u64)
+        });
+        for (attempt, finding) in batch.iter_mut().zip(findings) {
+            attempt.was_crowded[1] = finding.was_crowded;
+            self.conclude(attempt, finding.cell, work);
         }
-        let played = cell.bounds.clone();
-        cell.trim(&mut attempt.pieces);
+    }
+
+    fn try_zonotopes(&self, attempt: &mut Attempt, method: Method, limit: u64) {
+        let (finding, work) = self.with_worker(|worker, meter| {
+            meter.limit = limit;
+            (worker.zonotopes.prove(&attempt.cell, Some(&attempt.probe), method, meter), meter.work)
+        });
+        (attempt.was_crowded[0], attempt.blame) = (finding.was_crowded, finding.blame);
+        self.conclude(attempt, finding.cell, work);
+    }
+
+    fn split(&self, attempt: &mut Attempt, hunts: bool) {
+        attempt.cell.clone().trim(&mut attempt.pieces);
         let Some(rest) = attempt.pieces.pop_if(|rest| rest.verdict == Verdict::Maybe) else { return };
         let at_zero = |axis: &usize| hunts && rest.bounds[*axis][0] <= 0.0 && rest.bounds[*axis][1] >= 0.0;
         let parts = match self.model.free_axes(&rest.bounds).find(at_zero) {
             Some(axis) => Some(rest.signs(axis)),
-            None => self.split_axis(&rest, &played, &attempt.probe, &blame).map(|axis| rest.halves(axis)),
+            None => self.split_axis(&rest, &attempt.cell.bounds, &attempt.probe, &attempt.blame).map(|axis| rest.halves(axis)),
         };
         match parts {
             Some(parts) => parts.into_iter().for_each(|part| part.trim(&mut attempt.pieces)),
@@ -131,16 +160,16 @@ impl<'a> Workshop<'a> {
         let widths: Vec<f64> = (0..played.len())
             .map(|axis| if self.model.is_relevant[axis] && played[axis][0] < played[axis][1] { width(played[axis]) / width(self.space[axis]) } else { 0.0 })
             .collect();
-        let share = |values: &[f64], axis: usize| Some(values.get(axis)? / values.iter().sum::<f64>()).filter(|share| share.is_finite());
+        let share = |(values, rest): (&[f64], f64), axis: usize| Some(values.get(axis)? / (values.iter().sum::<f64>() + rest)).filter(|share| share.is_finite());
         let weights = match (cell.slab.is_some(), probe.agreed().is_some()) {
-            (true, _) => [knob("SM", 0.3), knob("SS", 0.2), knob("SB", 1.0), knob("SW", 0.05)],
-            (false, true) => [knob("AM", 1.0), knob("AS", 0.5), knob("AB", 1.0), knob("AW", 0.05)],
-            (false, false) => [1.0, knob("DS", 0.2), knob("DB", 0.5), knob("DW", 0.05)],
+            (true, _) => [knob("SM", 0.3), knob("SS", 0.5), knob("SB", 1.0), knob("SW", 0.3)],
+            (false, true) => [knob("AM", 0.5), knob("AS", 1.0), knob("AB", 0.5), knob("AW", 0.2)],
+            (false, false) => [knob("DM", 0.7), knob("DS", 1.0), knob("DB", 0.3), knob("DW", 0.2)],
         };
         let score = |axis: usize| {
-            let measures = [&probe.moves_margin, &probe.moves_state, blame, &widths];
-            let sum: f64 = measures.iter().zip(weights).filter_map(|(values, weight)| Some(weight * share(values, axis)?)).sum();
-            sum * width(cell.bounds[axis]) / width(played[axis])
+            let measures = [(&probe.moves_margin[..], knob("ROOM", 0.5) * probe.room), (&probe.moves_state, 0.0), (blame, 0.0)];
+            let sum: f64 = measures.into_iter().zip(weights).filter_map(|(values, weight)| Some((knob("EPS", 0.03) + share(values, axis)?).powf(weight))).product();
+            sum * widths[axis].powf(weights[3]) * width(cell.bounds[axis]) / width(played[axis])
         };
         self.model.free_axes(&cell.bounds).max_by(|a, b| score(*a).total_cmp(&score(*b)))
     }

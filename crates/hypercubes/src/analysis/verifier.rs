@@ -177,6 +177,7 @@ impl Verifier {
             exits: None,
             doubt: None,
             assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),
+            gaps: Vec::new(),
             stop: None,
             cells_tried: paving.tried,
             elapsed,

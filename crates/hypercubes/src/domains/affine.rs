@@ -16,11 +16,16 @@ pub(super) type Terms = [f64; SYMBOLS];
 /// Adds in one fixed order, which vectorises and gives the same bits on every instruction set.
 #[inline(always)]
 pub(super) fn total(term: impl Fn(usize) -> f64) -> f64 {
-    let mut eighths = [0.0; 8];
-    for (index, eighth) in eighths.iter_mut().enumerate() {
-        *eighth = term(index) + term(index + 8);
+    total_of_eight(|i| term(i) + term(i + 8))
+}
+
+#[inline(always)]
+pub(super) fn total_of_eight(term: impl Fn(usize) -> f64) -> f64 {
+    let mut terms = [0.0; 8];
+    for (index, place) in terms.iter_mut().enumerate() {
+        *place = term(index);
     }
-    let [a, b, c, d, e, f, g, h] = eighths;
+    let [a, b, c, d, e, f, g, h] = terms;
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
@@ -99,6 +104,13 @@ impl Form {
     #[inline(always)]
     pub(super) fn slack(&self) -> f64 {
         SLACK * (self.size + self.error)
+    }
+
+    /// Makes the error the term of an unused symbol.
+    #[inline(always)]
+    pub fn name_error(&mut self, symbol: usize) {
+        self.size += self.error;
+        self.terms[symbol] = std::mem::take(&mut self.error);
     }
 
     /// Takes note of terms that were changed in place.

@@ -42,6 +42,7 @@ impl Interval {
         Interval { lo, hi, nan: false }
     }
 
+    #[inline(always)]
     pub fn point(value: f32) -> Interval {
         if value.is_nan() { Interval::NAN } else { Interval::new(value, value) }
     }
@@ -98,6 +99,7 @@ impl Interval {
         self.lo <= 0.0 && self.hi >= 0.0
     }
 
+    #[inline(always)]
     pub fn has_infinity(self) -> bool {
         self.lo == f32::NEG_INFINITY || self.hi == f32::INFINITY
     }
@@ -118,6 +120,7 @@ impl Interval {
         (f64::from(self.hi) - f64::from(self.lo)) * 0.5
     }
 
+    #[inline(always)]
     pub fn or_nan(self, nan: bool) -> Interval {
         Interval { nan: self.nan || nan, ..self }
     }

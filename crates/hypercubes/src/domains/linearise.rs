@@ -3,7 +3,7 @@
 //! An operation that is not linear is replaced by a tangent and a bound on the rest. As in the
 //! paper, that is done on the ranges that guards have left, and not on the whole zonotope.
 
-use super::affine::{Form, SLACK};
+use super::affine::{Form, SLACK, total};
 use super::elementary::ULPS;
 use super::interval::Interval;
 use super::noise::Noise;
@@ -38,6 +38,7 @@ pub(crate) fn linearise(op: Op, [a, b, c]: [Operand; 3], result: Interval, noise
         Op::Sub => a.form.minus(b.form),
         Op::Mul => product(a, b),
         Op::Div => quotient(a, b, noise)?,
+        Op::Unit { .. } if b.range.hi < 1e30 => quotient(a, b, noise)?.widened(1.1 * half_ulp(result)),
         Op::Square => {
             let (middle, radius) = a.spread();
             a.form.scaled(2.0 * middle, 0.5 * radius * radius - middle * middle).widened(0.5 * radius * radius)
@@ -51,9 +52,28 @@ pub(crate) fn linearise(op: Op, [a, b, c]: [Operand; 3], result: Interval, noise
         Op::Max | Op::PickGreater => return Some(picked(a, b, noise, 0.0, 1.0)),
         _ => rare(op, [a, b, c], result)?,
     };
-    let half_ulps = if op.is_inexact() { f64::from(2 * ULPS + 4) } else { 1.0 };
-    let half_ulp = f64::from(result.magnitude()) * f64::from(0.5 * f32::EPSILON) + 1e-45;
-    Some(exact.widened(half_ulps * half_ulp))
+    Some(exact.widened(if op.is_inexact() { f64::from(2 * ULPS + 4) } else { 1.0 } * half_ulp(result)))
+}
+
+#[inline(always)]
+fn half_ulp(range: Interval) -> f64 {
+    f64::from(range.magnitude()) * f64::from(0.5 * f32::EPSILON) + 1e-45
+}
+
+/// A form for `unit * factor`, where `unit` is `part / length`.
+///
+/// A rule that slows a body often takes its velocity apart and puts it together again. Most of
+/// `factor` is then `length`, and that much of the product is `part`, with no tangent needed.
+#[inline(always)]
+pub(crate) fn rescaled([unit, factor, part, length]: [Operand; 4], result: Interval, noise: &Noise) -> Option<Form> {
+    let along = |form: &Form| total(|i| form.terms[i] * length.form.terms[i]);
+    let multiple = along(factor.form) / along(length.form);
+    let rest = factor.form.mixed(1.0, length.form, -multiple, 0.0);
+    let rest = Operand { form: &rest, range: noise.outer_range(&rest) };
+    // `unit` has been rounded twice.
+    let rounding = multiple.abs() * (3.0 * half_ulp(part.range) + 4e-45 * f64::from(length.range.magnitude()));
+    let form = product(unit, rest).mixed(1.0, part.form, multiple, 0.0).widened(rounding + half_ulp(result));
+    (rest.range.is_finite() && length.range.magnitude() < 1e30 && form.is_usable()).then_some(form)
 }
 
 #[inline(always)]

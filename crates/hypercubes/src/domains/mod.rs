@@ -10,10 +10,11 @@ mod reduction;
 mod transfer;
 mod zonotope;
 
-pub(crate) use affine::{Form, SYMBOLS};
+pub(crate) use affine::Form;
 pub(crate) use elementary::ULPS;
 pub(crate) use interval::Interval;
-pub(crate) use linearise::{Operand, linearise};
+pub(crate) use linearise::{Operand, linearise, rescaled};
 pub(crate) use narrowing::{Ranges, assume};
 pub(crate) use noise::{Direction, Noise, ORIGINS};
+pub(crate) use transfer::{UNIT_ERROR, UNIT_LEAST};
 pub(crate) use zonotope::Zonotope;

@@ -1,7 +1,7 @@
 //! What a guard says about the values that it was computed from.
 
 use super::interval::{EXACT_INTEGERS, Interval};
-use crate::ir::{Block, Op, Reg};
+use crate::ir::{Block, Inst, Op, Reg};
 
 /// The intervals of a run's registers, wherever an executor keeps them.
 pub(crate) trait Ranges {
@@ -10,54 +10,83 @@ pub(crate) trait Ranges {
     fn set(&mut self, reg: Reg, range: Interval);
 }
 
-/// Keeps the values for which the block's condition is `truth`. Returns whether any are left.
-pub(crate) fn assume<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> bool {
-    let Some(condition) = block.exit.condition() else { return true };
-    ranges.set(condition, if truth { Interval::TRUE } else { Interval::FALSE });
-    block.causes.iter().all(|inst| {
-        let [a, b, c] = inst.args.map(|reg| ranges.get(reg));
-        let allowed = operands(inst.op, ranges.get(inst.out), [a, b, c]);
-        inst.args.into_iter().zip(allowed).all(|(reg, allowed)| {
-            let range = ranges.get(reg);
-            if allowed.includes(range) {
-                return true;
-            }
-            let narrowed = range.meet(allowed);
-            // An empty interval is never stored, as the register may hold a constant.
-            if !narrowed.is_empty() {
-                ranges.set(reg, narrowed);
-            }
-            !narrowed.is_empty()
-        })
-    })
+/// Registers that have been narrowed, and a few that only share a bit with one.
+#[derive(Clone, Copy)]
+pub(crate) struct Narrowed(u64);
+
+impl Narrowed {
+    #[inline(always)]
+    pub fn has(self, reg: Reg) -> bool {
+        self.0 & 1 << (reg.index() % 64) != 0
+    }
+
+    #[inline(always)]
+    fn add(&mut self, reg: Reg) {
+        self.0 |= 1 << (reg.index() % 64);
+    }
 }
 
+/// Keeps the values for which the block's condition is `truth`. Returns `None` if none are left.
+#[inline]
+pub(crate) fn assume<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> Option<Narrowed> {
+    let mut narrowed = Narrowed(0);
+    let Some(condition) = block.exit.condition() else { return Some(narrowed) };
+    ranges.set(condition, if truth { Interval::TRUE } else { Interval::FALSE });
+    narrowed.add(condition);
+    for Inst { op, out, args: [a, b, c], .. } in &block.causes {
+        if !narrowed.has(*out) {
+            continue;
+        }
+        let allowed = operands(*op, ranges.get(*out), [ranges.get(*a), ranges.get(*b), ranges.get(*c)]);
+        for (reg, allowed) in [(*a, allowed[0]), (*b, allowed[1])] {
+            let range = ranges.get(reg);
+            if !allowed.includes(range) {
+                let left = range.meet(allowed);
+                if left.is_empty() {
+                    return None;
+                }
+                ranges.set(reg, left);
+                narrowed.add(reg);
+            }
+        }
+    }
+    Some(narrowed)
+}
+
+#[inline(always)]
 fn at_least(low: f32) -> Interval {
     within(low, f32::INFINITY)
 }
 
+#[inline(always)]
 fn at_most(high: f32) -> Interval {
     within(f32::NEG_INFINITY, high)
 }
 
 /// An end that came out as NaN says nothing.
+#[inline(always)]
 fn within(low: f32, high: f32) -> Interval {
     Interval::between([low.max(f32::NEG_INFINITY), high.min(f32::INFINITY)])
 }
 
+#[inline(always)]
+fn solve(op: Op, x: Interval, y: Interval) -> Interval {
+    let solved = if op == Op::Div && y.has_zero() { Interval::ANYTHING } else { Interval::apply(op, [x, y, y]) };
+    if solved.nan { Interval::ANYTHING } else { within(solved.lo, solved.hi) }
+}
+
 /// The values of the first two arguments that can give a result in `out`.
+#[inline(always)]
 pub(crate) fn operands(op: Op, out: Interval, [a, b, c]: [Interval; 3]) -> [Interval; 2] {
     let any = Interval::ANYTHING;
     let is_true = out.lo > 0.0;
+    if matches!(op, Op::And | Op::Or | Op::IsNan | Op::SignBit | Op::Less | Op::LessEq | Op::Equal | Op::IntLessEq) {
+        return if out.truth().is_some() { condition(op, is_true, a, b) } else { [any; 2] };
+    }
     // The real result was within an ulp of the rounded one. The operands are f32, so that the
     // rounding of their bounds to the nearest f32 loses none of them.
     let real = Interval::between([out.lo.next_down(), out.hi.next_up()]);
     let is_plain = real.is_finite() && !out.nan && a.is_finite() && b.is_finite();
-    let numbers = |x: Interval| within(x.lo, x.hi);
-    let solve = |op, x: Interval, y: Interval| match Interval::apply(op, [x, y, y]) {
-        solved if solved.nan => any,
-        solved => numbers(solved),
-    };
     let either_sign = |size: Interval| a.meet(size).join(a.meet(size.negated()));
     match op {
         Op::Copy => [out, any],
@@ -80,13 +109,11 @@ pub(crate) fn operands(op: Op, out: Interval, [a, b, c]: [Interval; 3]) -> [Inte
             _ => [solve(Op::Add, out, b), solve(Op::Sub, a, out)],
         },
         Op::Not => [Interval::new(1.0 - out.hi, 1.0 - out.lo), any],
-        Op::And | Op::Or | Op::IsNan | Op::SignBit | Op::Less | Op::LessEq | Op::Equal | Op::IntLessEq if out.truth().is_some() => {
-            condition(op, is_true, a, b)
-        }
         _ => [any; 2],
     }
 }
 
+#[inline(always)]
 fn condition(op: Op, is_true: bool, a: Interval, b: Interval) -> [Interval; 2] {
     let any = Interval::ANYTHING;
     // A comparison with NaN is false, so a false one says nothing of a value beside a NaN.

@@ -3,8 +3,9 @@
 //! The paper keeps a box. Here a few half-spaces over the symbols of the spawn axes are kept as
 //! well: they rule out paths that no spawn takes, and they are where slanted cuts come from.
 
-use super::affine::{Form, SLACK, SYMBOLS, Terms, total};
+use super::affine::{Form, SLACK, SYMBOLS, Terms, total, total_of_eight};
 use super::interval::Interval;
+use super::reduction::ROUND;
 
 /// The first symbols stand for spawn axes, up to this many.
 pub(crate) const ORIGINS: usize = 8;
@@ -21,8 +22,9 @@ struct HalfSpace {
     at_most: f64,
 }
 
+#[inline(always)]
 fn dot(a: &Direction, b: &Direction) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    total_of_eight(|i| a[i] * b[i])
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,21 +33,32 @@ pub(crate) struct Noise {
     pub(super) radius: Terms,
     /// How many symbols stand for spawn axes. The others are perturbations.
     pub origins: usize,
+    /// The symbols from here on are together within a ball of radius 1. Their own radius is 0.
+    pub ball: usize,
     /// The latest first.
     half_spaces: [HalfSpace; HALF_SPACES],
     count: usize,
 }
 
 impl Noise {
-    pub fn new(origins: usize) -> Noise {
-        Noise { middle: [0.0; SYMBOLS], radius: [1.0; SYMBOLS], origins, half_spaces: Default::default(), count: 0 }
+    pub fn new(origins: usize, variables: usize) -> Noise {
+        let ball = SYMBOLS - variables.min(ROUND).min((SYMBOLS - origins) / 2);
+        let radius = std::array::from_fn(|i| f64::from(i < ball));
+        Noise { middle: [0.0; SYMBOLS], radius, origins, ball, half_spaces: Default::default(), count: 0 }
+    }
+
+    /// How far the ball moves a form.
+    #[inline(always)]
+    fn ball_radius(&self, form: &Form) -> f64 {
+        let square = |i: usize| if i >= self.ball { form.terms[i] * form.terms[i] } else { 0.0 };
+        total_of_eight(|i| square(SYMBOLS - 8 + i)).sqrt()
     }
 
     /// The middle and the radius of a form over the box.
     #[inline(always)]
     pub fn spread(&self, form: &Form) -> (f64, f64) {
         let middle = form.centre + total(|i| form.terms[i] * self.middle[i]);
-        (middle, total(|i| form.terms[i].abs() * self.radius[i]) + form.error + form.slack())
+        (middle, total(|i| form.terms[i].abs() * self.radius[i]) + self.ball_radius(form) + form.error + form.slack())
     }
 
     /// The f32 values of a form over the box. Rounding its ends to nearest loses none of them.
@@ -55,30 +68,41 @@ impl Noise {
         Interval::between([(middle - radius) as f32, (middle + radius) as f32])
     }
 
-    /// The least and the greatest value of a form, with the half-spaces taken into account.
-    pub fn extremes(&self, form: &Form) -> [f64; 2] {
-        let (middle, radius) = self.spread(form);
-        if self.count == 0 {
-            return [middle - radius, middle + radius];
-        }
-        let up = self.origin_part(form);
-        let down = up.map(|term| -term);
-        let gain = |direction| self.box_support(direction) - self.support(direction);
-        [middle - radius + gain(&down) - form.slack(), middle + radius - gain(&up) + form.slack()]
+    /// An interval around all the real values of a form.
+    #[inline(always)]
+    pub fn outer_range(&self, form: &Form) -> Interval {
+        let range = self.range(form);
+        Interval::new(range.lo.next_down(), range.hi.next_up())
     }
 
+    /// Whether a form is surely above zero, or surely below, with the half-spaces taken into account.
+    #[inline(always)]
+    pub fn is_positive(&self, form: &Form) -> Option<bool> {
+        let (middle, radius) = self.spread(form);
+        let mut least = middle.abs() - radius;
+        if least <= 0.0 && self.count > 0 {
+            // They can only help towards the side that the middle is on, unless they cut the middle off.
+            let toward_zero = self.origin_part(form).map(|term| -middle.signum() * term);
+            least += self.box_support(&toward_zero) - self.support(&toward_zero) - form.slack();
+        }
+        (least > 0.0).then_some(middle > 0.0)
+    }
+
+    #[inline]
     fn origin_part(&self, form: &Form) -> Direction {
         std::array::from_fn(|i| if i < self.origins { form.terms[i] } else { 0.0 })
     }
 
     /// How far each spawn axis moves a form.
+    #[inline]
     pub fn influences(&self, form: &Form) -> Direction {
         let part = self.origin_part(form);
         std::array::from_fn(|i| part[i].abs() * self.radius[i])
     }
 
+    #[inline(always)]
     fn box_support(&self, direction: &Direction) -> f64 {
-        (0..self.origins).map(|i| direction[i] * self.middle[i] + direction[i].abs() * self.radius[i]).sum()
+        total_of_eight(|i| direction[i] * self.middle[i] + direction[i].abs() * self.radius[i])
     }
 
     /// An upper bound of `direction · ε`. Any multiple of a half-space gives one, so none has to be the best.
@@ -95,15 +119,15 @@ impl Noise {
     }
 
     /// Keeps the noise for which the form can be at most zero. Returns whether any is left.
+    #[inline]
     pub fn constrain(&mut self, form: &Form) -> bool {
         let (middle, radius) = self.spread(form);
         let room = radius - middle;
         if room < 0.0 {
             return false;
         }
-        let perturbation: f64 = (self.origins..SYMBOLS)
-            .map(|i| form.terms[i].abs() * self.radius[i] - form.terms[i] * self.middle[i])
-            .sum();
+        let reach = |i: usize| form.terms[i].abs() * self.radius[i] - form.terms[i] * self.middle[i];
+        let perturbation = total(|i| if i >= self.origins { reach(i) } else { 0.0 }) + self.ball_radius(form);
         for (i, term) in form.terms.iter().enumerate() {
             if room < 2.0 * term.abs() * self.radius[i] {
                 let radius = 0.5 * room / term.abs();
@@ -150,8 +174,8 @@ impl Noise {
     }
 
     pub fn join(&self, other: &Noise) -> Noise {
-        let mut joined = Noise::new(self.origins);
-        for i in 0..SYMBOLS {
+        let mut joined = Noise::new(self.origins, SYMBOLS - self.ball);
+        for i in 0..self.ball {
             let low = (self.middle[i] - self.radius[i]).min(other.middle[i] - other.radius[i]);
             let high = (self.middle[i] + self.radius[i]).max(other.middle[i] + other.radius[i]);
             if high - low < 2.0 - 4.0 * SLACK {

@@ -1,85 +1,97 @@
 //! Keeps the number of perturbation symbols bounded.
 //!
-//! Putting small generators into a box would grow a turning state without limit. Here they go into
-//! the largest generators, which turn with the state (Scott et al., "Constrained zonotopes", 2016).
+//! A box around the generators would grow a turning state without limit. Here they go into an
+//! ellipsoid, which a linear map takes to an ellipsoid with no loss: the last few symbols are
+//! together in a ball, and not each in a range of its own.
 
 use std::ops::Range;
 
-use super::affine::{Form, SYMBOLS, Terms};
+use super::affine::{Form, SYMBOLS, Terms, total};
 
-/// How many variables can lead the elimination.
-const ROWS: usize = 8;
+/// The most symbols that the ball has.
+pub(super) const ROUND: usize = 6;
 
-/// Leaves at most `kept` of the free `symbols`, packed from their start, and returns how many.
-pub(super) fn reduce(forms: &mut [Form], symbols: Range<usize>, kept: usize) -> usize {
-    let (rows, pivots, rank) = eliminate(forms, symbols.clone(), kept.min(ROWS));
-    let (rows, pivots) = (&rows[..rank], &pivots[..rank]);
-
-    // A generator along one of the leading ones goes into it for nothing.
-    let mut others = [(0.0, 0); SYMBOLS];
-    let mut count = 0;
-    for symbol in symbols.clone().filter(|symbol| !pivots.contains(symbol)) {
-        let sizes = rows.iter().map(|row| row[symbol].abs());
-        let (volume, sum) = sizes.fold((1.0, 1.0), |(volume, sum), size| (volume * (1.0 + size), sum + size));
-        others[count] = (volume - sum, symbol);
-        count += 1;
-    }
-    others[..count].sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-    let staying = others[..count.min(kept - rank)].iter().take_while(|(loss, _)| *loss > 1e-9).count();
-    let (staying, leaving) = others[..count].split_at(staying);
-
-    let mut growth = [1.0; ROWS];
-    for (growth, row) in growth.iter_mut().zip(rows) {
-        *growth += leaving.iter().map(|(_, symbol)| row[*symbol].abs()).sum::<f64>();
-    }
-    for form in forms {
-        let old = form.terms;
-        // Whatever the elimination got wrong or left out ends up here, so it need not be exact.
-        for (_, symbol) in leaving {
-            let absorbed: f64 = rows.iter().zip(pivots).map(|(row, pivot)| old[*pivot] * row[*symbol]).sum();
-            form.error += (old[*symbol] - absorbed).abs();
+/// Moves the free `symbols` into the ball of the last `round`, but for the `spare` longest. Those
+/// are packed from the start, and their number is returned.
+#[inline(always)]
+pub(super) fn reduce(forms: &mut [Form], symbols: Range<usize>, round: usize, spare: usize) -> usize {
+    let ball = SYMBOLS - round;
+    let is_in_ball: Terms = std::array::from_fn(|i| f64::from(i >= ball));
+    let is_free: Terms = std::array::from_fn(|i| f64::from(symbols.contains(&i)));
+    let (mut rows, mut owners, mut count) = ([[0.0; SYMBOLS]; ROUND], [0; ROUND], 0);
+    // Each variable is measured by its own spread.
+    let mut lengths = [0.0; SYMBOLS];
+    for (index, form) in forms.iter_mut().enumerate() {
+        let size = total(|i| form.terms[i].abs() * is_free[i]) + total(|i| form.terms[i] * form.terms[i] * is_in_ball[i]).sqrt();
+        if size > 1e-100 && count < round {
+            rows[count] = std::array::from_fn(|i| form.terms[i] * (is_free[i] + is_in_ball[i]));
+            let unit = size.recip();
+            lengths.iter_mut().zip(&rows[count]).for_each(|(length, term)| *length += (term * unit) * (term * unit));
+            owners[count] = index;
+            count += 1;
+        } else {
+            form.error += size + form.slack();
+            form.terms[symbols.start..].fill(0.0);
         }
-        form.terms[symbols.clone()].fill(0.0);
-        let grown = pivots.iter().zip(growth).map(|(pivot, growth)| old[*pivot] * growth);
-        let terms = grown.chain(staying.iter().map(|(_, symbol)| old[*symbol]));
-        form.terms[symbols.start..].iter_mut().zip(terms).for_each(|(place, term)| *place = term);
-        form.error += form.slack();
-        form.refresh();
-        form.error += form.slack();
     }
-    rank + staying.len()
+    let rows = &mut rows[..count];
+
+    let (mut kept, mut staying) = ([0; SYMBOLS], 0);
+    while staying < spare && let Some(symbol) = longest(&lengths, symbols.clone()) {
+        (kept[staying], lengths[symbol]) = (symbol, 0.0);
+        rows.iter_mut().for_each(|row| row[symbol] = 0.0);
+        staying += 1;
+    }
+
+    // For any weights that add up to 1, the sum is within the ellipsoid of the parts over their roots.
+    let ball_weight = total(|i| lengths[i] * is_in_ball[i]).sqrt() + 1e-30;
+    let weights: Terms = std::array::from_fn(|i| if i >= ball { ball_weight } else { lengths[i].sqrt() + 1e-30 });
+    let sum = ball_weight + total(|i| weights[i] * is_free[i]);
+    let factors: Terms = std::array::from_fn(|i| (sum / weights[i]).sqrt());
+    rows.iter_mut().for_each(|row| row.iter_mut().zip(&factors).for_each(|(term, factor)| *term *= factor));
+    triangulate(rows, ball);
+
+    for (row, owner) in rows.iter().zip(owners) {
+        let (old, form) = (forms[owner].terms, &mut forms[owner]);
+        form.terms[symbols.start..ball].fill(0.0);
+        form.terms[symbols.start..].iter_mut().zip(&kept[..staying]).for_each(|(place, symbol)| *place = old[*symbol]);
+        form.terms[ball..].copy_from_slice(&row[ball..]);
+        form.refresh();
+        form.error += 16.0 * form.slack();
+    }
+    staying
 }
 
-/// Gauss-Jordan elimination with full pivoting: each generator in terms of the leading ones.
-fn eliminate(forms: &[Form], symbols: Range<usize>, limit: usize) -> ([Terms; ROWS], [usize; ROWS], usize) {
-    let mut rows = [[0.0; SYMBOLS]; ROWS];
-    let mut count = 0;
-    for form in forms {
-        let size: f64 = form.terms[symbols.clone()].iter().map(|term| term.abs()).sum();
-        if size > 1e-100 && count < ROWS {
-            symbols.clone().for_each(|symbol| rows[count][symbol] = form.terms[symbol] / size);
-            count += 1;
-        }
-    }
-    let mut pivots = [0; ROWS];
-    for rank in 0..count.min(limit) {
-        let (mut largest, mut place) = (1e-9, None);
-        for (row, terms) in rows[..count].iter().enumerate().skip(rank) {
-            for symbol in symbols.clone() {
-                if terms[symbol].abs() > largest {
-                    (largest, place) = (terms[symbol].abs(), Some((row, symbol)));
-                }
+/// Turns the symbols, by Householder reflections, until row `k` has only the `k + 1` from `first` on.
+#[inline(always)]
+fn triangulate(rows: &mut [Terms], first: usize) {
+    let mut is_open = [1.0; SYMBOLS];
+    for lead in 0..rows.len() {
+        let pivot = first + lead;
+        let mut mirror: Terms = std::array::from_fn(|i| rows[lead][i] * is_open[i]);
+        let length = total(|i| mirror[i] * mirror[i]).sqrt();
+        if length > 1e-120 {
+            let side = if mirror[pivot] < 0.0 { -1.0 } else { 1.0 };
+            mirror[pivot] += side * length;
+            let scale = (length * mirror[pivot].abs()).recip();
+            for row in &mut rows[lead..] {
+                let along = total(|i| row[i] * mirror[i]) * scale;
+                row.iter_mut().zip(&mirror).for_each(|(term, part)| *term -= along * part);
+                // A positive diagonal makes alike sets get alike terms, which joins keep.
+                row[pivot] *= -side;
             }
         }
-        let Some((row, pivot)) = place else { return (rows, pivots, rank) };
-        rows.swap(rank, row);
-        let scale = rows[rank][pivot].recip();
-        let lead = rows[rank].map(|term| term * scale);
-        for row in &mut rows[..count] {
-            let multiple = row[pivot];
-            row.iter_mut().zip(lead).for_each(|(term, lead)| *term -= multiple * lead);
-        }
-        (rows[rank], pivots[rank]) = (lead, pivot);
+        is_open[pivot] = 0.0;
     }
-    (rows, pivots, count.min(limit))
+}
+
+#[inline(always)]
+fn longest(lengths: &Terms, symbols: Range<usize>) -> Option<usize> {
+    let (mut best, mut place) = (0.01, None);
+    for symbol in symbols {
+        if lengths[symbol] > best {
+            (best, place) = (lengths[symbol], Some(symbol));
+        }
+    }
+    place
 }

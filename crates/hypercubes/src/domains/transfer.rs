@@ -7,6 +7,11 @@ use crate::ir::{IntType, Op};
 pub(super) const NEGATIVE: Interval = Interval::new(f32::NEG_INFINITY, -0.0);
 pub(super) const POSITIVE: Interval = Interval::new(0.0, f32::INFINITY);
 
+/// How far a part of a normalised vector can be from its true value, with room to spare.
+pub(crate) const UNIT_ERROR: f32 = 1e-6;
+/// That holds for lengths from this to its reciprocal, whose squares neither underflow nor overflow.
+pub(crate) const UNIT_LEAST: f32 = 1e-17;
+
 impl Interval {
     /// An interval that holds the result of `op` for all values of the arguments.
     #[inline(always)]
@@ -16,6 +21,14 @@ impl Interval {
             Op::Add => Interval::new(a.lo + b.lo, a.hi + b.hi),
             Op::Sub => Interval::new(a.lo - b.hi, a.hi - b.lo),
             Op::Mul => hull([a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi]),
+            Op::Div if !b.has_zero() && a.is_finite() && b.is_finite() => hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi]),
+            Op::Sqrt if a.lo >= 0.0 => Interval::new(a.lo.sqrt(), a.hi.sqrt()),
+            Op::Neg => return a.negated(),
+            Op::Unit { by_reciprocal } => return unit(a, b, c, by_reciprocal),
+            Op::Abs | Op::Square if a.is_finite() => {
+                let size = finite_abs(a);
+                return if op == Op::Abs { size } else { Interval::new(size.lo * size.lo, size.hi * size.hi) };
+            }
             Op::Less => return Interval::truths(a.lo < b.hi, a.hi >= b.lo || a.nan || b.nan),
             Op::LessEq | Op::IntLessEq => {
                 return Interval::truths(a.lo <= b.hi && a.has_numbers() && b.has_numbers(), a.hi > b.lo || a.nan || b.nan);
@@ -46,6 +59,33 @@ impl Interval {
 #[inline(always)]
 fn hull([a, b, c, d]: [f32; 4]) -> Interval {
     Interval::new(lower(lower(a, b), lower(c, d)), higher(higher(a, b), higher(c, d)))
+}
+
+#[inline(always)]
+fn finite_abs(a: Interval) -> Interval {
+    Interval::new(if a.has_zero() { 0.0 } else { lower(a.lo.abs(), a.hi.abs()) }, a.magnitude().abs())
+}
+
+/// `part / hypot(part, rest)` is at most 1 in size, rises with `part` and shrinks as `rest` grows.
+fn unit(part: Interval, length: Interval, rest: Interval, by_reciprocal: bool) -> Interval {
+    let quotient = if by_reciprocal {
+        let reciprocal = Interval::apply(Op::Div, [Interval::TRUE, length, length]);
+        Interval::apply(Op::Mul, [part, reciprocal, reciprocal])
+    } else {
+        Interval::apply(Op::Div, [part, length, length])
+    };
+    if !(quotient.is_finite() && rest.is_finite() && length.lo > UNIT_LEAST && length.hi < 1.0 / UNIT_LEAST) {
+        return quotient;
+    }
+    let other = finite_abs(rest);
+    let at = |part: f32, is_short: bool, otherwise: f32| {
+        let length = (part * part + if is_short { other.lo * other.lo } else { other.hi * other.hi }).sqrt();
+        if length > UNIT_LEAST && length < f32::MAX { part / length } else { otherwise }
+    };
+    let (low, high) = (at(part.lo, part.lo < 0.0, -1.0) - UNIT_ERROR, at(part.hi, part.hi > 0.0, 1.0) + UNIT_ERROR);
+    let tight = Interval::new(if low > quotient.lo { low } else { quotient.lo }, if high < quotient.hi { high } else { quotient.hi });
+    // Only ranges that no run has can make them cross.
+    if tight.has_numbers() { tight } else { quotient }
 }
 
 /// The image under a function that is monotone in each argument, wherever it is not NaN.

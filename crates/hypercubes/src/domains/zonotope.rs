@@ -6,7 +6,7 @@ use super::noise::Noise;
 use super::reduction::reduce;
 
 /// An error below this share of a variable's radius is not yet worth a symbol.
-const NEGLIGIBLE: f64 = 1e-4;
+const NEGLIGIBLE: f64 = 1e-5;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Zonotope {
@@ -19,13 +19,13 @@ pub(crate) struct Zonotope {
 }
 
 impl Zonotope {
-    /// A box, in which the sides at `origins` each get a symbol.
-    pub fn of_box(ranges: &[Interval], origins: &[usize]) -> Zonotope {
+    /// A box, in which the sides at `origins` each get a symbol. Later states have this many `variables`.
+    pub fn of_box(ranges: &[Interval], origins: &[usize], variables: usize) -> Zonotope {
         let mut forms: Vec<Form> = ranges.iter().map(|range| flat(*range)).collect();
         for (symbol, side) in origins.iter().enumerate() {
             forms[*side] = Form::of_symbol(ranges[*side], symbol);
         }
-        Zonotope { ranges: ranges.to_vec(), forms, noise: Noise::new(origins.len()), symbols: origins.len() }
+        Zonotope { ranges: ranges.to_vec(), forms, noise: Noise::new(origins.len(), variables), symbols: origins.len() }
     }
 
     /// Becomes `other`, in its own storage.
@@ -36,8 +36,9 @@ impl Zonotope {
     }
 
     /// Gives the errors of a tick their own symbols, so that the next tick can cancel them.
+    /// It leaves `reserve` symbols for that tick, if it can.
     #[inline(always)]
-    pub fn settle(&mut self) {
+    pub fn settle(&mut self, reserve: usize) {
         self.free_perturbations();
         let mut wanted = 0_u64;
         for (index, (form, range)) in self.forms.iter_mut().zip(&mut self.ranges).enumerate() {
@@ -52,30 +53,21 @@ impl Zonotope {
                 wanted |= 1 << index;
             }
         }
-        if wanted != 0 {
-            self.name_errors(wanted);
-        }
-    }
-
-    #[inline(always)]
-    fn name_errors(&mut self, mut wanted: u64) {
-        let count = wanted.count_ones() as usize;
-        if self.symbols + count > SYMBOLS {
+        let count = wanted.count_ones() as usize + reserve;
+        if self.symbols + count > self.noise.ball && self.symbols > self.noise.origins {
             self.make_room(count);
         }
-        while wanted != 0 && self.symbols < SYMBOLS {
-            let form = &mut self.forms[wanted.trailing_zeros() as usize];
-            form.terms[self.symbols] = std::mem::take(&mut form.error);
-            form.refresh();
+        while wanted != 0 && self.symbols < self.noise.ball {
+            self.forms[wanted.trailing_zeros() as usize].name_error(self.symbols);
             self.symbols += 1;
             wanted &= wanted - 1;
         }
     }
 
+    #[inline(always)]
     fn make_room(&mut self, wanted: usize) {
-        let places = SYMBOLS - self.noise.origins;
-        let kept = places.saturating_sub(wanted.max(4)).max(places / 2);
-        self.symbols = self.noise.origins + reduce(&mut self.forms, self.noise.origins..self.symbols, kept);
+        let spare = (self.noise.ball - self.noise.origins).saturating_sub(wanted).min(2);
+        self.symbols = self.noise.origins + reduce(&mut self.forms, self.noise.origins..self.symbols, SYMBOLS - self.noise.ball, spare);
     }
 
     /// Moves what guards have said of the perturbation symbols into the forms.
@@ -112,7 +104,7 @@ impl Zonotope {
         self.noise = noise;
         self.symbols = self.symbols.max(other.symbols);
         self.free_perturbations();
-        if self.symbols == SYMBOLS {
+        if self.symbols == self.noise.ball {
             self.make_room(1);
         }
         for (form, side) in self.forms.iter_mut().zip(sides) {

@@ -60,12 +60,12 @@ impl Run for Registers {
     }
 
     #[inline(always)]
-    fn truth(&self, condition: Reg) -> Option<bool> {
+    fn truth(&mut self, condition: Reg, _: &[Inst]) -> Option<bool> {
         self.get(condition).truth()
     }
 
     fn assume(&mut self, block: &Block, truth: bool) -> bool {
-        assume(self, block, truth)
+        assume(self, block, truth).is_some()
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, m
         }
         registers.compute(&block.insts);
         let is_split = matches!(block.exit, Exit::Split { .. });
-        let known = block.exit.condition().filter(|_| !is_split).map_or(Some(false), |reg| registers.truth(reg));
+        let known = block.exit.condition().filter(|_| !is_split).map_or(Some(false), |reg| registers.get(reg).truth());
         for truth in [false, true].into_iter().filter(|truth| known.is_none_or(|known| known == *truth)) {
             let mut side = registers.clone();
             if known.is_none() && !side.assume(block, truth) {

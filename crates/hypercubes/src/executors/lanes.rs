@@ -219,7 +219,7 @@ impl<'a> Lanes<'a> {
                 continue;
             };
             let mut ranges = Lane { registers: &mut self.registers, constants: self.program.constant_registers(), lane };
-            sides[usize::from(truth)] |= u64::from(assume(&mut ranges, block, truth)) << lane;
+            sides[usize::from(truth)] |= u64::from(assume(&mut ranges, block, truth).is_some()) << lane;
         }
         refused
     }

@@ -25,13 +25,15 @@ impl Deadline {
 pub(crate) struct Meter<'a> {
     deadline: &'a Deadline,
     pub work: u64,
+    /// The work after which it counts as late.
+    pub limit: u64,
     next_look: u64,
     is_late: bool,
 }
 
 impl Meter<'_> {
     pub fn new(deadline: &Deadline) -> Meter<'_> {
-        Meter { deadline, work: 0, next_look: 0, is_late: false }
+        Meter { deadline, work: 0, limit: u64::MAX, next_look: 0, is_late: false }
     }
 
     #[inline(always)]
@@ -43,7 +45,7 @@ impl Meter<'_> {
     pub fn is_late(&mut self) -> bool {
         if self.work >= self.next_look {
             self.next_look = self.work + INTERVAL;
-            self.is_late = self.deadline.has_passed();
+            self.is_late = self.work > self.limit || self.deadline.has_passed();
         }
         self.is_late
     }

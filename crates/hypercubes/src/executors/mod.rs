@@ -12,6 +12,7 @@ mod pack;
 mod player;
 mod sides;
 mod walk;
+mod waves;
 mod zonotopes;
 
 pub(crate) use boxes::{BoxStepper, Step};

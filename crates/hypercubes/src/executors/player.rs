@@ -7,6 +7,7 @@ use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::Meter;
 use super::frontier::{Frontier, LANES, each_lane};
+use super::waves::{angle, wave};
 use crate::ir::{Exit, Inst, LOOP_LIMIT, Next, Op, Program, Scalar};
 use crate::model::Model;
 
@@ -56,8 +57,11 @@ pub(crate) struct Player<'a> {
     /// For each of the model's programs.
     registers: Vec<Vec<Values>>,
     frontier: Frontier,
-    /// Where the runs ended up.
-    pub state: Vec<Values>,
+    state: Vec<Values>,
+    /// For each variable, how far each lane has been from the last, summed over time.
+    pub distances: Vec<Values>,
+    /// For each variable, its least and greatest value in each lane.
+    pub extents: Vec<[Values; 2]>,
 }
 
 /// The runs in the lanes.
@@ -93,13 +97,17 @@ impl<'a> Player<'a> {
             program.constants.iter().for_each(|(reg, value)| registers[reg.index()] = [encode(*value); LANES]);
             registers
         });
-        Player { model, level, registers: registers.collect(), frontier: Frontier::default(), state: Vec::new() }
+        Player { model, level, registers: registers.collect(), frontier: Frontier::default(), state: Vec::new(), distances: Vec::new(), extents: Vec::new() }
     }
 
     /// Plays the spawns, which are given axis by axis.
     pub fn play(&mut self, spawns: &[Values], luck: [Luck; LANES], meter: &mut Meter) -> [Play; LANES] {
         self.state.clear();
         self.state.extend(spawns);
+        self.distances.clear();
+        self.distances.resize(self.model.state.len(), [0.0; LANES]);
+        self.extents.clear();
+        self.extents.resize(self.model.state.len(), [[f32::MAX; LANES], [f32::MIN; LANES]]);
         dispatch!(self.level, simd => self.play_with(simd, luck, meter))
     }
 
@@ -125,6 +133,9 @@ impl<'a> Player<'a> {
                 }
             }
             self.state.iter_mut().zip(&program.outputs).for_each(|(values, reg)| *values = registers[reg.index()]);
+            if state % 4 == 0 {
+                self.observe(simd, if state == 0 { u64::MAX } else { table.undecided });
+            }
             if meter.is_late() {
                 table.decide(u64::MAX, None);
             }
@@ -136,6 +147,19 @@ impl<'a> Player<'a> {
         let margins = if model.passes_by_default { table.worst } else { table.best }.to_array();
         table.plays.iter_mut().zip(margins).for_each(|(play, margin)| play.margin = margin);
         table.plays
+    }
+
+    #[inline(always)]
+    fn observe<S: Simd>(&mut self, simd: S, lanes: u64) {
+        for ((values, distances), [least, most]) in self.state.iter().zip(&mut self.distances).zip(&mut self.extents) {
+            let now = f32x16::load_array_ref(simd, values);
+            let counts = mask32x16::from_bitmask(simd, lanes) & now.abs().simd_lt(1e30);
+            let (apart, known) = ((now - values[LANES - 1]).abs(), f32x16::load_array_ref(simd, distances));
+            *distances = (counts & apart.simd_lt(1e30)).select(known + apart, known).to_array();
+            let (low, high) = (f32x16::load_array_ref(simd, least), f32x16::load_array_ref(simd, most));
+            *least = (counts & now.simd_lt(low)).select(now, low).to_array();
+            *most = (counts & now.simd_gt(high)).select(now, high).to_array();
+        }
     }
 }
 
@@ -157,7 +181,7 @@ fn run<S: Simd>(
         for inst in &block.insts {
             registers[inst.out.index()] = apply(simd, inst, registers, lanes, &mut table.luck, meter).to_array();
         }
-        meter.spend(2 * block.insts.len() + 6);
+        meter.spend(3 * block.insts.len() + 6);
         let mut sides = [lanes, 0];
         match block.exit {
             Exit::Branch { condition, .. } => {
@@ -216,10 +240,17 @@ fn apply<S: Simd>(simd: S, inst: &Inst, registers: &[Values], lanes: u64, luck: 
     let b = f32x16::load_array_ref(simd, &registers[inst.args[1].index()]);
     match inst.op {
         Op::Copy | Op::Inexact | Op::May | Op::Seam | Op::ToFloat => a,
+        Op::Unit { by_reciprocal: true } => a * (f32x16::splat(simd, 1.0) / b),
+        Op::Sin | Op::Cos if lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => wave(a, if inst.op == Op::Sin { 0.0 } else { 0.5 }),
+        Op::Atan2 => angle(a, b),
+        Op::Floor => a.floor(),
+        Op::Ceil => a.ceil(),
+        Op::Trunc => a.trunc(),
+        Op::Rem => a - (a / b).trunc() * b,
         Op::Add | Op::IntAdd => a + b,
         Op::Sub | Op::IntSub => a - b,
         Op::Mul | Op::IntMul => a * b,
-        Op::Div => a / b,
+        Op::Div | Op::Unit { .. } => a / b,
         Op::Neg | Op::Not => -a,
         Op::Abs => a.abs(),
         Op::Square => a * a,
@@ -258,7 +289,6 @@ fn one_by_one(inst: &Inst, registers: &[Values], lanes: u64, luck: &mut [Luck; L
             Op::Atan => libm::atanf(a),
             Op::Exp => libm::expf(a),
             Op::Ln => libm::logf(a),
-            Op::Atan2 => libm::atan2f(a, b),
             Op::Powf => libm::powf(a, b),
             Op::Hypot => libm::hypotf(a, b),
             op => op.apply([a, b, c].map(Scalar::Float)).float(),

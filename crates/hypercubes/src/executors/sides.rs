@@ -4,7 +4,8 @@ use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::Meter;
 use super::frontier::{LANES, each_lane};
-use crate::domains::Interval;
+use super::waves::{WAVE_ERROR, WAVE_LIMIT, passes, wave};
+use crate::domains::{Interval, UNIT_ERROR, UNIT_LEAST};
 use crate::ir::{Inst, Op};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,6 +64,12 @@ fn hull<S: Simd>([a, b, c, d]: [f32x16<S>; 4]) -> Wide<S> {
 fn excess<S: Simd>(value: f32x16<S>, low: f32x16<S>, high: f32x16<S>) -> f32x16<S> {
     let raised = value.simd_gt(low).select(value, low);
     value - raised.simd_lt(high).select(raised, high)
+}
+
+#[inline(always)]
+fn unit<S: Simd>(part: f32x16<S>, rest: f32x16<S>, otherwise: f32x16<S>) -> f32x16<S> {
+    let length = (part * part + rest * rest).sqrt();
+    (length.simd_gt(UNIT_LEAST) & length.simd_lt(f32::MAX)).select(part / length, otherwise)
 }
 
 impl<S: Simd> Wide<S> {
@@ -146,6 +153,27 @@ impl<S: Simd> Wide<S> {
                 Wide { lo: excess(a.lo, b.lo, c.lo), hi: excess(a.hi, b.lo, c.lo) }.both_zeros(has_zero_bound)
             }
             Op::Random => Wide { lo: a.lo, hi: b.hi }.both_zeros(mask32x16::splat(simd, true)),
+            Op::Sin | Op::Cos if lanes & !a.abs(zero).hi.simd_lt(WAVE_LIMIT).to_bitmask() == 0 => {
+                let shift = if inst.op == Op::Sin { 0.0 } else { 0.5 };
+                let (first, last) = (wave(a.lo, shift), wave(a.hi, shift));
+                Wide {
+                    lo: passes(a.lo, a.hi, -0.5 - shift).select(-one, (first.min(last) - WAVE_ERROR).max(-one)),
+                    hi: passes(a.lo, a.hi, 0.5 - shift).select(one, (first.max(last) + WAVE_ERROR).min(one)),
+                }
+            }
+            Op::Unit { by_reciprocal } => {
+                let (near, far) = (one / b.lo, one / b.hi);
+                let quotient = match by_reciprocal {
+                    true => hull([a.lo * near, a.lo * far, a.hi * near, a.hi * far]),
+                    false => hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi]),
+                };
+                let rest = registers[inst.args[2].index()].load(simd).abs(zero);
+                let low = unit(a.lo, a.lo.simd_lt(0.0).select(rest.lo, rest.hi), -one) - UNIT_ERROR;
+                let high = unit(a.hi, a.hi.simd_gt(0.0).select(rest.lo, rest.hi), one) + UNIT_ERROR;
+                let tight = Wide { lo: low.simd_gt(quotient.lo).select(low, quotient.lo), hi: high.simd_lt(quotient.hi).select(high, quotient.hi) };
+                let applies = b.lo.simd_gt(UNIT_LEAST) & b.hi.simd_lt(1.0 / UNIT_LEAST);
+                tight.or(tight.lo.simd_le(tight.hi), quotient).or(applies, Wide { lo: nan, hi: nan })
+            }
             Op::Less => truths(a.hi.simd_lt(b.lo), a.lo.simd_lt(b.hi)),
             Op::LessEq | Op::IntLessEq => truths(a.hi.simd_le(b.lo), a.lo.simd_le(b.hi)),
             Op::Equal => truths(a.lo.simd_eq(b.hi) & a.hi.simd_eq(b.lo), a.lo.simd_le(b.hi) & b.lo.simd_le(a.hi)),

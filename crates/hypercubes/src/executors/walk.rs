@@ -15,7 +15,8 @@ pub(crate) trait Run {
     const COST: usize;
     fn compute(&mut self, insts: &[Inst]);
     fn copy(&mut self, to: Reg, from: Reg);
-    fn truth(&self, condition: Reg) -> Option<bool>;
+    /// The value of a condition that was computed by `causes`, if it has only one.
+    fn truth(&mut self, condition: Reg, causes: &[Inst]) -> Option<bool>;
     /// Keeps the values for which the block's condition is `truth`. Returns whether any are left.
     fn assume(&mut self, block: &Block, truth: bool) -> bool;
 }
@@ -59,7 +60,7 @@ pub(crate) fn walk<R: Run>(run: &mut R, program: &Program, plan: Plan, forks: &m
         meter.spend((block.insts.len() + 2) * R::COST);
         let mut truth = false;
         if let Some(condition) = block.exit.condition() {
-            truth = match run.truth(condition) {
+            truth = match run.truth(condition, &block.causes) {
                 Some(truth) => truth,
                 None => {
                     let Some((truth, other)) = plan.turn(fork) else { return End::TooLong };

@@ -2,7 +2,7 @@
 
 use super::boxes::Registers;
 use super::walk::Run;
-use crate::domains::{Direction, Form, Interval, Noise, Operand, Ranges, SYMBOLS, Zonotope, assume, linearise};
+use crate::domains::{Direction, Form, Interval, Noise, Operand, Ranges, Zonotope, assume, linearise, rescaled};
 use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
 
 pub(crate) struct ZonotopeRun<'a> {
@@ -14,6 +14,14 @@ pub(crate) struct ZonotopeRun<'a> {
     is_related: Vec<bool>,
     /// The register that each was moved from, in the end.
     sources: Vec<Reg>,
+    /// For a part of a normalised vector, the part and the length that it is the quotient of.
+    quotients: Vec<Option<[Reg; 2]>>,
+    /// The lengths among those, whose errors get symbols at once so that they can cancel.
+    is_length: Vec<bool>,
+    /// The results that only guards read. They get no form unless intervals leave a guard undecided.
+    is_lazy: Vec<bool>,
+    /// How many symbols a tick would like.
+    reserve: usize,
     pub noise: Noise,
     symbols: usize,
     /// How much each spawn axis has had to do with forks, and with the errors of tangents.
@@ -21,16 +29,44 @@ pub(crate) struct ZonotopeRun<'a> {
     pub blames_tangents: bool,
 }
 
+/// Finds the normalised vectors that are multiplied by something that their length went into.
+fn find_quotients(program: &Program) -> (Vec<Option<[Reg; 2]>>, Vec<bool>) {
+    let (mut quotients, mut is_length) = (vec![None; program.registers], vec![false; program.registers]);
+    // A loop writes a register again, while a quotient of its old value may still be in use.
+    let has_loops = program.blocks.iter().any(|block| matches!(block.exit, Exit::Repeat(..)));
+    let (mut is_divisor, mut is_used_again) = (vec![false; program.registers], vec![false; program.registers]);
+    for Inst { op, args: [a, b, _], .. } in program.insts().filter(|inst| !matches!(inst.op, Op::Less | Op::LessEq)) {
+        let divides = matches!(op, Op::Div | Op::Unit { .. });
+        is_divisor[b.index()] |= divides;
+        is_used_again[a.index()] = true;
+        is_used_again[b.index()] |= !divides;
+    }
+    for Inst { op, out, args: [part, length, _], .. } in program.insts() {
+        is_length[out.index()] = *op == Op::Sqrt && is_divisor[out.index()] && is_used_again[out.index()];
+        if matches!(op, Op::Unit { .. }) && is_length[length.index()] && !has_loops {
+            quotients[out.index()] = Some([*part, *length]);
+        }
+    }
+    (quotients, is_length)
+}
+
 impl<'a> ZonotopeRun<'a> {
     pub fn new(program: &'a Program) -> ZonotopeRun<'a> {
         let registers = Registers::new(program);
+        let (quotients, is_length) = find_quotients(program);
+        let drawn = program.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out).collect::<Vec<_>>();
+        let draws = drawn.len();
         ZonotopeRun {
             program,
+            reserve: (draws + is_length.iter().filter(|is_length| **is_length).count()).min(3),
+            is_lazy: program.sources_of(program.outputs.iter().copied().chain(drawn).collect()).into_iter().map(|is_needed| !is_needed).collect(),
+            quotients,
+            is_length,
             forms: registers.ranges.iter().map(|range| Form::around(*range)).collect(),
             is_related: vec![false; program.registers],
             sources: program.all_registers().collect(),
             registers,
-            noise: Noise::new(0),
+            noise: Noise::new(0, 0),
             symbols: 0,
             blame: Default::default(),
             blames_tangents: false,
@@ -58,7 +94,7 @@ impl<'a> ZonotopeRun<'a> {
             state.forms.push(self.forms[reg.index()]);
         }
         (state.noise, state.symbols) = (self.noise, self.symbols);
-        state.settle();
+        state.settle(self.reserve);
     }
 
     /// Whether the path has left each variable the value that it had.
@@ -91,14 +127,16 @@ impl<'a> ZonotopeRun<'a> {
         let is_comparison = matches!(inst.op, Op::Less | Op::LessEq | Op::Equal);
         let is_finite = self.registers.get(a).is_finite() && self.registers.get(b).is_finite();
         let applies = is_comparison && is_finite && (self.is_related[a.index()] || self.is_related[b.index()]);
-        applies.then(|| self.forms[a.index()].minus(&self.forms[b.index()]))
+        if applies { Some(self.forms[a.index()].minus(&self.forms[b.index()])) } else { None }
     }
 
+    #[inline(always)]
     fn compare(&self, inst: &Inst, by_intervals: Interval) -> Interval {
-        match self.difference(inst).map(|difference| self.noise.extremes(&difference)) {
-            Some([low, _]) if low > 0.0 => Interval::FALSE,
-            Some([_, high]) if high < 0.0 => if inst.op == Op::Equal { Interval::FALSE } else { Interval::TRUE },
-            _ => by_intervals,
+        let Some(difference) = self.difference(inst) else { return by_intervals };
+        match self.noise.is_positive(&difference) {
+            Some(false) if inst.op != Op::Equal => Interval::TRUE,
+            Some(_) => Interval::FALSE,
+            None => by_intervals,
         }
     }
 
@@ -111,9 +149,24 @@ impl<'a> ZonotopeRun<'a> {
     }
 
     fn blame_tangent(&mut self, inst: &Inst, form: &Form) {
-        let weight = form.error / self.noise.spread(form).1;
+        let (middle, radius) = self.noise.spread(form);
         for reg in &inst.args[..2] {
-            self.blame(1, &self.forms[reg.index()].clone(), weight);
+            self.blame(1, &self.forms[reg.index()].clone(), form.error / (middle.abs() + radius));
+        }
+    }
+
+    #[inline(always)]
+    fn try_rescaling(&self, [a, b]: [Reg; 2], result: Interval, form: &mut Form) {
+        for (unit, factor) in [(a, b), (b, a)] {
+            if let Some([part, length]) = self.quotients[self.sources[unit.index()].index()]
+                && self.is_related[length.index()]
+                && self.is_related[part.index()]
+                && self.is_related[unit.index()]
+            {
+                let operand = |reg: Reg| Operand { form: &self.forms[reg.index()], range: self.registers.get(reg) };
+                let other = rescaled([operand(unit), operand(factor), operand(part), operand(length)], result, &self.noise);
+                *form = other.filter(|other| other.error < form.error).unwrap_or(*form);
+            }
         }
     }
 
@@ -137,7 +190,7 @@ impl<'a> ZonotopeRun<'a> {
         let mut range = Interval::apply(op, ranges);
         let mut form = None;
         if range.lo < range.hi && range.is_finite() {
-            if op == Op::Random && self.symbols < SYMBOLS {
+            if op == Op::Random && self.symbols < self.noise.ball {
                 form = Some(Form::of_symbol(range, self.symbols));
                 self.symbols += 1;
             } else if matches!(op, Op::Less | Op::LessEq | Op::Equal) {
@@ -145,6 +198,9 @@ impl<'a> ZonotopeRun<'a> {
             } else if is_related != [false; 3] && ranges[0].is_finite() && ranges[1].is_finite() && ranges[2].is_finite() {
                 let operand = |reg: Reg, range| Operand { form: &self.forms[reg.index()], range };
                 form = linearise(op, [operand(a, ranges[0]), operand(b, ranges[1]), operand(c, ranges[2])], range, &self.noise);
+                if op == Op::Mul && !is_linear && let Some(plain) = &mut form {
+                    self.try_rescaling([a, b], range, plain);
+                }
             }
         }
         self.registers.ranges[out.index()] = range;
@@ -154,12 +210,40 @@ impl<'a> ZonotopeRun<'a> {
                     self.blame_tangent(inst, &form);
                 }
                 (self.forms[out.index()], self.is_related[out.index()]) = (form, true);
+                if op == Op::Sqrt && self.is_length[out.index()] && self.symbols < self.noise.ball {
+                    self.forms[out.index()].name_error(self.symbols);
+                    self.symbols += 1;
+                }
             }
             _ => (self.forms[out.index()], self.is_related[out.index()]) = (Form::around(range), false),
         }
     }
 
+    #[inline(always)]
+    fn flatten_operands(&mut self, inst: &Inst) {
+        for reg in inst.args {
+            if !self.is_related[reg.index()] {
+                self.forms[reg.index()] = Form::around(self.registers.get(reg));
+            }
+        }
+    }
+
+    /// Computes again, with forms, what a guard was computed from.
+    #[inline(always)]
+    fn relate(&mut self, causes: &[Inst]) {
+        for inst in causes.iter().rev() {
+            let known = self.registers.get(inst.out);
+            if self.is_lazy[inst.out.index()] && !self.is_related[inst.out.index()] && known.lo != known.hi {
+                self.flatten_operands(inst);
+                self.execute(inst);
+                let both = known.meet(self.registers.get(inst.out));
+                self.registers.ranges[inst.out.index()] = if both.is_empty() { known } else { both };
+            }
+        }
+    }
+
     /// Tells the noise what a guard has said of one of the instructions that it was computed by.
+    #[inline(always)]
     fn constrain(&mut self, inst: &Inst, is_test: bool) -> bool {
         if let Some(difference) = self.difference(inst) {
             let Some(truth) = self.registers.get(inst.out).truth() else { return true };
@@ -194,12 +278,17 @@ impl<'a> ZonotopeRun<'a> {
 }
 
 impl Run for ZonotopeRun<'_> {
-    const COST: usize = 20;
+    const COST: usize = 25;
 
     #[inline(always)]
     fn compute(&mut self, insts: &[Inst]) {
         for inst in insts {
-            self.execute(inst);
+            if self.is_lazy[inst.out.index()] {
+                self.registers.compute(std::slice::from_ref(inst));
+                self.is_related[inst.out.index()] = false;
+            } else {
+                self.execute(inst);
+            }
         }
     }
 
@@ -207,29 +296,31 @@ impl Run for ZonotopeRun<'_> {
     fn copy(&mut self, to: Reg, from: Reg) {
         self.registers.copy(to, from);
         self.sources[to.index()] = self.sources[from.index()];
-        self.forms[to.index()] = self.forms[from.index()];
+        if self.is_related[from.index()] || !self.is_lazy[to.index()] {
+            self.forms[to.index()] = self.forms[from.index()];
+        }
         self.is_related[to.index()] = self.is_related[from.index()];
     }
 
     #[inline(always)]
-    fn truth(&self, condition: Reg) -> Option<bool> {
-        self.registers.truth(condition)
+    fn truth(&mut self, condition: Reg, causes: &[Inst]) -> Option<bool> {
+        if self.registers.get(condition).truth().is_none() {
+            self.relate(causes);
+        }
+        self.registers.get(condition).truth()
     }
 
+    #[inline(always)]
     fn assume(&mut self, block: &Block, truth: bool) -> bool {
-        let was_finite: u64 = block.causes.iter().flat_map(|inst| &inst.args[..2]).enumerate().fold(0, |bits, (index, reg)| {
-            bits | u64::from(self.registers.get(*reg).is_finite()) << index
-        });
-        if !assume(&mut self.registers, block, truth) {
-            return false;
-        }
-        // A register that has only now become finite has no form yet.
-        for (index, reg) in block.causes.iter().flat_map(|inst| &inst.args[..2]).enumerate() {
-            if was_finite & 1 << index == 0 {
-                self.forms[reg.index()] = Form::around(self.registers.get(*reg));
+        let Some(narrowed) = assume(&mut self.registers, block, truth) else { return false };
+        let is_test = matches!(block.exit, Exit::Test { .. });
+        for inst in block.causes.iter().rev().filter(|inst| narrowed.has(inst.out)) {
+            // This is also how a register that has only now become finite gets a form.
+            self.flatten_operands(inst);
+            if !self.constrain(inst, is_test) {
+                return false;
             }
         }
-        let is_test = matches!(block.exit, Exit::Test { .. });
-        block.causes.iter().rev().all(|inst| self.constrain(inst, is_test))
+        true
     }
 }

@@ -113,6 +113,35 @@ impl Builder {
                 return self.emit(Op::Sub, &operands, origin);
             }
         }
+        let Some((part, length, others)) = self.normalised(op, args) else { return self.emit_plain(op, args, origin) };
+        let rest = match others[..] {
+            [only] => only,
+            _ => {
+                let squares: Vec<Reg> = others.iter().map(|other| self.emit(Op::Mul, &[*other; 2], origin)).collect();
+                let sum = self.emit(Op::Add, &squares, origin);
+                self.emit(Op::Sqrt, &[sum], origin)
+            }
+        };
+        self.emit_plain(Op::Unit { by_reciprocal: op == Op::Mul }, [part, length, rest], origin)
+    }
+
+    /// If this divides a part of a vector by the vector's length: that part, the length and the other parts.
+    fn normalised(&self, op: Op, [a, b, _]: [Reg; 3]) -> Option<(Reg, Reg, Vec<Reg>)> {
+        let operands = |reg: Reg, wanted| self.definitions[reg.index()].computation.filter(|(op, _)| *op == wanted).map(|(_, args)| args);
+        let divisor = |reg| operands(reg, Op::Div).filter(|[one, ..]| self.known(*one) == Some(Scalar::Float(1.0))).map(|args| args[1]);
+        let (part, length) = match op {
+            Op::Div => (a, b),
+            Op::Mul => divisor(b).map(|length| (a, length)).or(divisor(a).map(|length| (b, length)))?,
+            _ => return None,
+        };
+        let [first, last, _] = operands(operands(length, Op::Sqrt)?[0], Op::Add)?;
+        let squares = operands(first, Op::Add).map_or(vec![first, last], |[x, y, _]| vec![x, y, last]);
+        let mut parts: Vec<Reg> = squares.into_iter().map(|square| Some(operands(square, Op::Square)?[0])).collect::<Option<_>>()?;
+        parts.remove(parts.iter().position(|other| *other == part)?);
+        Some((part, length, parts))
+    }
+
+    fn emit_plain(&mut self, op: Op, args: [Reg; 3], origin: Origin) -> Reg {
         // An analysis knows that a square is not negative, which it cannot know of a product.
         let op = if op == Op::Mul && args[0] == args[1] { Op::Square } else { op };
         if let Some(&reg) = self.computed.get(&(op, args))

@@ -144,6 +144,8 @@ pub(crate) enum Op {
     /// `a - a.max(b).min(c)` as glam does it: how far `a` is outside a range. As two operations, an
     /// analysis would not see that it is zero inside.
     Excess,
+    /// `a / b`, or `a * (1 / b)`, where `b` is the length of `(a, c)`: a part of a normalised vector.
+    Unit { by_reciprocal: bool },
 }
 
 impl Op {
@@ -172,6 +174,7 @@ impl Op {
         let integer = |f: fn(i128, i128) -> i128| Int(f(a.int(), b.int()));
         match self {
             Op::Copy | Op::Inexact | Op::May | Op::Seam | Op::Random => a,
+            Op::Unit { by_reciprocal: true } => binary(|x, y| x * (1.0 / y)),
             Op::Neg => unary(|x| -x),
             Op::Abs => unary(f32::abs),
             Op::Square => unary(|x| x * x),
@@ -197,7 +200,7 @@ impl Op {
             Op::Add => binary(|x, y| x + y),
             Op::Sub => binary(|x, y| x - y),
             Op::Mul => binary(|x, y| x * y),
-            Op::Div => binary(|x, y| x / y),
+            Op::Div | Op::Unit { .. } => binary(|x, y| x / y),
             Op::Rem => binary(|x, y| x % y),
             Op::Min => binary(f32::min),
             Op::Max => binary(f32::max),

@@ -243,10 +243,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn builtin_constant(&mut self, owner: &Value, name: &Ident) -> Lowered<Value> {
-        match *owner {
-            Value::Scalar(_, kind @ Kind::Int(int)) if name == "MIN" => return Ok(self.integer(int.min(), kind)),
-            Value::Scalar(_, kind @ Kind::Int(int)) if name == "MAX" => return Ok(self.integer(int.max(), kind)),
-            Value::Scalar(_, kind @ Kind::Enum(index)) => {
+        let kind = if let Value::Scalar(_, kind) = *owner { Some(self.inference.resolve(kind)) } else { None };
+        match kind {
+            Some(kind @ Kind::Int(int)) if name == "MIN" => return Ok(self.integer(int.min(), kind)),
+            Some(kind @ Kind::Int(int)) if name == "MAX" => return Ok(self.integer(int.max(), kind)),
+            Some(kind @ Kind::Enum(index)) => {
                 if let Some((_, discriminant)) = self.variants(index)?.iter().find(|(variant, _)| *variant == name) {
                     return Ok(self.integer(*discriminant, kind));
                 }

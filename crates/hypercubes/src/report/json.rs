@@ -43,6 +43,8 @@ struct Check<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<Doubt>,
     assumptions: &'a [String],
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    gaps: &'a [String],
     stop: Option<Stop>,
     cells: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -99,6 +101,7 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
         exits: report.exits,
         doubt: report.doubt,
         assumptions: &report.assumptions,
+        gaps: &report.gaps,
         stop: report.stop,
         cells: report.cells_tried,
         regions: with_regions.then_some(Regions(report)),

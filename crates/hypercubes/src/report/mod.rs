@@ -186,6 +186,8 @@ pub struct CheckReport {
     pub doubt: Option<Doubt>,
     /// What the verdicts take for granted.
     pub assumptions: Vec<String>,
+    /// Ways in which a game may run other code than was analysed. With any, the outcome is unknown.
+    pub gaps: Vec<String>,
     /// `None` while the analysis runs.
     pub stop: Option<Stop>,
     /// How many cells the analysis has tried.

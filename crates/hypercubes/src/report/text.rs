@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::borders::borders;
-use super::{CheckReport, Outcome, Reason, Stop, Verdict};
+use super::{CheckReport, Outcome, Reason, Report, Stop, Verdict};
 use crate::error::printable;
 use crate::scene::Property;
 
@@ -75,7 +75,7 @@ impl CheckReport {
 
     /// What else there is to say, a line each: borders, times, a failure, the undecided part and assumptions.
     pub fn remarks(&self) -> Vec<String> {
-        let mut lines = Vec::new();
+        let mut lines: Vec<String> = self.gaps.iter().map(|gap| format!("GAP: {gap}")).collect();
         for border in borders(self) {
             let side = if border.is_above { "above" } else { "below" };
             lines.push(format!("every {} {side} {} is {}", self.axes[border.axis].name, border.value, border.verdict));
@@ -123,5 +123,21 @@ impl fmt::Display for CheckReport {
         self.remarks().iter().try_for_each(|line| writeln!(out, "  - {line}"))?;
         let cells = if self.cells_tried == 1 { "cell" } else { "cells" };
         write!(out, "  {} {cells} in {:.3} s", self.cells_tried, self.elapsed.as_secs_f64())
+    }
+}
+
+impl Report {
+    /// How many checks have each outcome, as in "2 proved, 1 refuted, 0 unknown".
+    pub fn tally(&self) -> String {
+        let count = |outcome| format!("{} {outcome}", self.checks.iter().filter(|check| check.outcome == outcome).count());
+        [Outcome::Proved, Outcome::Refuted, Outcome::Unknown].map(count).join(", ")
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.errors.iter().try_for_each(|error| writeln!(out, "{error}\n"))?;
+        self.checks.iter().try_for_each(|check| writeln!(out, "{check}\n"))?;
+        out.write_str(&self.tally())
     }
 }

@@ -9,7 +9,7 @@ use super::is_default;
 
 /// A place, a size or a direction, written `(x, y)` or `(x, y, z)`. A 2D body ignores `z`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 pub struct Point(pub [f32; 3]);
 
 impl From<[f32; 2]> for Point {
@@ -58,7 +58,7 @@ impl<'de> Deserialize<'de> for Point {
 
 /// The solid part of a collider, or the inside of a zone.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Shape {
@@ -102,7 +102,7 @@ pub enum Shape {
 
 /// Something that bodies with [`Behaviour::Bounce`](super::Behaviour::Bounce) bounce off.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_ecs::component::Component, bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Collider {
@@ -125,7 +125,7 @@ impl Collider {
 
 /// A named area. A condition asks about it as in `goal.contains(pos)`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_ecs::component::Component, bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Zone {

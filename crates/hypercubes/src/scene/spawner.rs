@@ -6,7 +6,7 @@ use super::{Point, Span, Var, Vars, is_default};
 
 /// A source of bodies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_ecs::component::Component, bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Spawner {
@@ -70,7 +70,7 @@ impl Spawner {
 
 /// The variables that a body's first velocity is made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Launch {
@@ -92,7 +92,7 @@ impl Launch {
 
 /// One step of a tick. All but rules act on the vectors `pos` and `vel`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Behaviour {
@@ -139,7 +139,7 @@ pub enum Behaviour {
 
 /// A rule that is kept in a file of its own.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[serde(transparent)]
 #[non_exhaustive]
 pub struct RuleFile {
@@ -152,7 +152,7 @@ pub struct RuleFile {
 
 /// A property that a share of the spawns has to have.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Check {
@@ -182,7 +182,7 @@ impl Check {
 
 /// What makes a spawn a yes. Conditions are rule text, tested after the spawn and after each tick.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub enum Property {

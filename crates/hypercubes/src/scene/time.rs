@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// The length of a tick.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub enum Timestep {
     /// Ticks in a second.
@@ -40,7 +40,7 @@ impl Default for Timestep {
 
 /// A length of time.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub enum Span {
     /// As many whole ticks as fit in this many seconds.

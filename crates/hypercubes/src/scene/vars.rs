@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// What a variable starts as.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 #[non_exhaustive]
 pub enum Var {
     /// One f32.
@@ -101,7 +101,7 @@ impl<'de> Deserialize<'de> for Var {
 
 /// Variables by name, in the order that they were written.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "reflect", derive(bevy_reflect::Reflect))]
+#[cfg_attr(feature = "bevy", derive(bevy_reflect::Reflect))]
 pub struct Vars(pub Vec<(String, Var)>);
 
 impl Vars {

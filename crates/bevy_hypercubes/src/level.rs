@@ -1,0 +1,209 @@
+//! The entities of a level as a scene, and a scene as entities.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+use hypercubes::scene::{Collider, Scene, Shape, Spawner, Timestep, Zone};
+
+use crate::native::{self, Extraction};
+use crate::placement::{centred, in_world, of_parents, placed, shift};
+use crate::{Prototype, behaviours};
+
+/// Frames between two looks at the game's own systems, resources and static entities.
+const EXTRACTION_INTERVAL: u32 = 8;
+
+/// Rule text with constants, functions and types that every rule of the level can use.
+#[derive(Resource, Reflect, Clone, Debug, Default, PartialEq)]
+#[reflect(Resource)]
+pub struct Definitions(pub String);
+
+/// An entity's place in the list of its kind.
+#[derive(Component, Clone, Copy)]
+struct Place(usize);
+
+/// The entities of a scene, in its order.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Entities {
+    colliders: Vec<Entity>,
+    zones: Vec<Entity>,
+    pub spawners: Vec<Entity>,
+}
+
+/// All the spawners, colliders and zones of the world, as they were at the end of the last frame.
+#[derive(Resource, Debug, Default)]
+pub struct Level {
+    scene: Scene,
+    pub(crate) entities: Entities,
+    /// For each spawner with a [`Prototype`], what the game's systems do to its bodies.
+    pub(crate) extractions: Vec<Option<Arc<Extraction>>>,
+    /// The scene with those in it.
+    pub(crate) whole: Arc<Scene>,
+    frames: u32,
+}
+
+impl Level {
+    /// The level in world coordinates. A spawner with a [`Prototype`] has no behaviours here.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// The entity of each of the scene's spawners.
+    pub fn spawners(&self) -> &[Entity] {
+        &self.entities.spawners
+    }
+
+    /// Changes, spawns and despawns entities until the world's level is `scene`.
+    pub fn set(world: &mut World, scene: &Scene) {
+        let entities = Entities::find(world, None);
+        write(world, scene, &entities, None);
+        survey(world);
+    }
+}
+
+impl Entities {
+    /// Those of the world, or only the children of `root`.
+    pub fn find(world: &mut World, root: Option<Entity>) -> Entities {
+        fn find<T: Component>(world: &mut World, root: Option<Entity>) -> Vec<Entity> {
+            let mut query = world.query_filtered::<(Entity, Option<&Place>, Option<&ChildOf>), With<T>>();
+            let found = query.iter(world).filter(|(.., parent)| root.is_none() || parent.map(ChildOf::parent) == root);
+            let mut found: Vec<_> = found.map(|(entity, place, _)| (place.map_or(usize::MAX, |place| place.0), entity.index(), entity)).collect();
+            found.sort_unstable();
+            found.into_iter().map(|(.., entity)| entity).collect()
+        }
+        Entities { colliders: find::<Collider>(world, root), zones: find::<Zone>(world, root), spawners: find::<Spawner>(world, root) }
+    }
+}
+
+/// A part of a level that is a component.
+trait Item: Component + Clone + PartialEq {
+    fn read(world: &World, entity: Entity) -> Option<Self>;
+    fn write(self, entity: &mut EntityWorldMut);
+}
+
+trait Shaped: Component + Clone + PartialEq {
+    fn shape(&mut self) -> &mut Shape;
+}
+
+impl Shaped for Collider {
+    fn shape(&mut self) -> &mut Shape {
+        &mut self.shape
+    }
+}
+
+impl Shaped for Zone {
+    fn shape(&mut self) -> &mut Shape {
+        &mut self.shape
+    }
+}
+
+impl<T: Shaped> Item for T {
+    fn read(world: &World, entity: Entity) -> Option<T> {
+        let mut item = world.get::<T>(entity)?.clone();
+        *item.shape() = placed(*item.shape(), in_world(world, entity));
+        Some(item)
+    }
+
+    fn write(mut self, entity: &mut EntityWorldMut) {
+        let (wanted, parents) = (*self.shape(), of_parents(entity.world(), entity.id()));
+        let (shape, place) = centred(wanted);
+        let translation = parents.compute_affine().inverse().transform_point3(place);
+        // An entity that has only moved keeps its scale and rotation, which its looks may depend on.
+        let moved = Transform { translation, ..entity.get().copied().unwrap_or_default() };
+        let kept = entity.get::<T>().cloned().map(|mut old| centred(*old.shape()).0);
+        let kept = kept.filter(|kept| placed(*kept, parents.mul_transform(moved)) == wanted);
+        *self.shape() = kept.unwrap_or(shape);
+        entity.insert((self, if kept.is_some() { moved } else { Transform::from_translation(translation) }));
+    }
+}
+
+impl Item for Spawner {
+    fn read(world: &World, entity: Entity) -> Option<Spawner> {
+        let mut spawner = world.get::<Spawner>(entity)?.clone();
+        spawner.behaviours = behaviours::of(world.entity(entity), std::mem::take(&mut spawner.behaviours));
+        shift(&mut spawner, in_world(world, entity).translation);
+        Some(spawner)
+    }
+
+    fn write(mut self, entity: &mut EntityWorldMut) {
+        entity.insert_if_new(Transform::IDENTITY);
+        shift(&mut self, -in_world(entity.world(), entity.id()).translation);
+        entity.remove::<behaviours::Stock>().insert(self);
+    }
+}
+
+fn read_all<T: Item>(world: &World, entities: &[Entity]) -> Vec<T> {
+    entities.iter().filter_map(|entity| T::read(world, *entity)).collect()
+}
+
+/// Items that are as they were keep their entities, and the others take those that are left, in order.
+fn write_all<T: Item>(world: &mut World, items: &[T], entities: &[Entity], root: Option<Entity>) {
+    let mut spare: Vec<(Entity, T)> = entities.iter().copied().zip(read_all(world, entities)).collect();
+    let mut same = |item: &T| spare.iter().position(|(_, old)| old == item).map(|place| spare.remove(place).0);
+    let kept: Vec<Option<Entity>> = items.iter().map(&mut same).collect();
+    let mut spare = spare.into_iter().map(|(entity, _)| entity);
+    for (place, (item, kept)) in items.iter().zip(kept).enumerate() {
+        let entity = kept.or_else(|| spare.next()).unwrap_or_else(|| root.map(|root| world.spawn(ChildOf(root)).id()).unwrap_or_else(|| world.spawn_empty().id()));
+        let mut entity = world.entity_mut(entity);
+        entity.insert(Place(place));
+        if kept.is_none() {
+            item.clone().write(&mut entity);
+        }
+    }
+    spare.for_each(|entity| _ = world.try_despawn(entity));
+}
+
+/// Makes `entities` hold the scene. New ones are children of `root`.
+pub(crate) fn write(world: &mut World, scene: &Scene, entities: &Entities, root: Option<Entity>) {
+    write_all(world, &scene.colliders, &entities.colliders, root);
+    write_all(world, &scene.zones, &entities.zones, root);
+    write_all(world, &scene.spawners, &entities.spawners, root);
+    world.insert_resource(Definitions(scene.definitions.clone().unwrap_or_default()));
+    if let Some(mut time) = world.get_resource_mut::<Time<Fixed>>().filter(|_| !scene.timestep.duration().is_zero()) {
+        time.set_timestep(scene.timestep.duration());
+    }
+    world.resource_mut::<Level>().scene.timestep = scene.timestep;
+}
+
+/// The clock's timestep, written as `known` if that is the same, or else in Hz if that is whole.
+fn timestep(world: &World, known: Timestep) -> Timestep {
+    let Some(duration) = world.get_resource::<Time<Fixed>>().map(Time::timestep) else { return known };
+    let forms = [known, Timestep::Hz(duration.as_secs_f64().recip().round())];
+    forms.into_iter().find(|form| form.duration() == duration).unwrap_or(Timestep::Seconds(duration.as_secs_f64()))
+}
+
+/// Brings [`Level`] up to date. It is marked as changed only if it has.
+pub(crate) fn survey(world: &mut World) {
+    let entities = Entities::find(world, None);
+    let mut scene = Scene::new(timestep(world, world.resource::<Level>().scene.timestep));
+    scene.definitions = world.get_resource::<Definitions>().map(|text| text.0.clone()).filter(|text| !text.is_empty());
+    (scene.colliders, scene.zones) = (read_all(world, &entities.colliders), read_all(world, &entities.zones));
+    scene.spawners = read_all(world, &entities.spawners);
+
+    let mut level = world.resource_mut::<Level>();
+    let level = level.bypass_change_detection();
+    level.frames = (level.frames + 1) % EXTRACTION_INTERVAL;
+    let is_edited = level.scene != scene || level.entities != entities;
+    if !is_edited && level.frames != 0 {
+        return;
+    }
+    let extract = |(entity, spawner): (&Entity, &Spawner)| {
+        let prototype = world.get::<Prototype>(*entity)?.clone();
+        Some(Arc::new(native::extract(world, spawner, &prototype)))
+    };
+    let extractions: Vec<_> = entities.spawners.iter().zip(&scene.spawners).map(extract).collect();
+    if is_edited || extractions != world.resource::<Level>().extractions {
+        let mut whole = scene.clone();
+        for (spawner, extraction) in whole.spawners.iter_mut().zip(&extractions) {
+            if let Some(Ok(extracted)) = extraction.as_ref().map(|extraction| &extraction.spawner) {
+                spawner.clone_from(extracted);
+            }
+        }
+        *world.resource_mut() = Level { scene, entities, extractions, whole: Arc::new(whole), frames: 0 };
+    }
+}
+
+/// Surveys now, whatever the frame.
+pub(crate) fn survey_all(world: &mut World) {
+    world.resource_mut::<Level>().bypass_change_detection().frames = EXTRACTION_INTERVAL - 1;
+    survey(world);
+}

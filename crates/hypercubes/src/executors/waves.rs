@@ -1,0 +1,57 @@
+//! Sines, cosines and angles of sixteen values at once.
+//!
+//! They use only `+ - * /`, so every instruction set gives the same bits.
+
+use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, PI};
+
+use fearless_simd::{f32x16, prelude::*};
+
+/// Up to this size of an angle, [`wave`] is within [`WAVE_ERROR`] of any platform's result.
+pub(super) const WAVE_LIMIT: f32 = 256.0;
+pub(super) const WAVE_ERROR: f32 = 2e-6;
+
+/// The nearest whole number, for sizes below 2²².
+#[inline(always)]
+fn nearest<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    (x + 12_582_912.0) - 12_582_912.0
+}
+
+/// The sine of `angle + shift · π`, for a shift of 0 or ½.
+#[inline(always)]
+pub(super) fn wave<S: Simd>(angle: f32x16<S>, shift: f32) -> f32x16<S> {
+    let turns = nearest(angle * FRAC_1_PI + shift);
+    // The first part of π has so few digits that its multiples are exact.
+    let x = (angle - (turns - shift) * 3.140_625) - (turns - shift) * 9.676_536e-4;
+    let square = x * x;
+    let mut series = square * (1.0 / 6_227_020_800.0) - 1.0 / 39_916_800.0;
+    for term in [1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0] {
+        series = series * square + term;
+    }
+    let sine = x + x * square * series;
+    nearest(turns * 0.5).simd_eq(turns * 0.5).select(sine, -sine)
+}
+
+/// Whether a multiple of 2π lies between `low - phase · π` and `high - phase · π`, or nearly so.
+#[inline(always)]
+pub(super) fn passes<S: Simd>(low: f32x16<S>, high: f32x16<S>, phase: f32) -> fearless_simd::mask32x16<S> {
+    let (first, last) = ((low * FRAC_1_PI - phase) * 0.5, (high * FRAC_1_PI - phase) * 0.5);
+    nearest(first + 0.4999).simd_le(last + 1e-4)
+}
+
+/// `y.atan2(x)` to about six digits. It is for plays alone.
+#[inline(always)]
+pub(super) fn angle<S: Simd>(y: f32x16<S>, x: f32x16<S>) -> f32x16<S> {
+    let is_steep = y.abs().simd_gt(x.abs());
+    let ratio = is_steep.select(x.abs(), y.abs()) / (is_steep.select(y.abs(), x.abs()) + f32::MIN_POSITIVE);
+    let is_wide = ratio.simd_gt(0.414_213_6);
+    let small = is_wide.select((ratio - 1.0) / (ratio + 1.0), ratio);
+    let square = small * small;
+    let mut series = square * (-1.0 / 15.0) + 1.0 / 13.0;
+    for term in [-1.0 / 11.0, 1.0 / 9.0, -1.0 / 7.0, 1.0 / 5.0, -1.0 / 3.0] {
+        series = series * square + term;
+    }
+    let octant = small + small * square * series;
+    let octant = is_wide.select(octant + FRAC_PI_4, octant);
+    let quadrant = is_steep.select(-octant + FRAC_PI_2, octant);
+    x.is_sign_negative().select(-quadrant + PI, quadrant).copysign(y)
+}
