@@ -20,6 +20,8 @@ pub struct Extractor<'a> {
     pub parameters: &'a [Parameter],
     /// Items that the function declares itself.
     local: Vec<Ident>,
+    /// The variables in scope, which hide parameters of the same name.
+    variables: Vec<Ident>,
     /// The variables of statements that are left out.
     left_out: Vec<Ident>,
     /// Statements that add what the text names to `definitions`, and its constants to `constants`.
@@ -69,7 +71,8 @@ impl<'a> Extractor<'a> {
 
     fn parameter(&self, expression: &Expr) -> Option<(usize, &'a Kind)> {
         let Expr::Path(path) = expression else { return None };
-        let index = self.parameters.iter().position(|parameter| parameter.name().is_some_and(|name| path.path.is_ident(name)))?;
+        let name = path.path.get_ident().filter(|name| !self.variables.contains(name))?;
+        let index = self.parameters.iter().position(|parameter| parameter.name() == Some(name))?;
         Some((index, &self.parameters[index].kind))
     }
 
@@ -141,8 +144,10 @@ impl<'a> Extractor<'a> {
         let items = format_ident!("__items_{query}__");
         *turn.expr = parse_quote!(#items);
         self.open.push(query);
+        let outer = self.variables.len();
         self.visit_pat_mut(&mut turn.pat);
         self.visit_block_mut(&mut turn.body);
+        self.variables.truncate(outer);
         self.open.pop();
     }
 
@@ -212,7 +217,36 @@ impl VisitMut for Extractor<'_> {
             }
         }
         block.stmts.retain(|statement| !is_marked(statement));
+        let outer = self.variables.len();
         visit_mut::visit_block_mut(self, block);
+        self.variables.truncate(outer);
+    }
+
+    // A pattern's variables come into scope only after the value that it is matched against.
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        self.visit_attributes_mut(&mut local.attrs);
+        local.init.iter_mut().for_each(|value| self.visit_local_init_mut(value));
+        self.visit_pat_mut(&mut local.pat);
+    }
+
+    fn visit_expr_let_mut(&mut self, test: &mut syn::ExprLet) {
+        self.visit_expr_mut(&mut test.expr);
+        self.visit_pat_mut(&mut test.pat);
+    }
+
+    fn visit_expr_if_mut(&mut self, choice: &mut syn::ExprIf) {
+        let outer = self.variables.len();
+        self.visit_attributes_mut(&mut choice.attrs);
+        self.visit_expr_mut(&mut choice.cond);
+        self.visit_block_mut(&mut choice.then_branch);
+        self.variables.truncate(outer);
+        choice.else_branch.iter_mut().for_each(|(_, otherwise)| self.visit_expr_mut(otherwise));
+    }
+
+    fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
+        let outer = self.variables.len();
+        visit_mut::visit_arm_mut(self, arm);
+        self.variables.truncate(outer);
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
@@ -246,10 +280,7 @@ impl VisitMut for Extractor<'_> {
             Pat::Ident(binding) if is_type(&binding.ident) && binding.ident != "None" => {
                 self.refuse(binding.span(), "write this with its enum, as in `Side::Left`");
             }
-            // Otherwise the name would go on being taken for the parameter.
-            Pat::Ident(binding) if self.parameters.iter().any(|known| known.name() == Some(&binding.ident) && !matches!(known.kind, Kind::Query { is_single: true, .. } | Kind::Resource(_))) => {
-                self.refuse(binding.span(), "this hides a parameter; give it another name");
-            }
+            Pat::Ident(binding) => self.variables.push(binding.ident.clone()),
             _ => {}
         }
         visit_mut::visit_pat_mut(self, pattern);

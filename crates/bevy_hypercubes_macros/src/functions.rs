@@ -4,7 +4,7 @@ use proc_macro2::TokenStream as Tokens;
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Block, Error, ImplItem, ItemFn, ItemImpl, Result, Signature, parse_quote};
+use syn::{Block, Error, ImplItem, ItemFn, ItemImpl, Pat, Result, Signature, parse_quote};
 
 use crate::body::Extractor;
 use crate::parameters::{Kind, Parameter, check_filter, fetch, parts};
@@ -90,7 +90,8 @@ fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
     extractor.visit_block_mut(&mut block);
     let (mut bindings, mut inputs) = (Vec::new(), Vec::new());
     for (index, Parameter { pattern, kind }) in parameters.iter().enumerate() {
-        let (value, is_used) = (format_ident!("__value_{index}__"), extractor.used.contains(&index));
+        // The names in a pattern such as `(a, b)` are not followed, so such a parameter counts as used.
+        let (value, is_used) = (format_ident!("__value_{index}__"), extractor.used.contains(&index) || !matches!(pattern, Pat::Ident(_) | Pat::Wild(_)));
         inputs.push(match kind {
             Kind::Time if is_used => quote!(#support::Input::Time),
             Kind::Resource(resource) if is_used => quote_spanned!(resource.span()=> #support::Input::resource::<#resource>()),

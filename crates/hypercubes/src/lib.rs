@@ -36,7 +36,7 @@ pub mod scene;
 mod simulator;
 mod suggest;
 
-pub use analysis::{Cancel, Domain, Options, Progress, Vectors, Verifier};
+pub use analysis::{Cancel, Domain, Options, Progress, Suggestion, Vectors, Verifier};
 pub use error::Error;
 pub use report::{Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Outcome, Reason, Region, Report, Stop, Verdict};
 pub use simulator::{Draws, Run, Simulator};

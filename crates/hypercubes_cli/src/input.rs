@@ -53,8 +53,18 @@ pub fn check_names<'a>(settings: &[Setting], scenes: impl Iterator<Item = &'a Sc
     }
 }
 
+/// The place of the spawner or check with this name, or of the first.
+pub fn choose<'a>(kind: &str, name: Option<&str>, known: impl Iterator<Item = &'a String>) -> Result<usize, Error> {
+    let known: Vec<&str> = known.map(String::as_str).collect();
+    match name {
+        Some(name) => known.iter().position(|known| *known == name).ok_or_else(|| unknown(kind, name, &known)),
+        None if known.is_empty() => Err(Error::new(format!("there is no {kind}"))),
+        None => Ok(0),
+    }
+}
+
 /// The error for a name on the command line that no scene has.
-pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Error {
+fn unknown(kind: &str, name: &str, known: &[&str]) -> Error {
     let hint = (!known.is_empty()).then(|| format!("there is `{}`", known[..known.len().min(20)].join("`, `")));
     Error::new(format!("there is no {kind} `{name}`")).with_hint(hint)
 }

@@ -3,6 +3,7 @@
 mod input;
 mod new;
 mod simulate;
+mod suggest;
 mod verify;
 
 use std::io::{self, Write};
@@ -16,6 +17,7 @@ Examples:
   hypercubes new level.ron
   hypercubes verify level.ron
   hypercubes verify level.ron --set speed=10..25 --json report.json
+  hypercubes suggest level.ron --lock angle
   hypercubes simulate level.ron --set speed=12 > path.csv
 
 Exit status: 0 all proved, 1 some check refuted, 2 bad input or usage, 3 none refuted but some unknown.";
@@ -32,6 +34,8 @@ struct Arguments {
 enum Command {
     /// Finds the spawns that surely pass each check, and those that surely fail
     Verify(verify::Arguments),
+    /// Finds the largest ranges on which a check can be proved
+    Suggest(suggest::Arguments),
     /// Prints the path of one spawn as CSV
     Simulate(simulate::Arguments),
     /// Writes a commented scene to start from
@@ -63,6 +67,7 @@ fn complain(error: &Error) {
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Verify(arguments) => verify::run(&arguments),
+        Command::Suggest(arguments) => suggest::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments).map(|()| 0),
         Command::New(arguments) => new::run(&arguments).map(|()| 0),
         Command::Completions { shell } => {

@@ -49,11 +49,7 @@ fn write_row(out: &mut impl Write, run: &Run, seconds_per_tick: f64) -> io::Resu
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let file = SceneFile::open(&arguments.scene)?;
     let mut scene = file.scene().clone();
-    let names: Vec<&str> = file.scene().spawners.iter().map(|spawner| spawner.name.as_str()).collect();
-    let spawner = match &arguments.spawner {
-        Some(name) => names.iter().position(|known| known == name).ok_or_else(|| input::unknown("spawner", name, &names))?,
-        None => 0,
-    };
+    let spawner = input::choose("spawner", arguments.spawner.as_deref(), scene.spawners.iter().map(|spawner| &spawner.name))?;
     input::check_names(&arguments.set, [&scene].into_iter())?;
     input::apply(&arguments.set, &mut scene)?;
     let mut simulator = Simulator::new(&scene, spawner, None).map_err(|error| file.locate(error))?;

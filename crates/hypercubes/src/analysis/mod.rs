@@ -16,12 +16,13 @@ mod probe;
 mod published;
 mod replay;
 mod round;
+mod safe_ranges;
 mod strategy;
 mod verifier;
 mod volume;
 
 pub use options::{Cancel, Domain, Options, Vectors};
-pub use verifier::{Progress, Verifier};
+pub use verifier::{Progress, Suggestion, Verifier};
 
 use crate::executors::ENDLESS_TICKS;
 

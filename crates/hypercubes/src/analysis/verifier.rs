@@ -8,6 +8,7 @@ use super::options::{Cancel, Options};
 use super::paving::Paving;
 use super::published::{self, FIRST_WIDTH};
 use super::round::Workshop;
+use super::safe_ranges::Search;
 use super::{doubt, exits};
 use crate::Error;
 use crate::domains::ULPS;
@@ -17,6 +18,7 @@ use crate::ir::Op;
 use crate::model::{Model, Scope};
 use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict};
 use crate::scene::{Check, Scene, Span};
+use crate::suggest::did_you_mean;
 
 /// The share of the time limit that is kept for the estimate and the exit times.
 const CLOSING_SHARE: f64 = 0.03;
@@ -32,11 +34,22 @@ pub struct Verifier {
     seconds_per_tick: f64,
 }
 
+/// Ranges within a spawner's own, on which a check has been proved.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Suggestion {
+    /// The name and the two ends of each range.
+    pub ranges: Vec<(String, [f32; 2])>,
+    /// The share of the spawns that they keep.
+    pub share: f64,
+}
+
 /// What a running analysis has so far. All of it is sound.
 pub struct Progress<'a> {
     verifier: &'a Verifier,
     paving: &'a Paving,
     elapsed: Duration,
+    history: &'a [(Duration, f64)],
 }
 
 impl Progress<'_> {
@@ -52,7 +65,8 @@ impl Progress<'_> {
 
     /// A report of the moment. It copies every region.
     pub fn report(&self) -> CheckReport {
-        CheckReport { cells: Arc::new(self.paving.cells().cloned().collect()), ..self.verifier.report(self.paving, self.elapsed) }
+        let cells = Arc::new(self.paving.cells().cloned().collect());
+        CheckReport { cells, history: self.history.to_vec(), ..self.verifier.report(self.paving, self.elapsed) }
     }
 }
 
@@ -100,11 +114,49 @@ impl Verifier {
         threads.install(|| self.analyse(options, cancel, &mut watch))
     }
 
+    /// The largest ranges that it can find on which every spawn passes, with round ends. Those named in `locked` stay whole.
+    ///
+    /// It runs the check once to find them, and again to prove them, each time with `options`.
+    pub fn suggest(&self, locked: &[&str], options: &Options, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
+        let names = || self.model.axes.iter().map(|axis| axis.name.as_str());
+        if let Some(name) = locked.iter().find(|name| !names().any(|known| known == **name)) {
+            return Err(Error::new(format!("there is no range `{name}`")).with_hint(did_you_mean(name, names())));
+        }
+        let run = |bounds: &[[f32; 2]], precision: f64| {
+            let mut model = (*self.model).clone();
+            model.axes.iter_mut().zip(bounds).for_each(|(axis, range)| axis.range = *range);
+            let verifier = Verifier { model: Arc::new(model), check: Check { require: 100.0, ..self.check.clone() }, ..self.clone() };
+            let options = Options { precision, max_cells: Some(options.max_cells.unwrap_or(20_000)), ..options.clone() };
+            verifier.run_watched(&options, cancel, |_| {})
+        };
+        let report = run(&[], options.precision.max(99.5))?;
+        // Coarser numbers keep further from the border, where a proof of its own may not get through.
+        for fineness in [100.0, 20.0, 1000.0] {
+            let mut search = Search::new(&report, locked, fineness);
+            let whole = (report.outcome == Outcome::Proved).then(|| report.axes.iter().map(|axis| axis.range).collect());
+            if let Some(bounds) = whole.or_else(|| search.largest(|| cancel.is_cancelled()))
+                && run(&bounds, options.precision)?.outcome == Outcome::Proved
+            {
+                return Ok(Some(Suggestion { share: search.share(&bounds), ranges: names().map(str::to_owned).zip(bounds).collect() }));
+            }
+        }
+        Ok(None)
+    }
+
     fn analyse(&self, options: &Options, cancel: &Cancel, watch: &mut dyn FnMut(&Progress)) -> Result<CheckReport, Error> {
         let start = Instant::now();
         let time = |share| options.time_limit.and_then(|limit| start.checked_add(Duration::try_from_secs_f64(limit.as_secs_f64() * share).ok()?));
         let mut workshop = Workshop::new(&self.model, options, Deadline { time: time(1.0 - CLOSING_SHARE), cancelled: cancel.0.clone() });
-        let mut show = |paving: &Paving| watch(&Progress { verifier: self, paving, elapsed: start.elapsed() });
+        let mut history: Vec<(Duration, f64)> = Vec::new();
+        let mut show = |paving: &Paving| {
+            let elapsed = start.elapsed();
+            // Moments that are close together share an entry, so that a long run keeps few.
+            if matches!(history[..], [.., (earlier, _), _] if elapsed < earlier.mul_f64(1.02)) {
+                history.pop();
+            }
+            history.push((elapsed, paving.decided().iter().sum()));
+            watch(&Progress { verifier: self, paving, elapsed, history: &history });
+        };
         let mut paving = Paving::new(&workshop.space);
         let stop = match options.published {
             Some(min_width) => self.as_published(&workshop, min_width, &mut paving, &mut show)?,
@@ -132,7 +184,7 @@ impl Verifier {
             live_bodies: self.interval.filter(|_| is_all_yes).map(|interval| latest_tick.div_ceil(interval)),
         });
         let doubt = doubt::explain(&cells, &workshop, stop);
-        Ok(CheckReport { stop: Some(stop), exits, doubt, cells: Arc::new(cells), elapsed: start.elapsed(), ..report })
+        Ok(CheckReport { stop: Some(stop), exits, doubt, history, cells: Arc::new(cells), elapsed: start.elapsed(), ..report })
     }
 
     fn as_published(&self, workshop: &Workshop, min_width: f64, paving: &mut Paving, show: &mut dyn FnMut(&Paving)) -> Result<Stop, Error> {
@@ -181,6 +233,7 @@ impl Verifier {
             stop: None,
             cells_tried: paving.tried,
             elapsed,
+            history: Vec::new(),
             seconds_per_tick: self.seconds_per_tick,
             cells: Arc::default(),
         }

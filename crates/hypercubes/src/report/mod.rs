@@ -194,6 +194,8 @@ pub struct CheckReport {
     pub cells_tried: u64,
     /// How long it has taken.
     pub elapsed: Duration,
+    /// The decided share at some moments of that time.
+    pub history: Vec<(Duration, f64)>,
     pub(crate) seconds_per_tick: f64,
     pub(crate) cells: Arc<Vec<Cell>>,
 }

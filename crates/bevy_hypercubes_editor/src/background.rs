@@ -1,0 +1,55 @@
+//! A value that is worked out on another thread, again whenever its input changes.
+
+use std::thread::JoinHandle;
+
+use hypercubes::{Cancel, Error};
+
+/// One job runs at a time, so a drag does not pile them up. Dropping it cancels that job.
+pub(crate) struct Background<Input, Output> {
+    /// The input of the latest job.
+    input: Option<Input>,
+    job: Option<JoinHandle<Result<Output, Error>>>,
+    cancel: Cancel,
+}
+
+impl<Input, Output> Default for Background<Input, Output> {
+    fn default() -> Self {
+        Background { input: None, job: None, cancel: Cancel::default() }
+    }
+}
+
+impl<Input: Clone + PartialEq + Send + 'static, Output: Send + 'static> Background<Input, Output> {
+    /// Starts `work` if `input` is new and no job runs. Returns the result of a job that has just ended.
+    pub fn update(&mut self, input: &Input, work: fn(Input, &Cancel) -> Result<Output, Error>) -> Option<Result<Output, Error>> {
+        let failed = || Err(Error::new("this failed inside Hypercubes"));
+        let result = self.job.take_if(|job| job.is_finished()).map(|job| job.join().unwrap_or_else(|_| failed()));
+        if self.job.is_none() && self.input.as_ref() != Some(input) {
+            let (copy, cancel) = (input.clone(), self.cancel.clone());
+            self.input = Some(input.clone());
+            self.job = std::thread::Builder::new().spawn(move || work(copy, &cancel)).ok();
+            return if self.job.is_some() { result } else { Some(failed()) };
+        }
+        result
+    }
+}
+
+impl<Input, Output> Drop for Background<Input, Output> {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+/// A shared value that is equal only to itself, so that comparing it costs nothing.
+pub(crate) struct Same<T>(pub std::sync::Arc<T>);
+
+impl<T> Clone for Same<T> {
+    fn clone(&self) -> Self {
+        Same(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Same<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::sync::Arc::ptr_eq(&self.0, &other.0)
+    }
+}

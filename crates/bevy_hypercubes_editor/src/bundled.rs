@@ -1,0 +1,33 @@
+//! The scenes that come with the editor.
+
+use hypercubes::Error;
+use hypercubes::scene::SceneFile;
+
+macro_rules! scenes {
+    ($($title:literal $name:literal)*) => {
+        [$(Bundled { title: $title, name: concat!($name, ".ron"), text: include_str!(concat!("../../../scenes/", $name, ".ron")) }),*]
+    };
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Bundled {
+    pub title: &'static str,
+    name: &'static str,
+    text: &'static str,
+}
+
+pub(crate) const SCENES: [Bundled; 7] = scenes! {
+    "Bouncing ball" "bouncing_ball"
+    "Cannon and basket" "cannon"
+    "Platforms over a pit" "platforms"
+    "Peg board" "peg_board"
+    "Gravity well" "gravity_well"
+    "Homing mine" "homing_mine"
+    "Throw in 3D" "throw_3d"
+};
+
+impl Bundled {
+    pub fn open(self) -> Result<SceneFile, Error> {
+        SceneFile::parse(self.name, self.text.as_bytes())
+    }
+}

@@ -1,0 +1,175 @@
+//! The editor's state, and the layout of its panels.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bevy::ecs::change_detection::DetectChangesMut;
+use bevy::prelude::{Resource, World};
+use bevy_egui::egui::{self, Panel, RichText, Ui};
+use bevy_hypercubes::{CheckSettings, CheckState, Level, Prototype, Verdicts};
+use hypercubes::scene::Scene;
+use hypercubes::{CheckReport, Error};
+
+use crate::background::Same;
+use crate::document::Document;
+use crate::files::Files;
+use crate::ghost::Ghost;
+use crate::level::LevelView;
+use crate::results::Results;
+use crate::sync::Link;
+use crate::{inspector, palette};
+
+/// The places of the spawner and the check that the panels are about.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Selection {
+    pub spawner: usize,
+    pub check: usize,
+}
+
+/// What is known of one check of a spawner.
+#[derive(Clone, Default)]
+pub(crate) struct Status {
+    pub report: Option<Same<CheckReport>>,
+    pub is_stale: bool,
+    pub is_running: bool,
+    pub error: Option<Error>,
+    /// The scene with the game's systems in it, and the spawner's place there.
+    pub compiled: Option<(Same<Scene>, usize)>,
+    /// Whether the game's own systems move its bodies.
+    pub is_native: bool,
+}
+
+impl Status {
+    pub fn of(world: &World, Selection { spawner, check }: Selection) -> Status {
+        let entity = world.resource::<Level>().spawners().get(spawner).and_then(|entity| world.get_entity(*entity).ok());
+        let Some(verdicts) = entity.and_then(|entity| entity.get::<Verdicts>()) else { return Status::default() };
+        let check = verdicts.checks().get(check);
+        Status {
+            report: check.and_then(CheckState::report).map(Arc::clone).map(Same),
+            is_stale: check.is_some_and(CheckState::is_stale),
+            is_running: check.is_some_and(CheckState::is_running),
+            error: verdicts.error().or(check.and_then(CheckState::error)).cloned(),
+            compiled: verdicts.compiled_scene().map(|(scene, place)| (Same(scene.clone()), place)),
+            is_native: entity.is_some_and(|entity| entity.contains::<Prototype>()),
+        }
+    }
+}
+
+/// What the user has asked of the selected check.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Request {
+    Verify,
+    Cancel,
+}
+
+/// All that belongs to one open scene.
+#[derive(Default)]
+struct Session {
+    selection: Selection,
+    level: LevelView,
+    results: Results,
+    ghost: Option<Ghost>,
+    /// It waits here until the check exists in the world.
+    request: Option<Request>,
+}
+
+#[derive(Resource)]
+pub(crate) struct Editor {
+    is_standalone: bool,
+    document: Document,
+    files: Files,
+    link: Link,
+    session: Session,
+    is_live: bool,
+    /// Live checks begin with the first that the user asks for.
+    has_verified: bool,
+}
+
+impl Editor {
+    pub fn new(standalone: Option<Option<PathBuf>>) -> Editor {
+        let (mut document, mut files, is_standalone) = (Document::blank(), Files::default(), standalone.is_some());
+        if let Some(path) = standalone {
+            files.open_first(path, &mut document);
+        }
+        Editor { is_standalone, document, files, link: Link::default(), session: Session::default(), is_live: true, has_verified: false }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, world: &mut World) {
+        ui.ctx().set_theme(egui::Theme::Dark);
+        self.document.watch();
+        self.link.update(&mut self.document, world, self.is_standalone);
+        if self.is_standalone {
+            self.link.preview(world, ui.input(|input| input.time));
+        }
+        if Panel::top("menu").show(ui, |ui| self.files.show(ui, &mut self.document, world, self.is_standalone)).inner {
+            self.session = Session::default();
+            self.link.update(&mut self.document, world, self.is_standalone);
+            forget_results(world);
+        }
+        self.show_panels(ui, world);
+        if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().egui_wants_keyboard_input() {
+            self.document.end_edit();
+        }
+        self.link.update(&mut self.document, world, self.is_standalone);
+        self.pass_on_requests(world);
+    }
+
+    fn show_panels(&mut self, ui: &mut Ui, world: &mut World) {
+        let Session { selection, level, results, ghost, request } = &mut self.session;
+        let (scene, before) = (&mut self.document.scene, *selection);
+        selection.spawner = selection.spawner.min(scene.spawners.len().saturating_sub(1));
+        selection.check = selection.check.min(scene.spawners.get(selection.spawner).map_or(0, |spawner| spawner.checks.len().saturating_sub(1)));
+        let status = Status::of(world, *selection);
+
+        Panel::left("inspector").default_size(300.0).size_range(260.0..=560.0).show(ui, |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| inspector::show(ui, scene, selection, &status));
+        });
+        Panel::right("results").default_size(390.0).size_range(330.0..=800.0).show(ui, |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                *request = results.show(ui, scene, selection, &status, &mut self.is_live, ghost).or(*request);
+            });
+        });
+        if let Some(error) = self.files.error.as_ref().or(self.document.broken.as_ref()).or(status.error.as_ref()) {
+            let shown = if scene == self.document.file.scene() { self.document.file.locate(error.clone()) } else { error.clone() };
+            Panel::bottom("error").show(ui, |ui| {
+                let text = RichText::new(shown.to_string()).monospace().color(palette::ERROR);
+                egui::ScrollArea::both().max_height(140.0).show(ui, |ui| ui.add(egui::Label::new(text).extend()));
+            });
+        }
+        if ghost.as_mut().is_some_and(|ghost| !Panel::bottom("timeline").show(ui, |ui| ghost.show(ui, *selection, &status)).inner) {
+            *ghost = None;
+        }
+        level.show(ui, world, scene, *selection, ghost, self.is_standalone);
+        if *selection != before {
+            (*results, *ghost) = (Results::default(), None);
+        }
+    }
+
+    fn pass_on_requests(&mut self, world: &mut World) {
+        let Selection { spawner, check } = self.session.selection;
+        let entity = world.resource::<Level>().spawners().get(spawner).copied();
+        let mut verdicts = entity.and_then(|entity| world.get_mut::<Verdicts>(entity));
+        if let Some(check) = verdicts.as_mut().and_then(|verdicts| verdicts.bypass_change_detection().checks_mut().get_mut(check)) {
+            match self.session.request.take() {
+                Some(Request::Verify) => {
+                    self.has_verified = true;
+                    check.verify();
+                }
+                Some(Request::Cancel) => check.cancel(),
+                None => {}
+            }
+        }
+        let mut settings = world.resource_mut::<CheckSettings>();
+        let is_live = self.is_live && (self.has_verified || !self.is_standalone);
+        if settings.is_live != is_live {
+            settings.is_live = is_live;
+        }
+    }
+}
+
+/// Another scene's spawners may have been given the entities of this one's.
+fn forget_results(world: &mut World) {
+    for spawner in world.resource::<Level>().spawners().to_vec() {
+        world.entity_mut(spawner).remove::<Verdicts>();
+    }
+}

@@ -1,0 +1,135 @@
+//! One spawn, played in advance so that its timeline can be scrubbed.
+
+use bevy::math::Vec3;
+use bevy_egui::egui::{self, RichText, Ui};
+use hypercubes::scene::{Scene, Span, Var};
+use hypercubes::{Cancel, Draws, Error, Simulator, Verdict};
+
+use crate::background::{Background, Same};
+use crate::editor::{Selection, Status};
+use crate::palette;
+
+/// The most ticks that are kept.
+const TICK_LIMIT: u32 = 20_000;
+
+/// A spawn, and the scene and check to play it in.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Script {
+    pub scene: Same<Scene>,
+    pub selection: Selection,
+    /// With the wrong number of values, the middle of the ranges is played.
+    pub spawn: Vec<f32>,
+    pub draws: Vec<f32>,
+}
+
+#[derive(Default)]
+pub(crate) struct Flight {
+    /// Where the body is in each state. It is empty if the spawner has no position.
+    pub places: Vec<Vec3>,
+    names: Vec<String>,
+    states: Vec<Vec<Var>>,
+    pub passes: Option<bool>,
+    /// What stopped the run, if something did.
+    fault: Option<Error>,
+    seconds_per_tick: f64,
+}
+
+pub(crate) fn fly(Script { scene: Same(scene), selection, spawn, draws }: Script, cancel: &Cancel) -> Result<Flight, Error> {
+    let spawner = &scene.spawners[selection.spawner];
+    let check = spawner.checks.get(selection.check);
+    let mut simulator = Simulator::new(&scene, selection.spawner, check.map(|_| selection.check))?;
+    let ticks = check.and_then(|check| check.property.span().ticks(scene.timestep)).or(Span::Seconds(10.0).ticks(scene.timestep));
+    let middle: Vec<f32> = simulator.ranges().map(|(_, [low, high])| low.midpoint(high)).collect();
+    let mut run = simulator.spawn(if spawn.len() == middle.len() { &spawn } else { &middle }, Draws::replaying(&draws))?;
+    let mut flight = Flight { names: simulator.variables().map(str::to_owned).collect(), seconds_per_tick: scene.timestep.seconds(), ..Flight::default() };
+    let position: Vec<usize> = spawner.position_vars().into_iter().filter_map(|name| flight.names.iter().position(|known| known == name)).collect();
+    loop {
+        let part = |axis: usize| position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0);
+        flight.places.extend((!position.is_empty()).then(|| Vec3::new(part(0), part(1), part(2))));
+        flight.states.push(run.values().collect());
+        flight.passes = run.passes();
+        if flight.passes.is_some() || run.tick() >= ticks.unwrap_or(0).min(TICK_LIMIT) || cancel.is_cancelled() {
+            return Ok(flight);
+        }
+        if let Err(fault) = simulator.step(&mut run) {
+            return Ok(Flight { fault: Some(fault), ..flight });
+        }
+    }
+}
+
+pub(crate) struct Ghost {
+    pub spawn: Vec<f32>,
+    draws: Vec<f32>,
+    pilot: Background<Script, Flight>,
+    pub flight: Flight,
+    /// The tick that is shown. Between ticks it is not whole.
+    tick: f64,
+    is_playing: bool,
+}
+
+impl Ghost {
+    pub fn new(spawn: Vec<f32>, draws: Vec<f32>) -> Ghost {
+        Ghost { spawn, draws, pilot: Background::default(), flight: Flight::default(), tick: 0.0, is_playing: true }
+    }
+
+    pub fn tick(&self) -> usize {
+        self.tick as usize
+    }
+
+    pub fn colour(&self) -> egui::Color32 {
+        palette::of(self.flight.passes.map_or(Verdict::Maybe, |passes| if passes { Verdict::Yes } else { Verdict::No }))
+    }
+
+    /// How and when the run ends.
+    pub fn ending(&self) -> String {
+        let last = self.flight.states.len().saturating_sub(1);
+        let verb = match (self.flight.passes, &self.flight.fault) {
+            (Some(true), _) => "passes".to_owned(),
+            (Some(false), _) => "fails".to_owned(),
+            (None, Some(fault)) => format!("stops ({})", fault.message()),
+            (None, None) => "goes on".to_owned(),
+        };
+        format!("{verb} on tick {last} ({:.2} s)", last as f64 * self.flight.seconds_per_tick)
+    }
+
+    /// Shows the timeline. Returns whether the ghost stays.
+    pub fn show(&mut self, ui: &mut Ui, selection: Selection, status: &Status) -> bool {
+        let Some((scene, spawner)) = status.compiled.clone() else { return false };
+        let script = Script { scene, selection: Selection { spawner, ..selection }, spawn: self.spawn.clone(), draws: self.draws.clone() };
+        if let Some(flight) = self.pilot.update(&script, fly) {
+            self.flight = flight.unwrap_or_else(|fault| Flight { fault: Some(fault), ..Flight::default() });
+        }
+        let last = self.flight.states.len().saturating_sub(1) as f64;
+        if self.is_playing && last > 0.0 {
+            self.tick += f64::from(ui.input(|input| input.stable_dt.min(0.25))) / self.flight.seconds_per_tick;
+            self.is_playing = self.tick < last;
+        }
+        self.tick = self.tick.min(last);
+
+        ui.add_space(4.0);
+        let heading = |ui: &mut Ui| {
+            ui.label(RichText::new(format!("This spawn {}", self.ending())).color(self.colour()).strong());
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| !ui.button("Close").clicked()).inner
+        };
+        let stays = ui.horizontal(heading).inner;
+        ui.horizontal(|ui| {
+            if ui.add_sized([50.0, 18.0], egui::Button::new(if self.is_playing { "Pause" } else { "Play" })).clicked() {
+                (self.is_playing, self.tick) = (!self.is_playing, if self.tick < last { self.tick } else { 0.0 });
+            }
+            ui.spacing_mut().slider_width = (ui.available_width() - 90.0).max(40.0);
+            let mut tick = self.tick();
+            if ui.add(egui::Slider::new(&mut tick, 0..=last as usize).prefix("tick ")).changed() {
+                (self.tick, self.is_playing) = (tick as f64, false);
+            }
+        });
+        let value = |(name, value): (&String, &Var)| match value {
+            Var::Bool(flag) => format!("{name} {flag}"),
+            Var::Int(whole) => format!("{name} {whole}"),
+            number => format!("{name} {:.3}", number.ends()[0]),
+        };
+        let values: Vec<String> = self.flight.names.iter().zip(self.flight.states.get(self.tick()).into_iter().flatten()).map(value).collect();
+        ui.add(egui::Label::new(RichText::new(values.join("   ")).weak()).truncate());
+        ui.add_space(2.0);
+        stays
+    }
+}

@@ -1,0 +1,33 @@
+//! The report's remarks, and the decided share over time.
+
+use bevy_egui::egui::{self, Ui};
+use egui_plot::{Line, Plot};
+use hypercubes::CheckReport;
+
+use crate::background::{Background, Same};
+use crate::palette;
+
+#[derive(Default)]
+pub(super) struct Details {
+    /// The remarks take a pass over all the regions.
+    writer: Background<Same<CheckReport>, Vec<String>>,
+    remarks: Vec<String>,
+}
+
+impl Details {
+    pub fn show(&mut self, ui: &mut Ui, shared: &Same<CheckReport>) {
+        egui::CollapsingHeader::new("Decided over time").default_open(true).show_unindented(ui, |ui| {
+            let points = shared.0.history.iter().map(|(time, decided)| [time.as_secs_f64() * 1e3, decided * 100.0]);
+            let points: Vec<_> = [[0.0; 2]].into_iter().chain(points).collect();
+            let plot = Plot::new("progress").height(84.0).include_y(0.0).include_y(100.0).allow_scroll(false).allow_drag(false).allow_zoom(false);
+            let plot = plot.x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32)).y_axis_formatter(|mark, _| format!("{}%", mark.value));
+            plot.show(ui, |plot| plot.line(Line::new("", points).color(palette::YES).width(2.0)));
+        });
+        if let Some(Ok(remarks)) = self.writer.update(shared, |report, _| Ok(report.0.remarks())) {
+            self.remarks = remarks;
+        }
+        egui::CollapsingHeader::new("Remarks").default_open(true).show_unindented(ui, |ui| {
+            self.remarks.iter().skip(shared.0.gaps.len()).for_each(|remark| _ = ui.label(format!("• {remark}")));
+        });
+    }
+}

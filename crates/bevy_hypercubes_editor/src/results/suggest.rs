@@ -1,0 +1,87 @@
+//! "Suggest safe ranges".
+
+use bevy_egui::egui::{self, Ui};
+use hypercubes::scene::Scene;
+use hypercubes::{Cancel, CheckReport, Error, Options, Outcome, Suggestion, Verifier};
+
+use crate::background::{Background, Same};
+use crate::editor::{Selection, Status};
+use crate::palette;
+
+#[derive(Clone, PartialEq)]
+struct Question {
+    scene: Same<Scene>,
+    selection: Selection,
+    locked: Vec<String>,
+}
+
+fn answer(Question { scene, selection, locked }: Question, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
+    let locked: Vec<&str> = locked.iter().map(String::as_str).collect();
+    Verifier::new(&scene.0, selection.spawner, selection.check)?.suggest(&locked, &Options::default(), cancel)
+}
+
+/// The search for the answer to one question.
+struct Search {
+    question: Question,
+    worker: Background<Question, Option<Suggestion>>,
+    answer: Option<Result<Option<Suggestion>, Error>>,
+}
+
+#[derive(Default)]
+pub(super) struct Suggester {
+    is_open: bool,
+    locked: Vec<String>,
+    search: Option<Search>,
+}
+
+impl Suggester {
+    pub fn button(&mut self, ui: &mut Ui, report: &CheckReport) {
+        let can_help = report.outcome != Outcome::Proved && !report.axes.is_empty();
+        let button = ui.add_enabled(can_help || self.is_open, egui::Button::new("Suggest safe ranges").selected(self.is_open));
+        self.is_open ^= button.on_hover_text("Find the largest ranges on which every spawn surely passes").clicked();
+    }
+
+    /// Returns whether ranges have been applied.
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, selection: Selection, status: &Status, report: &CheckReport) -> bool {
+        let Some((compiled, spawner)) = status.compiled.clone().filter(|_| self.is_open) else {
+            self.search = None;
+            return false;
+        };
+        self.locked.retain(|name| report.axes.iter().any(|axis| axis.name == *name));
+        let question = Question { scene: compiled, selection: Selection { spawner, ..selection }, locked: self.locked.clone() };
+        self.search.take_if(|search| search.question != question);
+        let search = self.search.get_or_insert_with(|| Search { question, worker: Background::default(), answer: None });
+        search.answer = search.worker.update(&search.question, answer).or(search.answer.take());
+        let suggestion = search.answer.clone().and_then(Result::ok).flatten();
+
+        let content = |ui: &mut Ui| {
+            ui.set_width(ui.available_width());
+            egui::Grid::new("suggestion").show(ui, |ui| {
+                for axis in &report.axes {
+                    let mut is_locked = self.locked.contains(&axis.name);
+                    if ui.checkbox(&mut is_locked, format!("Lock {}", axis.name)).on_hover_text("Keep this range whole").changed() {
+                        self.locked.retain(|name| *name != axis.name);
+                        self.locked.extend(is_locked.then(|| axis.name.clone()));
+                    }
+                    ui.weak(format!("{} to {}", axis.range[0], axis.range[1]));
+                    let new = suggestion.iter().flat_map(|suggestion| &suggestion.ranges).find(|(name, range)| *name == axis.name && *range != axis.range);
+                    ui.colored_label(palette::YES, new.map_or(String::new(), |(_, [low, high])| format!("becomes {low} to {high}")));
+                    ui.end_row();
+                }
+            });
+            let footer = |ui: &mut Ui| match &search.answer {
+                Some(Ok(Some(found))) => (ui.button("Apply").clicked(), ui.label(format!("Proved. It keeps {:.1}% of the spawns.", found.share * 100.0))).0,
+                Some(Ok(None)) => (false, ui.label("No safe ranges were found. Lock fewer, or change the level.")).0,
+                Some(Err(error)) => (false, ui.colored_label(palette::ERROR, error.message())).0,
+                None => (false, ui.spinner(), ui.label("Searching…")).0,
+            };
+            ui.horizontal_wrapped(footer).inner
+        };
+        let is_applied = ui.group(content).inner;
+        for (name, [low, high]) in suggestion.into_iter().filter(|_| is_applied).flat_map(|suggestion| suggestion.ranges) {
+            scene.spawners[selection.spawner].vars.set(&name, low..=high);
+        }
+        self.is_open &= !is_applied;
+        is_applied
+    }
+}
