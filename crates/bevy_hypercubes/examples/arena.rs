@@ -65,7 +65,11 @@ fn fly(time: Res<Time>, mut bodies: Query<(&mut Transform, &Velocity)>) {
 }
 
 #[verifiable]
-fn collide(mut balls: Query<(&Transform, &mut Velocity, &mut LastHit)>, walls: Query<&Transform, With<Wall>>, mut hits: ResMut<Hits>) {
+fn collide(
+    mut balls: Query<(&Transform, &mut Velocity, &mut LastHit)>,
+    walls: Query<&Transform, With<Wall>>,
+    mut hits: ResMut<Hits>,
+) {
     for (ball, mut velocity, mut last_hit) in &mut balls {
         let ball = BoundingCircle::new(ball.translation.truncate(), BALL_RADIUS);
         for wall in &walls {
@@ -88,17 +92,26 @@ fn collide(mut balls: Query<(&Transform, &mut Velocity, &mut LastHit)>, walls: Q
 }
 
 fn build_walls(mut commands: Commands) {
-    for (x, y, width, height) in [(-300.0, 0.0, 10.0, 410.0), (300.0, 0.0, 10.0, 410.0), (0.0, -200.0, 610.0, 10.0), (0.0, 200.0, 610.0, 10.0)] {
+    for (x, y, width, height) in
+        [(-300.0, 0.0, 10.0, 410.0), (300.0, 0.0, 10.0, 410.0), (0.0, -200.0, 610.0, 10.0), (0.0, 200.0, 610.0, 10.0)]
+    {
         commands.spawn((Wall, Transform::from_xyz(x, y, 0.0).with_scale(Vec3::new(width, height, 1.0))));
     }
 }
 
 /// The game.
 pub fn game(app: &mut App) {
-    app.add_plugins(HypercubesPlugin).init_resource::<Hits>().add_systems(Startup, build_walls).add_systems(FixedUpdate, (fly, collide).chain());
+    app.add_plugins(HypercubesPlugin)
+        .init_resource::<Hits>()
+        .add_systems(Startup, build_walls)
+        .add_systems(FixedUpdate, (fly, collide).chain());
     for (name, speeds) in [("slow ball", 200.0..=500.0), ("fast ball", 500.0..=900.0)] {
-        let stays = Property::Always { during: Span::Seconds(1.5), holds: "pos.x.abs() < 320.0 && pos.y.abs() < 220.0".into() };
-        let mut spawner = Spawner::new(name).with_var("velocity.x", speeds).with_var("velocity.y", 100.0..=300.0).with_check(Check::new("stays in", stays));
+        let stays =
+            Property::Always { during: Span::Seconds(1.5), holds: "pos.x.abs() < 320.0 && pos.y.abs() < 220.0".into() };
+        let mut spawner = Spawner::new(name)
+            .with_var("velocity.x", speeds)
+            .with_var("velocity.y", 100.0..=300.0)
+            .with_check(Check::new("stays in", stays));
         spawner.interval = Some(Span::Seconds(2.0));
         app.world_mut().spawn((spawner, Prototype::new((Velocity::default(), LastHit::default()))));
     }

@@ -7,7 +7,10 @@ use bevy_hypercubes::prelude::*;
 /// The part of a game that needs no window: here a level of stock behaviours.
 pub fn game(app: &mut App) {
     let leaves = Property::Exits { zone: "screen".into(), within: Span::Seconds(4.0) };
-    let mut spawner = Spawner::new("ball").with_var("pos.x", 0.0).with_var("pos.y", 1.0..=4.0).with_check(Check::new("leaves", leaves));
+    let mut spawner = Spawner::new("ball")
+        .with_var("pos.x", 0.0)
+        .with_var("pos.y", 1.0..=4.0)
+        .with_check(Check::new("leaves", leaves));
     spawner = spawner.with_var("angle", 10.0..=45.0).with_var("speed", 14.0..=20.0);
     (spawner.launch, spawner.interval) = (Some(Launch::new("angle", "speed")), Some(Span::Seconds(0.5)));
     let screen = Shape::Box { centre: default(), size: [32.0, 24.0].into(), angle: 0.0 };

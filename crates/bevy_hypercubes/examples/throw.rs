@@ -36,7 +36,11 @@ fn fly(time: Res<Time>, wind: Res<Wind>, mut thrown: Query<(&mut Transform, &mut
 }
 
 #[verifiable]
-fn land(target: Single<(&Transform, &Target)>, mut thrown: Query<(Entity, &Transform, &mut Thrown)>, mut commands: Commands) {
+fn land(
+    target: Single<(&Transform, &Target)>,
+    mut thrown: Query<(Entity, &Transform, &mut Thrown)>,
+    mut commands: Commands,
+) {
     let (centre, target) = *target;
     for (entity, transform, mut body) in &mut thrown {
         if transform.translation.y < 0.0 {
@@ -49,11 +53,15 @@ fn land(target: Single<(&Transform, &Target)>, mut thrown: Query<(Entity, &Trans
 /// The game.
 pub fn game(app: &mut App) {
     let hits = Property::Reach { within: Span::Seconds(3.0), goal: "thrown_has_hit".into(), avoid: None };
-    let mut spawner = Spawner::new("ball").with_var("pos.y", 1.5).with_var("pos.z", 0.0).with_check(Check::new("hits", hits));
-    spawner = spawner.with_var("angle", 25.0..=60.0).with_var("speed", 9.0..=13.0).with_var("thrown_velocity.z", -2.0..=1.0);
+    let mut spawner =
+        Spawner::new("ball").with_var("pos.y", 1.5).with_var("pos.z", 0.0).with_check(Check::new("hits", hits));
+    spawner =
+        spawner.with_var("angle", 25.0..=60.0).with_var("speed", 9.0..=13.0).with_var("thrown_velocity.z", -2.0..=1.0);
     spawner.on_spawn = Some("thrown_velocity += (Vec2::from_angle(angle.to_radians()) * speed).extend(0.0);".into());
     spawner.interval = Some(Span::Seconds(0.3));
-    app.add_plugins(HypercubesPlugin).insert_resource(Wind { strength: 1.0 }).add_systems(FixedUpdate, (fly, land).chain());
+    app.add_plugins(HypercubesPlugin)
+        .insert_resource(Wind { strength: 1.0 })
+        .add_systems(FixedUpdate, (fly, land).chain());
     app.world_mut().spawn((spawner, Prototype::new(Thrown::default())));
     app.world_mut().spawn((Target { radius: 2.5 }, Transform::from_xyz(14.0, 0.0, 0.0)));
 }

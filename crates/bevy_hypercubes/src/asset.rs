@@ -79,11 +79,14 @@ pub(crate) fn loaded(world: &mut World) -> Result<Option<Vec<SceneFile>>, Error>
     let mut files = Vec::new();
     for (file, is_spawned) in world.query::<(&LevelFile, Has<Spawned>)>().iter(world) {
         let assets = world.get_resource::<Assets<LevelAsset>>().zip(world.get_resource::<AssetServer>());
-        let (assets, server) = assets.ok_or_else(|| Error::new("to load a level, add `AssetPlugin` before `HypercubesPlugin`"))?;
+        let (assets, server) =
+            assets.ok_or_else(|| Error::new("to load a level, add `AssetPlugin` before `HypercubesPlugin`"))?;
         match (assets.get(&file.0), server.load_state(&file.0)) {
             (_, LoadState::Failed(error)) => return Err(Error::new(error.to_string())),
             (Some(asset), _) if is_spawned => files.push(asset.0.clone()),
-            (None, LoadState::NotLoaded) => return Err(Error::new("a `LevelFile` has a handle that nothing is loading")),
+            (None, LoadState::NotLoaded) => {
+                return Err(Error::new("a `LevelFile` has a handle that nothing is loading"));
+            }
             _ => return Ok(None),
         }
     }

@@ -29,8 +29,11 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(work: impl FnOnce(&Cancel, &Outbox<T>) -> Result<T, Error> + Send + 'static) -> Job<T> {
         let (outbox, cancel) = (Outbox(Arc::default()), Cancel::default());
         let (inside, switch) = (Outbox(outbox.0.clone()), cancel.clone());
-        let thread = std::thread::Builder::new().name("hypercubes".into()).spawn(move || _ = inside.swap(Some(work(&switch, &inside))));
-        let thread = thread.map_err(|error| outbox.swap(Some(Err(Error::new(format!("cannot start a thread: {error}")))))).ok();
+        let thread = std::thread::Builder::new()
+            .name("hypercubes".into())
+            .spawn(move || _ = inside.swap(Some(work(&switch, &inside))));
+        let thread =
+            thread.map_err(|error| outbox.swap(Some(Err(Error::new(format!("cannot start a thread: {error}")))))).ok();
         Job { outbox, thread, cancel }
     }
 
@@ -38,7 +41,13 @@ impl<T: Send + 'static> Job<T> {
     pub fn poll(&mut self) -> (Option<Result<T, Error>>, bool) {
         if let Some(Err(panic)) = self.thread.take_if(|thread| thread.is_finished()).map(JoinHandle::join) {
             let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            return (Some(Err(Error::new(format!("the check failed inside Hypercubes: {}", cause.unwrap_or("no cause is given"))))), true);
+            return (
+                Some(Err(Error::new(format!(
+                    "the check failed inside Hypercubes: {}",
+                    cause.unwrap_or("no cause is given")
+                )))),
+                true,
+            );
         }
         (self.outbox.swap(None), self.thread.is_none())
     }

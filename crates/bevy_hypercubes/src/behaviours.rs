@@ -73,12 +73,23 @@ pub(crate) fn register(app: &mut App) {
 pub(crate) fn of(spawner: EntityRef, listed: Vec<Behaviour>) -> Vec<Behaviour> {
     let forces = [
         spawner.get().map(|&Gravity(pull)| Behaviour::Gravity(pull)),
-        spawner.get().map(|&Attractor { at, strength, softening }| Behaviour::Attractor { at: at.to_array().into(), strength, softening }),
-        spawner.get().map(|&Homing { target, speed, steering }| Behaviour::Homing { target: target.to_array().into(), speed, steering }),
+        spawner.get().map(|&Attractor { at, strength, softening }| Behaviour::Attractor {
+            at: at.to_array().into(),
+            strength,
+            softening,
+        }),
+        spawner.get().map(|&Homing { target, speed, steering }| Behaviour::Homing {
+            target: target.to_array().into(),
+            speed,
+            steering,
+        }),
         spawner.get().map(|&Drag(rate)| Behaviour::Drag(rate)),
         spawner.get().map(|&Friction(loss)| Behaviour::Friction(loss)),
         spawner.get().map(|&SpeedLimit(limit)| Behaviour::SpeedLimit(limit)),
     ];
-    let motion = [spawner.get().map(|Move| Behaviour::Move), spawner.get().map(|&Bounce { radius }| Behaviour::Bounce { radius })];
+    let motion = [
+        spawner.get().map(|Move| Behaviour::Move),
+        spawner.get().map(|&Bounce { radius }| Behaviour::Bounce { radius }),
+    ];
     forces.into_iter().flatten().chain(listed).chain(motion.into_iter().flatten()).collect()
 }

@@ -41,19 +41,29 @@ pub(crate) struct Simulated;
 struct Clock(u32);
 
 fn translation(run: &Run, position: &[usize]) -> Vec3 {
-    Vec3::from_array(std::array::from_fn(|axis| position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0)))
+    Vec3::from_array(std::array::from_fn(|axis| {
+        position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0)
+    }))
 }
 
 /// Spawns a body with a value for each of the spawner's ranges, or with random ones.
 ///
 /// It is an error until the spawner has been compiled, a few frames after it is added.
-pub fn spawn_body(world: &mut World, spawner: Entity, values: Option<&[f32]>, mut draws: Draws) -> Result<Entity, Error> {
+pub fn spawn_body(
+    world: &mut World,
+    spawner: Entity,
+    values: Option<&[f32]>,
+    mut draws: Draws,
+) -> Result<Entity, Error> {
     let prototype = world.get::<Prototype>(spawner).cloned();
     let not_ready = || Error::new("this spawner has not been compiled yet");
     let mut verdicts = world.get_mut::<Verdicts>(spawner).ok_or_else(not_ready)?;
     let verdicts = verdicts.bypass_change_detection();
     let compiled = verdicts.compiled.as_mut().ok_or_else(not_ready)?;
-    let values = values.map_or_else(|| compiled.simulator.ranges().map(|(_, [low, high])| draws.draw(low, high)).collect(), <[f32]>::to_vec);
+    let values = values.map_or_else(
+        || compiled.simulator.ranges().map(|(_, [low, high])| draws.draw(low, high)).collect(),
+        <[f32]>::to_vec,
+    );
     let run = compiled.simulator.spawn(&values, draws)?;
     let place = Transform::from_translation(translation(&run, &compiled.position));
     let native = prototype.zip(compiled.input.extraction.clone()).map(|native| (native, compiled.simulator.clone()));
@@ -68,7 +78,8 @@ pub(crate) fn spawn_on_time(world: &mut World) {
     let level = world.resource::<Level>();
     let intervals = level.spawners().iter().zip(&level.scene().spawners);
     let ticks = |interval: Option<Span>| interval?.ticks(level.scene().timestep);
-    let intervals: Vec<_> = intervals.filter_map(|(entity, spawner)| Some((*entity, ticks(spawner.interval)?))).collect();
+    let intervals: Vec<_> =
+        intervals.filter_map(|(entity, spawner)| Some((*entity, ticks(spawner.interval)?))).collect();
     for (spawner, interval) in intervals {
         if world.get::<Verdicts>(spawner).is_none_or(|verdicts| verdicts.compiled.is_none()) {
             continue;
@@ -77,9 +88,17 @@ pub(crate) fn spawn_on_time(world: &mut World) {
         world.entity_mut(spawner).insert(Clock(if waited >= interval { 0 } else { waited }));
         if waited >= interval {
             match spawn_body(world, spawner, None, Draws::seeded(fastrand::u64(..))) {
-                Ok(body) if world.get::<Simulated>(body).is_some() && world.get::<Body>(body).is_some_and(|body| body.run.passes() == Some(true)) => _ = world.despawn(body),
+                Ok(body)
+                    if world.get::<Simulated>(body).is_some()
+                        && world.get::<Body>(body).is_some_and(|body| body.run.passes() == Some(true)) =>
+                {
+                    _ = world.despawn(body)
+                }
                 Ok(_) => {}
-                Err(error) => world.get_mut::<Verdicts>(spawner).into_iter().for_each(|mut verdicts| verdicts.error = Some(error.clone())),
+                Err(error) => world
+                    .get_mut::<Verdicts>(spawner)
+                    .into_iter()
+                    .for_each(|mut verdicts| verdicts.error = Some(error.clone())),
             }
         }
     }
@@ -94,7 +113,9 @@ pub(crate) fn move_bodies(
     for (entity, mut body, mut transform) in &mut bodies {
         let mut verdicts = spawners.get_mut(body.spawner).ok().filter(|verdicts| verdicts.layout == body.layout);
         let compiled = verdicts.as_mut().and_then(|verdicts| verdicts.bypass_change_detection().compiled.as_mut());
-        match compiled.map(|compiled| compiled.simulator.step(&mut body.run).map(|()| translation(&body.run, &compiled.position))) {
+        match compiled
+            .map(|compiled| compiled.simulator.step(&mut body.run).map(|()| translation(&body.run, &compiled.position)))
+        {
             Some(Ok(place)) if body.run.passes() != Some(true) => transform.translation = place,
             ended => {
                 if let Some((Err(error), mut verdicts)) = ended.zip(verdicts) {

@@ -15,7 +15,8 @@ use crate::{CheckSettings, Level, asset, level};
 fn settle(app: &mut App) -> Result<Vec<SceneFile>, Error> {
     let missing = || Error::new("the app lacks `HypercubesPlugin`");
     // Checks in the background would only take the cores.
-    let was_live = std::mem::take(&mut app.world_mut().get_resource_mut::<CheckSettings>().ok_or_else(missing)?.is_live);
+    let was_live =
+        std::mem::take(&mut app.world_mut().get_resource_mut::<CheckSettings>().ok_or_else(missing)?.is_live);
     while app.plugins_state() == PluginsState::Adding {
         bevy::tasks::tick_global_task_pools_on_main_thread();
     }
@@ -62,7 +63,10 @@ pub fn verify_app(app: &mut App, options: &Options) -> Report {
         }
     }
     if report.checks.is_empty() && report.errors.is_empty() {
-        report.errors.push(Error::new("the app has no checks").with_hint("spawn a `Spawner` with one, in `Startup` or before".to_owned()));
+        report.errors.push(
+            Error::new("the app has no checks")
+                .with_hint("spawn a `Spawner` with one, in `Startup` or before".to_owned()),
+        );
     }
     report
 }

@@ -66,11 +66,17 @@ impl Entities {
         fn find<T: Component>(world: &mut World, root: Option<Entity>) -> Vec<Entity> {
             let mut query = world.query_filtered::<(Entity, Option<&Place>, Option<&ChildOf>), With<T>>();
             let found = query.iter(world).filter(|(.., parent)| root.is_none() || parent.map(ChildOf::parent) == root);
-            let mut found: Vec<_> = found.map(|(entity, place, _)| (place.map_or(usize::MAX, |place| place.0), entity.index(), entity)).collect();
+            let mut found: Vec<_> = found
+                .map(|(entity, place, _)| (place.map_or(usize::MAX, |place| place.0), entity.index(), entity))
+                .collect();
             found.sort_unstable();
             found.into_iter().map(|(.., entity)| entity).collect()
         }
-        Entities { colliders: find::<Collider>(world, root), zones: find::<Zone>(world, root), spawners: find::<Spawner>(world, root) }
+        Entities {
+            colliders: find::<Collider>(world, root),
+            zones: find::<Zone>(world, root),
+            spawners: find::<Spawner>(world, root),
+        }
     }
 }
 
@@ -142,7 +148,9 @@ fn write_all<T: Item>(world: &mut World, items: &[T], entities: &[Entity], root:
     let kept: Vec<Option<Entity>> = items.iter().map(&mut same).collect();
     let mut spare = spare.into_iter().map(|(entity, _)| entity);
     for (place, (item, kept)) in items.iter().zip(kept).enumerate() {
-        let entity = kept.or_else(|| spare.next()).unwrap_or_else(|| root.map(|root| world.spawn(ChildOf(root)).id()).unwrap_or_else(|| world.spawn_empty().id()));
+        let entity = kept.or_else(|| spare.next()).unwrap_or_else(|| {
+            root.map(|root| world.spawn(ChildOf(root)).id()).unwrap_or_else(|| world.spawn_empty().id())
+        });
         let mut entity = world.entity_mut(entity);
         entity.insert(Place(place));
         if kept.is_none() {

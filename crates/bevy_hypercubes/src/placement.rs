@@ -10,8 +10,11 @@ pub(crate) fn in_world(world: &World, entity: Entity) -> Transform {
 }
 
 pub(crate) fn of_parents(world: &World, entity: Entity) -> Transform {
-    let parents = std::iter::successors(Some(entity), |child| Some(world.get::<ChildOf>(*child)?.parent())).skip(1).take(256);
-    parents.filter_map(|parent| world.get::<Transform>(parent)).fold(Transform::IDENTITY, |inner, outer| outer.mul_transform(inner))
+    let parents =
+        std::iter::successors(Some(entity), |child| Some(world.get::<ChildOf>(*child)?.parent())).skip(1).take(256);
+    parents
+        .filter_map(|parent| world.get::<Transform>(parent))
+        .fold(Transform::IDENTITY, |inner, outer| outer.mul_transform(inner))
 }
 
 /// A shape in the world. A box turns only about z, and a circle grows by the scale along x.
@@ -39,7 +42,9 @@ pub(crate) fn placed(shape: Shape, transform: Transform) -> Shape {
 pub(crate) fn centred(mut shape: Shape) -> (Shape, Vec3) {
     let place = match &mut shape {
         Shape::Floor { y } => Vec3::Y * std::mem::take(y),
-        Shape::Wall { at: place, .. } | Shape::Box { centre: place, .. } | Shape::Circle { centre: place, .. } => std::mem::take(place).0.into(),
+        Shape::Wall { at: place, .. } | Shape::Box { centre: place, .. } | Shape::Circle { centre: place, .. } => {
+            std::mem::take(place).0.into()
+        }
         _ => Vec3::ZERO,
     };
     (shape, place)

@@ -30,7 +30,8 @@ pub struct CheckSettings {
 impl Default for CheckSettings {
     fn default() -> CheckSettings {
         let mut options = Options::default();
-        options.threads = Some(std::thread::available_parallelism().map_or(1, |cores| cores.get().saturating_sub(1).max(1)));
+        options.threads =
+            Some(std::thread::available_parallelism().map_or(1, |cores| cores.get().saturating_sub(1).max(1)));
         CheckSettings { is_live: true, options }
     }
 }
@@ -163,9 +164,15 @@ impl Input {
             return Err(error.clone());
         }
         let (scene, spawner) = (&self.scene, self.spawner());
-        let simulator = Simulator::new(scene, self.index, spawner.checks.iter().position(|check| check.property.is_exit()))?;
-        let verifiers = (0..spawner.checks.len()).map(|check| Verifier::new(scene, self.index, check)).collect::<Result<_, _>>()?;
-        let position = spawner.position_vars().into_iter().filter_map(|name| simulator.variables().position(|known| known == name)).collect();
+        let simulator =
+            Simulator::new(scene, self.index, spawner.checks.iter().position(|check| check.property.is_exit()))?;
+        let verifiers =
+            (0..spawner.checks.len()).map(|check| Verifier::new(scene, self.index, check)).collect::<Result<_, _>>()?;
+        let position = spawner
+            .position_vars()
+            .into_iter()
+            .filter_map(|name| simulator.variables().position(|known| known == name))
+            .collect();
         Ok(Compiled { input: self, simulator, position, verifiers })
     }
 }
@@ -251,7 +258,8 @@ impl Verdicts {
             check.is_in_doubt = is_outdated;
             if check.verifier.as_ref() != Some(verifier) || !is_annotated_alike {
                 check.is_wanted |= is_live || check.job.take().is_some();
-                (check.verifier, check.job, check.is_current, check.error) = (Some(verifier.clone()), None, false, None);
+                (check.verifier, check.job, check.is_current, check.error) =
+                    (Some(verifier.clone()), None, false, None);
             }
         }
         self.layout += u32::from(old.is_some_and(|old| !old.simulator.variables().eq(compiled.simulator.variables())));
@@ -259,7 +267,12 @@ impl Verdicts {
     }
 }
 
-pub(crate) fn update(level: Res<Level>, settings: Res<CheckSettings>, mut spawners: Query<&mut Verdicts>, mut commands: Commands) {
+pub(crate) fn update(
+    level: Res<Level>,
+    settings: Res<CheckSettings>,
+    mut spawners: Query<&mut Verdicts>,
+    mut commands: Commands,
+) {
     let mut running: usize = spawners.iter().flat_map(Verdicts::checks).filter(|check| check.job.is_some()).count();
     for (index, entity) in level.spawners().iter().enumerate() {
         let Ok(mut tracked) = spawners.get_mut(*entity) else {
@@ -271,7 +284,10 @@ pub(crate) fn update(level: Res<Level>, settings: Res<CheckSettings>, mut spawne
         let input = input.filter(|input| verdicts.input.as_ref().is_none_or(|(known, _)| known != input));
         let mut is_new = input.map(|input| verdicts.set_input(input)).is_some();
         is_new |= verdicts.poll(settings.is_live);
-        let (extraction, is_compiled) = (verdicts.compiled.as_ref().and_then(|compiled| compiled.input.extraction.clone()), !verdicts.is_compiling());
+        let (extraction, is_compiled) = (
+            verdicts.compiled.as_ref().and_then(|compiled| compiled.input.extraction.clone()),
+            !verdicts.is_compiling(),
+        );
         for check in &mut verdicts.checks {
             check.is_wanted |= settings.is_live && settings.is_changed() && !check.is_current && check.job.is_none();
             check.is_wanted &= check.verifier.is_some() || !is_compiled;

@@ -20,7 +20,11 @@ impl<Input, Output> Default for Background<Input, Output> {
 
 impl<Input: Clone + PartialEq + Send + 'static, Output: Send + 'static> Background<Input, Output> {
     /// Starts `work` if `input` is new and no job runs. Returns the result of a job that has just ended.
-    pub fn update(&mut self, input: &Input, work: fn(Input, &Cancel) -> Result<Output, Error>) -> Option<Result<Output, Error>> {
+    pub fn update(
+        &mut self,
+        input: &Input,
+        work: fn(Input, &Cancel) -> Result<Output, Error>,
+    ) -> Option<Result<Output, Error>> {
         let failed = || Err(Error::new("this failed inside Hypercubes"));
         let result = self.job.take_if(|job| job.is_finished()).map(|job| job.join().unwrap_or_else(|_| failed()));
         if self.job.is_none() && self.input.as_ref() != Some(input) {

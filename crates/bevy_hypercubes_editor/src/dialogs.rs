@@ -5,11 +5,20 @@ use std::path::{Path, PathBuf};
 use bevy_egui::egui::{self, Ui};
 
 /// Shows `content` over a row of `answers` and "Cancel". Returns the one that is chosen.
-fn dialog(ui: &Ui, answers: &[&'static str], content: impl FnOnce(&mut Ui) -> Option<&'static str>) -> Option<&'static str> {
+fn dialog(
+    ui: &Ui,
+    answers: &[&'static str],
+    content: impl FnOnce(&mut Ui) -> Option<&'static str>,
+) -> Option<&'static str> {
     let modal = egui::Modal::new(egui::Id::new(answers)).show(ui.ctx(), |ui| {
         let chosen = content(ui);
         ui.add_space(8.0);
-        let buttons = |ui: &mut Ui| answers.iter().chain(&["Cancel"]).fold(chosen, |chosen, answer| ui.button(*answer).clicked().then_some(*answer).or(chosen));
+        let buttons = |ui: &mut Ui| {
+            answers
+                .iter()
+                .chain(&["Cancel"])
+                .fold(chosen, |chosen, answer| ui.button(*answer).clicked().then_some(*answer).or(chosen))
+        };
         ui.horizontal(buttons).inner
     });
     modal.inner.or(modal.should_close().then_some("Cancel"))
@@ -43,7 +52,8 @@ impl Picker {
     fn enter(&mut self, folder: PathBuf) {
         let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
         let entries = entries.map(|entry| (!entry.path().is_dir(), entry.file_name().to_string_lossy().into_owned()));
-        self.entries = entries.filter(|(is_file, name)| !name.starts_with('.') && (!is_file || name.ends_with(".ron"))).collect();
+        self.entries =
+            entries.filter(|(is_file, name)| !name.starts_with('.') && (!is_file || name.ends_with(".ron"))).collect();
         self.entries.sort();
         self.folder = folder;
     }
@@ -65,7 +75,8 @@ impl Picker {
             let mut is_chosen = false;
             egui::ScrollArea::vertical().max_height(240.0).auto_shrink(false).show(ui, |ui| {
                 for (is_file, name) in &self.entries {
-                    let row = ui.selectable_label(*name == self.name, if *is_file { name.clone() } else { format!("{name}/") });
+                    let row = ui
+                        .selectable_label(*name == self.name, if *is_file { name.clone() } else { format!("{name}/") });
                     match is_file {
                         true if row.clicked() => (self.name, is_chosen) = (name.clone(), row.double_clicked()),
                         false if row.clicked() => next.inner = Some(self.folder.join(name)),
@@ -75,7 +86,8 @@ impl Picker {
             });
             next.inner.into_iter().for_each(|folder| self.enter(folder));
             let label = ui.label("File name");
-            let field = ui.add(egui::TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY)).labelled_by(label.id);
+            let field =
+                ui.add(egui::TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY)).labelled_by(label.id);
             if std::mem::take(&mut self.is_new) {
                 field.request_focus();
             }

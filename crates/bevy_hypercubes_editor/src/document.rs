@@ -32,7 +32,19 @@ impl Document {
     pub fn new(file: SceneFile, path: Option<PathBuf>) -> Document {
         let (scene, settled) = (file.scene().clone(), file.scene().clone());
         let (undo, redo, last_look) = (Vec::new(), Vec::new(), Instant::now());
-        Document { scene, settled, undo, redo, file, path, broken: None, newer: None, ignored: None, last_look, reading: None }
+        Document {
+            scene,
+            settled,
+            undo,
+            redo,
+            file,
+            path,
+            broken: None,
+            newer: None,
+            ignored: None,
+            last_look,
+            reading: None,
+        }
     }
 
     pub fn blank() -> Document {
@@ -110,7 +122,8 @@ impl Document {
         match self.reading.take_if(|reading| reading.is_finished()).and_then(|reading| reading.join().ok()) {
             Some(Err(error)) => self.broken = Some(error),
             Some(Ok(file)) => {
-                let is_same = file.text() == self.file.text() && (file.scene() == self.file.scene() || file.rule_paths().is_empty());
+                let is_same = file.text() == self.file.text()
+                    && (file.scene() == self.file.scene() || file.rule_paths().is_empty());
                 self.newer = (!is_same && Some(&file) != self.ignored.as_ref()).then_some(file);
                 self.broken = None;
                 if !self.is_edited() {
@@ -119,8 +132,11 @@ impl Document {
             }
             None => {}
         }
-        if let Some(path) = self.path.clone().filter(|_| self.reading.is_none() && self.last_look.elapsed() > RELOAD_INTERVAL) {
-            (self.last_look, self.reading) = (Instant::now(), std::thread::Builder::new().spawn(|| SceneFile::open(path)).ok());
+        if let Some(path) =
+            self.path.clone().filter(|_| self.reading.is_none() && self.last_look.elapsed() > RELOAD_INTERVAL)
+        {
+            (self.last_look, self.reading) =
+                (Instant::now(), std::thread::Builder::new().spawn(|| SceneFile::open(path)).ok());
         }
     }
 }

@@ -41,7 +41,8 @@ pub(crate) struct Status {
 
 impl Status {
     pub fn of(world: &World, Selection { spawner, check }: Selection) -> Status {
-        let entity = world.resource::<Level>().spawners().get(spawner).and_then(|entity| world.get_entity(*entity).ok());
+        let entity =
+            world.resource::<Level>().spawners().get(spawner).and_then(|entity| world.get_entity(*entity).ok());
         let Some(verdicts) = entity.and_then(|entity| entity.get::<Verdicts>()) else { return Status::default() };
         let check = verdicts.checks().get(check);
         Status {
@@ -83,6 +84,7 @@ pub(crate) struct Editor {
     is_live: bool,
     /// Live checks begin with the first that the user asks for.
     has_verified: bool,
+    is_styled: bool,
 }
 
 impl Editor {
@@ -91,11 +93,26 @@ impl Editor {
         if let Some(path) = standalone {
             files.open_first(path, &mut document);
         }
-        Editor { is_standalone, document, files, link: Link::default(), session: Session::default(), is_live: true, has_verified: false }
+        Editor {
+            is_standalone,
+            document,
+            files,
+            link: Link::default(),
+            session: Session::default(),
+            is_live: true,
+            has_verified: false,
+            is_styled: false,
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, world: &mut World) {
-        ui.ctx().set_theme(egui::Theme::Dark);
+        if !std::mem::replace(&mut self.is_styled, true) {
+            ui.ctx().set_theme(egui::Theme::Dark);
+            ui.ctx().all_styles_mut(|style| {
+                style.visuals.weak_text_color = Some(egui::Color32::from_gray(135));
+                style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(185);
+            });
+        }
         self.document.watch();
         self.link.update(&mut self.document, world, self.is_standalone);
         if self.is_standalone {
@@ -118,11 +135,15 @@ impl Editor {
         let Session { selection, level, results, ghost, request } = &mut self.session;
         let (scene, before) = (&mut self.document.scene, *selection);
         selection.spawner = selection.spawner.min(scene.spawners.len().saturating_sub(1));
-        selection.check = selection.check.min(scene.spawners.get(selection.spawner).map_or(0, |spawner| spawner.checks.len().saturating_sub(1)));
+        selection.check = selection
+            .check
+            .min(scene.spawners.get(selection.spawner).map_or(0, |spawner| spawner.checks.len().saturating_sub(1)));
         let status = Status::of(world, *selection);
 
         Panel::left("inspector").default_size(300.0).size_range(260.0..=560.0).show(ui, |ui| {
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| inspector::show(ui, scene, selection, &status));
+            egui::ScrollArea::vertical()
+                .auto_shrink(false)
+                .show(ui, |ui| inspector::show(ui, scene, selection, &status));
         });
         Panel::right("results").default_size(390.0).size_range(330.0..=800.0).show(ui, |ui| {
             egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -130,13 +151,20 @@ impl Editor {
             });
         });
         if let Some(error) = self.files.error.as_ref().or(self.document.broken.as_ref()).or(status.error.as_ref()) {
-            let shown = if scene == self.document.file.scene() { self.document.file.locate(error.clone()) } else { error.clone() };
+            let shown = if scene == self.document.file.scene() {
+                self.document.file.locate(error.clone())
+            } else {
+                error.clone()
+            };
             Panel::bottom("error").show(ui, |ui| {
                 let text = RichText::new(shown.to_string()).monospace().color(palette::ERROR);
                 egui::ScrollArea::both().max_height(140.0).show(ui, |ui| ui.add(egui::Label::new(text).extend()));
             });
         }
-        if ghost.as_mut().is_some_and(|ghost| !Panel::bottom("timeline").show(ui, |ui| ghost.show(ui, *selection, &status)).inner) {
+        if ghost
+            .as_mut()
+            .is_some_and(|ghost| !Panel::bottom("timeline").show(ui, |ui| ghost.show(ui, *selection, &status)).inner)
+        {
             *ghost = None;
         }
         level.show(ui, world, scene, *selection, ghost, self.is_standalone);
@@ -149,7 +177,9 @@ impl Editor {
         let Selection { spawner, check } = self.session.selection;
         let entity = world.resource::<Level>().spawners().get(spawner).copied();
         let mut verdicts = entity.and_then(|entity| world.get_mut::<Verdicts>(entity));
-        if let Some(check) = verdicts.as_mut().and_then(|verdicts| verdicts.bypass_change_detection().checks_mut().get_mut(check)) {
+        if let Some(check) =
+            verdicts.as_mut().and_then(|verdicts| verdicts.bypass_change_detection().checks_mut().get_mut(check))
+        {
             match self.session.request.take() {
                 Some(Request::Verify) => {
                     self.has_verified = true;

@@ -41,7 +41,8 @@ const FILE: [(&str, KeyboardShortcut, Command); 5] = [
     ("Quit", control(Key::Q), Command::Quit),
 ];
 
-const EDIT: [(&str, KeyboardShortcut, Command); 2] = [("Undo", control(Key::Z), Command::Undo), ("Redo", shifted(Key::Z), Command::Redo)];
+const EDIT: [(&str, KeyboardShortcut, Command); 2] =
+    [("Undo", control(Key::Z), Command::Undo), ("Redo", shifted(Key::Z), Command::Redo)];
 
 #[derive(Default)]
 enum Dialog {
@@ -87,9 +88,13 @@ impl Files {
         let mut command = egui::MenuBar::new().ui(ui, |ui| self.menus(ui, document, is_standalone)).inner;
         if matches!(self.dialog, Dialog::None) {
             // A text field has an undo of its own, and shortcuts with Shift go before those without.
-            let edits = EDIT.into_iter().chain([("", control(Key::Y), Command::Redo)]).filter(|_| !ui.ctx().egui_wants_keyboard_input());
+            let edits = EDIT
+                .into_iter()
+                .chain([("", control(Key::Y), Command::Redo)])
+                .filter(|_| !ui.ctx().egui_wants_keyboard_input());
             let shortcuts: Vec<_> = FILE.into_iter().chain(edits).rev().collect();
-            let pressed = shortcuts.into_iter().find(|(_, shortcut, _)| ui.input_mut(|input| input.consume_shortcut(shortcut)));
+            let pressed =
+                shortcuts.into_iter().find(|(_, shortcut, _)| ui.input_mut(|input| input.consume_shortcut(shortcut)));
             command = command.or(pressed.map(|(.., command)| command));
         }
         let closings = world.get_resource_mut::<Messages<WindowCloseRequested>>().filter(|_| is_standalone);
@@ -114,7 +119,11 @@ impl Files {
             chosen = chosen.or(ui.add_enabled(is_enabled, button).clicked().then_some(command));
         };
         ui.menu_button("File", |ui| FILE.into_iter().for_each(|entry| item(ui, entry, true)));
-        ui.menu_button("Edit", |ui| EDIT.into_iter().zip([document.can_undo(), document.can_redo()]).for_each(|(entry, can)| item(ui, entry, can)));
+        ui.menu_button("Edit", |ui| {
+            EDIT.into_iter()
+                .zip([document.can_undo(), document.can_redo()])
+                .for_each(|(entry, can)| item(ui, entry, can))
+        });
         if is_standalone {
             ui.menu_button("Examples", |ui| {
                 for scene in SCENES {
@@ -123,7 +132,11 @@ impl Files {
             });
         }
         ui.separator();
-        let name = document.path.as_ref().and_then(|path| path.file_name()).map_or(document.file.name().into(), |name| name.to_string_lossy());
+        let name = document
+            .path
+            .as_ref()
+            .and_then(|path| path.file_name())
+            .map_or(document.file.name().into(), |name| name.to_string_lossy());
         ui.label(format!("{name}{}", if document.is_edited() { " (not saved)" } else { "" }));
         if document.newer.is_some() {
             ui.label(RichText::new("The file has changed on disk.").color(palette::SPAWN));
@@ -142,7 +155,9 @@ impl Files {
 
     fn run(&mut self, command: Command, document: &mut Document, has_edits: bool) {
         match command {
-            Command::New | Command::Open | Command::Example(_) | Command::Quit if has_edits => (self.dialog, self.waiting) = (Dialog::Unsaved, Some(command)),
+            Command::New | Command::Open | Command::Example(_) | Command::Quit if has_edits => {
+                (self.dialog, self.waiting) = (Dialog::Unsaved, Some(command))
+            }
             Command::New => (*document, self.has_opened) = (Document::blank(), true),
             Command::Open => self.dialog = Dialog::Open(Picker::new(document.path.as_deref(), "")),
             Command::Example(scene) => self.open(scene.open(), None, document),
@@ -151,7 +166,9 @@ impl Files {
                 true => self.dialog = Dialog::Overwrite(path),
                 false => self.save(path, document),
             },
-            Command::Save | Command::SaveAs => self.dialog = Dialog::SaveAs(Picker::new(document.path.as_deref(), document.file.name())),
+            Command::Save | Command::SaveAs => {
+                self.dialog = Dialog::SaveAs(Picker::new(document.path.as_deref(), document.file.name()))
+            }
             Command::Undo => document.travel(true),
             Command::Redo => document.travel(false),
         }
@@ -170,17 +187,25 @@ impl Files {
         let answer = match &mut dialog {
             Dialog::None => None,
             Dialog::Unsaved => ask(ui, "Save your edits first?", &["Save", "Discard"]),
-            Dialog::Overwrite(path) => ask(ui, &format!("{} holds something else. Replace it?", path.display()), &["Replace"]),
+            Dialog::Overwrite(path) => {
+                ask(ui, &format!("{} holds something else. Replace it?", path.display()), &["Replace"])
+            }
             Dialog::Open(picker) => picker.show(ui, "Open"),
             Dialog::SaveAs(picker) => picker.show(ui, "Save"),
         };
         match (dialog, answer) {
             (dialog, None) => self.dialog = dialog,
             (Dialog::Unsaved, Some("Save")) => self.run(Command::Save, document, true),
-            (Dialog::Unsaved, Some("Discard")) => self.waiting.take().into_iter().for_each(|command| self.run(command, document, false)),
+            (Dialog::Unsaved, Some("Discard")) => {
+                self.waiting.take().into_iter().for_each(|command| self.run(command, document, false))
+            }
             (Dialog::Overwrite(path), Some("Replace")) => self.save(path, document),
-            (Dialog::Open(picker), Some("Open")) => self.open(SceneFile::open(picker.path()), Some(picker.path()), document),
-            (Dialog::SaveAs(picker), Some("Save")) if picker.path().exists() => self.dialog = Dialog::Overwrite(picker.path()),
+            (Dialog::Open(picker), Some("Open")) => {
+                self.open(SceneFile::open(picker.path()), Some(picker.path()), document)
+            }
+            (Dialog::SaveAs(picker), Some("Save")) if picker.path().exists() => {
+                self.dialog = Dialog::Overwrite(picker.path())
+            }
             (Dialog::SaveAs(picker), Some("Save")) => self.save(picker.path(), document),
             _ => self.waiting = None,
         }

@@ -34,15 +34,29 @@ pub(crate) struct Flight {
     seconds_per_tick: f64,
 }
 
-pub(crate) fn fly(Script { scene: Same(scene), selection, spawn, draws }: Script, cancel: &Cancel) -> Result<Flight, Error> {
+pub(crate) fn fly(
+    Script { scene: Same(scene), selection, spawn, draws }: Script,
+    cancel: &Cancel,
+) -> Result<Flight, Error> {
     let spawner = &scene.spawners[selection.spawner];
     let check = spawner.checks.get(selection.check);
     let mut simulator = Simulator::new(&scene, selection.spawner, check.map(|_| selection.check))?;
-    let ticks = check.and_then(|check| check.property.span().ticks(scene.timestep)).or(Span::Seconds(10.0).ticks(scene.timestep));
+    let ticks = check
+        .and_then(|check| check.property.span().ticks(scene.timestep))
+        .or(Span::Seconds(10.0).ticks(scene.timestep));
     let middle: Vec<f32> = simulator.ranges().map(|(_, [low, high])| low.midpoint(high)).collect();
-    let mut run = simulator.spawn(if spawn.len() == middle.len() { &spawn } else { &middle }, Draws::replaying(&draws))?;
-    let mut flight = Flight { names: simulator.variables().map(str::to_owned).collect(), seconds_per_tick: scene.timestep.seconds(), ..Flight::default() };
-    let position: Vec<usize> = spawner.position_vars().into_iter().filter_map(|name| flight.names.iter().position(|known| known == name)).collect();
+    let mut run =
+        simulator.spawn(if spawn.len() == middle.len() { &spawn } else { &middle }, Draws::replaying(&draws))?;
+    let mut flight = Flight {
+        names: simulator.variables().map(str::to_owned).collect(),
+        seconds_per_tick: scene.timestep.seconds(),
+        ..Flight::default()
+    };
+    let position: Vec<usize> = spawner
+        .position_vars()
+        .into_iter()
+        .filter_map(|name| flight.names.iter().position(|known| known == name))
+        .collect();
     loop {
         let part = |axis: usize| position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0);
         flight.places.extend((!position.is_empty()).then(|| Vec3::new(part(0), part(1), part(2))));
@@ -95,7 +109,12 @@ impl Ghost {
     /// Shows the timeline. Returns whether the ghost stays.
     pub fn show(&mut self, ui: &mut Ui, selection: Selection, status: &Status) -> bool {
         let Some((scene, spawner)) = status.compiled.clone() else { return false };
-        let script = Script { scene, selection: Selection { spawner, ..selection }, spawn: self.spawn.clone(), draws: self.draws.clone() };
+        let script = Script {
+            scene,
+            selection: Selection { spawner, ..selection },
+            spawn: self.spawn.clone(),
+            draws: self.draws.clone(),
+        };
         if let Some(flight) = self.pilot.update(&script, fly) {
             self.flight = flight.unwrap_or_else(|fault| Flight { fault: Some(fault), ..Flight::default() });
         }
@@ -127,7 +146,13 @@ impl Ghost {
             Var::Int(whole) => format!("{name} {whole}"),
             number => format!("{name} {:.3}", number.ends()[0]),
         };
-        let values: Vec<String> = self.flight.names.iter().zip(self.flight.states.get(self.tick()).into_iter().flatten()).map(value).collect();
+        let values: Vec<String> = self
+            .flight
+            .names
+            .iter()
+            .zip(self.flight.states.get(self.tick()).into_iter().flatten())
+            .map(value)
+            .collect();
         ui.add(egui::Label::new(RichText::new(values.join("   ")).weak()).truncate());
         ui.add_space(2.0);
         stays

@@ -63,7 +63,9 @@ pub fn show(ui: &mut egui::Ui, world: &mut World) {
 }
 
 fn fill_window(world: &mut World) {
-    let Ok(mut context) = world.query_filtered::<&mut EguiContext, With<PrimaryEguiContext>>().single_mut(world) else { return };
+    let Ok(mut context) = world.query_filtered::<&mut EguiContext, With<PrimaryEguiContext>>().single_mut(world) else {
+        return;
+    };
     let context = context.get_mut().clone();
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     show(&mut egui::Ui::new(context, "hypercubes".into(), whole), world);

@@ -19,7 +19,11 @@ fn main() -> AppExit {
     let mut window = Window { title: "Hypercubes".into(), ..default() };
     window.resize_constraints = WindowResizeConstraints { min_width: 960.0, min_height: 540.0, ..default() };
     App::new()
-        .add_plugins(DefaultPlugins.set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() }))
+        .add_plugins(DefaultPlugins.set(WindowPlugin {
+            primary_window: Some(window),
+            close_when_requested: false,
+            ..default()
+        }))
         .add_plugins(EditorPlugin::standalone(scene))
         .add_systems(Startup, |mut commands: Commands| _ = commands.spawn((Camera2d, Msaa::Off)))
         .run()

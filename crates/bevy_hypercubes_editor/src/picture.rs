@@ -26,7 +26,9 @@ impl View {
     pub fn spawn(&self, report: &CheckReport, shares: [f32; 2]) -> Vec<f32> {
         let value = |(index, axis): (usize, &hypercubes::Axis)| {
             let share = self.axes.iter().position(|shown| *shown == Some(index)).map_or(0.5, |side| shares[side]);
-            self.slice(index).unwrap_or(egui::lerp(axis.range[0]..=axis.range[1], share)).clamp(axis.range[0], axis.range[1])
+            self.slice(index)
+                .unwrap_or(egui::lerp(axis.range[0]..=axis.range[1], share))
+                .clamp(axis.range[0], axis.range[1])
         };
         report.axes.iter().enumerate().map(value).collect()
     }
@@ -60,7 +62,7 @@ impl Seen {
     }
 
     fn colour(self, column: usize, row: usize) -> Color32 {
-        if self.is_mixed() { palette::MIXED[(column + row) / 4 % 2] } else { palette::of(self.verdict()) }
+        if self.is_mixed() { palette::MIXED[(column + row) / 12 % 2] } else { palette::of(self.verdict()) }
     }
 }
 
@@ -90,10 +92,16 @@ fn mark(pixels: &mut [Seen], report: &CheckReport, view: &View, region: &Region)
         let room = cut.at_most - hidden.map(|axis| least(cut.normal[axis], bounds[axis])).sum::<f64>();
         let takes = |side: usize, pixel: usize| {
             scales[side].map_or(0.0, |(axis, low, step)| {
-                least(cut.normal[axis], [pixel, pixel + 1].map(|edge| (low + step * edge as f64).clamp(bounds[axis][0], bounds[axis][1])))
+                least(
+                    cut.normal[axis],
+                    [pixel, pixel + 1].map(|edge| (low + step * edge as f64).clamp(bounds[axis][0], bounds[axis][1])),
+                )
             })
         };
-        (columns.clone().map(|column| takes(0, column)).collect::<Vec<_>>(), rows.clone().map(|row| room - takes(1, row)).collect::<Vec<_>>())
+        (
+            columns.clone().map(|column| takes(0, column)).collect::<Vec<_>>(),
+            rows.clone().map(|row| room - takes(1, row)).collect::<Vec<_>>(),
+        )
     });
     let cuts: Vec<_> = cuts.collect();
     for (up, row) in rows.clone().enumerate() {
@@ -124,7 +132,9 @@ impl Picture {
         let painted = self.painter.update(&(report.clone(), view.clone()), |(report, view), _| {
             let pixels = paint(&report.0, &view);
             let rows = pixels.chunks(PIXELS).rev().enumerate();
-            let colours = rows.flat_map(|(row, pixels)| pixels.iter().enumerate().map(move |(column, seen)| seen.colour(column, row)));
+            let colours = rows.flat_map(|(row, pixels)| {
+                pixels.iter().enumerate().map(move |(column, seen)| seen.colour(column, row))
+            });
             let image = ColorImage::new([PIXELS; 2], colours.collect());
             Ok((view, pixels, image))
         });
@@ -155,9 +165,17 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(5);
         for _ in 0..20_000 {
             let shares = [(); 4].map(|()| rng.f32());
-            let spawn: Vec<f32> = report.axes.iter().zip(shares).map(|(axis, share)| egui::lerp(axis.range[0]..=axis.range[1], share)).collect();
+            let spawn: Vec<f32> = report
+                .axes
+                .iter()
+                .zip(shares)
+                .map(|(axis, share)| egui::lerp(axis.range[0]..=axis.range[1], share))
+                .collect();
             let seen = pixels[(shares[1] * PIXELS as f32) as usize * PIXELS + (shares[2] * PIXELS as f32) as usize];
-            assert!([Verdict::Maybe, report.verdict_at(&spawn)].contains(&seen.verdict()), "{spawn:?} is drawn as {seen:?}");
+            assert!(
+                [Verdict::Maybe, report.verdict_at(&spawn)].contains(&seen.verdict()),
+                "{spawn:?} is drawn as {seen:?}"
+            );
         }
         assert!(pixels.iter().any(|seen| seen.is_mixed()));
         assert!(pixels.iter().filter(|seen| seen.verdict() != Verdict::Maybe).count() > pixels.len() * 8 / 10);

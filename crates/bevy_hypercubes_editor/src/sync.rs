@@ -24,7 +24,8 @@ fn loaded(world: &mut World) -> Option<Document> {
     let handle = world.query::<&LevelFile>().single(world).ok()?.0.clone();
     let asset = world.get_resource::<Assets<LevelAsset>>()?.get(&handle)?;
     let path = FileAssetReader::get_base_path().join("assets").join(handle.path()?.path());
-    (asset.scene() == world.resource::<Level>().scene()).then(|| Document::new(asset.0.clone(), path.is_file().then_some(path)))
+    (asset.scene() == world.resource::<Level>().scene())
+        .then(|| Document::new(asset.0.clone(), path.is_file().then_some(path)))
 }
 
 impl Link {
@@ -53,10 +54,15 @@ impl Link {
         let (scene, mut spawners) = (level.scene(), Vec::new());
         for (entity, spawner) in level.spawners().iter().zip(&scene.spawners) {
             let spans = spawner.checks.iter().map(|check| check.property.span()).chain([Span::Seconds(3.0)]);
-            let life = spans.filter_map(|span| span.ticks(scene.timestep).or(Span::Seconds(20.0).ticks(scene.timestep))).max();
+            let life =
+                spans.filter_map(|span| span.ticks(scene.timestep).or(Span::Seconds(20.0).ticks(scene.timestep))).max();
             spawners.push((*entity, life.unwrap_or(0), spawner.interval.is_none()));
         }
-        let mut bodies: Vec<(u32, Entity, Entity)> = world.query::<(Entity, &Body)>().iter(world).map(|(entity, body)| (body.run().tick(), entity, body.spawner())).collect();
+        let mut bodies: Vec<(u32, Entity, Entity)> = world
+            .query::<(Entity, &Body)>()
+            .iter(world)
+            .map(|(entity, body)| (body.run().tick(), entity, body.spawner()))
+            .collect();
         bodies.sort_unstable();
         for (place, (age, body, from)) in bodies.into_iter().enumerate() {
             if place >= BODY_LIMIT || spawners.iter().any(|(spawner, life, _)| *spawner == from && age > *life) {

@@ -11,7 +11,8 @@ use crate::parameters::{Kind, Parameter};
 use crate::support;
 
 /// Names that the rule language has itself.
-const BUILT_IN: [&str; 11] = ["Self", "Option", "Some", "None", "Vec2", "Vec3", "Aabb2d", "BoundingCircle", "vec2", "vec3", "Entity"];
+const BUILT_IN: [&str; 11] =
+    ["Self", "Option", "Some", "None", "Vec2", "Vec3", "Aabb2d", "BoundingCircle", "vec2", "vec3", "Entity"];
 
 const OPT_OUT: &str = "if it has no effect on motion, put `#[unverified]` on the statement";
 
@@ -39,7 +40,8 @@ pub struct Extractor<'a> {
 fn is_marked(statement: &Stmt) -> bool {
     // Attributes come first in every kind of statement.
     let tokens: Vec<TokenTree> = statement.to_token_stream().into_iter().collect();
-    let attributes = tokens.chunks_exact(2).take_while(|pair| matches!(&pair[0], TokenTree::Punct(sign) if sign.as_char() == '#'));
+    let attributes =
+        tokens.chunks_exact(2).take_while(|pair| matches!(&pair[0], TokenTree::Punct(sign) if sign.as_char() == '#'));
     attributes.into_iter().any(|pair| pair[1].to_string() == "[unverified]")
 }
 
@@ -52,13 +54,19 @@ fn is_type(name: &Ident) -> bool {
 }
 
 fn is_primitive(name: &Ident) -> bool {
-    ["f32", "bool", "u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize"].iter().any(|known| name == known)
+    ["f32", "bool", "u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize"]
+        .iter()
+        .any(|known| name == known)
 }
 
 impl<'a> Extractor<'a> {
     pub fn new(parameters: &'a [Parameter]) -> Extractor<'a> {
         let outside = parameters.iter().filter(|parameter| matches!(parameter.kind, Kind::Other(_) | Kind::Commands));
-        Extractor { parameters, left_out: outside.filter_map(Parameter::name).cloned().collect(), ..Extractor::default() }
+        Extractor {
+            parameters,
+            left_out: outside.filter_map(Parameter::name).cloned().collect(),
+            ..Extractor::default()
+        }
     }
 
     fn refuse(&mut self, span: Span, message: impl std::fmt::Display) {
@@ -80,20 +88,31 @@ impl<'a> Extractor<'a> {
     fn query(&self, expression: &Expr) -> Option<usize> {
         let inner = match expression {
             Expr::Reference(reference) => &reference.expr,
-            Expr::MethodCall(call) if ["iter", "iter_mut", "into_iter"].iter().any(|name| call.method == name) => &call.receiver,
+            Expr::MethodCall(call) if ["iter", "iter_mut", "into_iter"].iter().any(|name| call.method == name) => {
+                &call.receiver
+            }
             other => other,
         };
-        self.parameter(inner).filter(|(_, kind)| matches!(kind, Kind::Query { is_single: false, .. })).map(|(index, _)| index)
+        self.parameter(inner)
+            .filter(|(_, kind)| matches!(kind, Kind::Query { is_single: false, .. }))
+            .map(|(index, _)| index)
     }
 
     fn need_type(&mut self, path: &Path, length: usize) {
         let name = &path.segments[length - 1].ident;
         if name == "Quat" || name == "Vec3A" || name == "Vec4" {
-            return self.refuse(name.span(), format!("`{name}` gives different bits on different processors; use `Vec2`, `Vec3` and angles, or {OPT_OUT}"));
+            return self.refuse(
+                name.span(),
+                format!(
+                    "`{name}` gives different bits on different processors; use `Vec2`, `Vec3` and angles, or {OPT_OUT}"
+                ),
+            );
         }
         if !BUILT_IN.iter().any(|known| name == known) && !self.local.contains(name) {
             let (segments, colon, support) = (path.segments.iter().take(length), path.leading_colon, support());
-            self.needs.push(quote_spanned!(name.span()=> <#colon #(#segments)::* as #support::Modelled>::declare(definitions);));
+            self.needs.push(
+                quote_spanned!(name.span()=> <#colon #(#segments)::* as #support::Modelled>::declare(definitions);),
+            );
         }
     }
 
@@ -106,14 +125,24 @@ impl<'a> Extractor<'a> {
 
     fn value_path(&mut self, path: &mut Path, is_called: bool) {
         let length = path.segments.len();
-        let (name, owner) = (path.segments[length - 1].ident.clone(), length.checked_sub(2).map(|index| path.segments[index].ident.clone()));
+        let (name, owner) = (
+            path.segments[length - 1].ident.clone(),
+            length.checked_sub(2).map(|index| path.segments[index].ident.clone()),
+        );
         match owner {
             Some(owner) if is_primitive(&owner) => {}
             Some(owner) if is_type(&owner) => self.need_type(path, length - 1),
             _ if self.local.contains(&name) || BUILT_IN.iter().any(|known| name == known) => {}
             _ if is_type(&name) => self.need_type(path, length),
             _ if is_constant(&name) => {
-                let flat = format_ident!("{}", path.segments.iter().map(|segment| segment.ident.to_string().to_uppercase()).collect::<Vec<_>>().join("_"));
+                let flat = format_ident!(
+                    "{}",
+                    path.segments
+                        .iter()
+                        .map(|segment| segment.ident.to_string().to_uppercase())
+                        .collect::<Vec<_>>()
+                        .join("_")
+                );
                 if !self.constants.contains(&flat) {
                     let label = flat.to_string();
                     self.needs.push(quote_spanned!(path.span()=> constants.push_str(&definitions.constant(#label, &const { #path }));));
@@ -135,7 +164,10 @@ impl<'a> Extractor<'a> {
         let nested = (!self.open.is_empty()).then_some((turn.expr.span(), "is inside another loop over a query"));
         match nested.or(reach.found) {
             Some((span, what)) if self.parameters[query].writes() => {
-                self.refuse(span, format!("this {what}, so one body would affect another; make each turn of the loop stand alone"));
+                self.refuse(
+                    span,
+                    format!("this {what}, so one body would affect another; make each turn of the loop stand alone"),
+                );
             }
             Some(_) => self.coupled.push(query),
             None => {}
@@ -170,7 +202,10 @@ impl<'a> Extractor<'a> {
                 return Some(parse_quote!(#item));
             }
             Kind::Time if !["delta_secs", "delta", "timestep"].iter().any(|name| call.method == name) => {
-                self.refuse(call.method.span(), "this is not the same for every body; use `delta_secs()`, and keep a body's age in a component");
+                self.refuse(
+                    call.method.span(),
+                    "this is not the same for every body; use `delta_secs()`, and keep a body's age in a component",
+                );
             }
             _ => {}
         }
@@ -190,7 +225,9 @@ impl VisitMut for Stripper {
 
 impl VisitMut for Extractor<'_> {
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
-        if let Some(condition) = attributes.iter().find(|attribute| attribute.path().is_ident("cfg") || crate::is_mark(attribute)) {
+        if let Some(condition) =
+            attributes.iter().find(|attribute| attribute.path().is_ident("cfg") || crate::is_mark(attribute))
+        {
             self.refuse(condition.span(), "only a whole statement can be left out, with `#[unverified]`");
         }
         attributes.retain(|attribute| attribute.path().is_ident("deref"));
@@ -201,7 +238,12 @@ impl VisitMut for Extractor<'_> {
             match statement {
                 _ if is_marked(statement) => {
                     if let Some((span, what)) = Reach::of_statement(statement, &self.left_out).found {
-                        self.refuse(span, format!("this {what}, so it cannot be left out; move it out of the `#[unverified]` statement"));
+                        self.refuse(
+                            span,
+                            format!(
+                                "this {what}, so it cannot be left out; move it out of the `#[unverified]` statement"
+                            ),
+                        );
                     }
                     if let Stmt::Local(syn::Local { pat: Pat::Ident(binding), .. }) = statement {
                         self.left_out.push(binding.ident.clone());
@@ -209,10 +251,16 @@ impl VisitMut for Extractor<'_> {
                     self.skipped += 1;
                 }
                 Stmt::Item(syn::Item::Fn(item)) => self.local.push(item.sig.ident.clone()),
-                Stmt::Item(syn::Item::Const(syn::ItemConst { ident, .. }) | syn::Item::Struct(syn::ItemStruct { ident, .. }) | syn::Item::Enum(syn::ItemEnum { ident, .. })) => {
+                Stmt::Item(
+                    syn::Item::Const(syn::ItemConst { ident, .. })
+                    | syn::Item::Struct(syn::ItemStruct { ident, .. })
+                    | syn::Item::Enum(syn::ItemEnum { ident, .. }),
+                ) => {
                     self.local.push(ident.clone());
                 }
-                Stmt::Item(other) => self.refuse(other.span(), "this item cannot be verified here; move it out of the function"),
+                Stmt::Item(other) => {
+                    self.refuse(other.span(), "this item cannot be verified here; move it out of the function")
+                }
                 _ => {}
             }
         }
@@ -271,10 +319,14 @@ impl VisitMut for Extractor<'_> {
         match pattern {
             // The only `Result` that there can be is that of `single`, which becomes an `Option`.
             Pat::TupleStruct(tuple) if tuple.path.is_ident("Ok") => tuple.path = parse_quote!(Some),
-            Pat::TupleStruct(syn::PatTupleStruct { path, .. }) | Pat::Struct(syn::PatStruct { path, .. }) | Pat::Path(syn::ExprPath { path, .. }) => {
+            Pat::TupleStruct(syn::PatTupleStruct { path, .. })
+            | Pat::Struct(syn::PatStruct { path, .. })
+            | Pat::Path(syn::ExprPath { path, .. }) => {
                 self.value_path(path, false);
             }
-            Pat::Ident(binding) if is_constant(&binding.ident) && binding.ident.to_string().contains(char::is_uppercase) => {
+            Pat::Ident(binding)
+                if is_constant(&binding.ident) && binding.ident.to_string().contains(char::is_uppercase) =>
+            {
                 self.value_path(&mut binding.ident.clone().into(), false);
             }
             Pat::Ident(binding) if is_type(&binding.ident) && binding.ident != "None" => {
@@ -291,8 +343,13 @@ impl VisitMut for Extractor<'_> {
         if let Some((index, kind)) = self.parameter(expression) {
             return match kind {
                 Kind::Other(reason) => self.refuse(span, format!("{reason}, or {OPT_OUT}")),
-                Kind::Commands => self.refuse(span, format!("only `commands.entity(…).despawn()` can be verified; {OPT_OUT}")),
-                Kind::Query { is_single: false, .. } => self.refuse(span, "this use of a query cannot be verified; loop over it with `for`, or take `single()`"),
+                Kind::Commands => {
+                    self.refuse(span, format!("only `commands.entity(…).despawn()` can be verified; {OPT_OUT}"))
+                }
+                Kind::Query { is_single: false, .. } => self.refuse(
+                    span,
+                    "this use of a query cannot be verified; loop over it with `for`, or take `single()`",
+                ),
                 _ => self.used.push(index),
             };
         }
@@ -302,12 +359,23 @@ impl VisitMut for Extractor<'_> {
                 if let Some(text) = self.parameter_call(call) {
                     return *expression = text;
                 }
-                if ["rotate_x", "rotate_y", "rotate_z", "look_at", "up", "forward", "right"].iter().any(|name| call.method == name) {
-                    self.refuse(call.method.span(), format!("a `Transform`'s rotation cannot be verified; keep an angle in a component, or {OPT_OUT}"));
+                if ["rotate_x", "rotate_y", "rotate_z", "look_at", "up", "forward", "right"]
+                    .iter()
+                    .any(|name| call.method == name)
+                {
+                    self.refuse(
+                        call.method.span(),
+                        format!(
+                            "a `Transform`'s rotation cannot be verified; keep an angle in a component, or {OPT_OUT}"
+                        ),
+                    );
                 }
             }
             Expr::Field(field) if matches!(&field.member, syn::Member::Named(name) if name == "rotation") => {
-                self.refuse(field.member.span(), format!("a `Transform`'s rotation cannot be verified; keep an angle in a component, or {OPT_OUT}"));
+                self.refuse(
+                    field.member.span(),
+                    format!("a `Transform`'s rotation cannot be verified; keep an angle in a component, or {OPT_OUT}"),
+                );
             }
             Expr::Call(call) => {
                 if let Expr::Path(function) = &mut *call.func {
@@ -319,16 +387,24 @@ impl VisitMut for Extractor<'_> {
             Expr::Struct(literal) => self.value_path(&mut literal.path, false),
             Expr::Macro(call) if call.mac.path.is_ident("matches") => {
                 let arm = |input: syn::parse::ParseStream| {
-                    let (value, _, rest): (Expr, syn::Token![,], Tokens) = (input.parse()?, input.parse()?, input.parse()?);
+                    let (value, _, rest): (Expr, syn::Token![,], Tokens) =
+                        (input.parse()?, input.parse()?, input.parse()?);
                     syn::parse2(quote!((match #value { #rest => true, _ => false })))
                 };
                 if let Ok(text) = call.mac.parse_body_with(arm) {
                     *expression = text;
                 }
             }
-            Expr::Closure(_) => return self.refuse(span, "a closure cannot be verified; write a `for` loop or a `#[verifiable]` function"),
-            Expr::Try(_) => return self.refuse(span, "`?` cannot be verified; write `let Some(…) = … else { return };`"),
-            Expr::Unsafe(_) | Expr::Async(_) | Expr::Await(_) => return self.refuse(span, format!("this cannot be verified; {OPT_OUT}")),
+            Expr::Closure(_) => {
+                return self
+                    .refuse(span, "a closure cannot be verified; write a `for` loop or a `#[verifiable]` function");
+            }
+            Expr::Try(_) => {
+                return self.refuse(span, "`?` cannot be verified; write `let Some(…) = … else { return };`");
+            }
+            Expr::Unsafe(_) | Expr::Async(_) | Expr::Await(_) => {
+                return self.refuse(span, format!("this cannot be verified; {OPT_OUT}"));
+            }
             _ => {}
         }
         visit_mut::visit_expr_mut(self, expression);

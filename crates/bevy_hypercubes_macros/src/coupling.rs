@@ -51,7 +51,9 @@ impl Reach {
     fn changes(&mut self, place: &Expr) {
         match place {
             Expr::Tuple(places) => places.elems.iter().for_each(|place| self.changes(place)),
-            _ if root(place).is_some_and(|name| !self.own.contains(name)) => _ = self.found.get_or_insert((place.span(), "changes a variable from outside")),
+            _ if root(place).is_some_and(|name| !self.own.contains(name)) => {
+                _ = self.found.get_or_insert((place.span(), "changes a variable from outside"))
+            }
             _ => {}
         }
     }
@@ -79,7 +81,9 @@ impl Visit<'_> for Reach {
         match expression {
             Expr::Assign(assignment) => self.changes(&assignment.left),
             Expr::Binary(binary) => {
-                if let AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_) | BitXorAssign(_) | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_) | ShrAssign(_) = binary.op {
+                if let AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_) | BitXorAssign(_)
+                | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_) | ShrAssign(_) = binary.op
+                {
                     self.changes(&binary.left);
                 }
             }
@@ -88,7 +92,9 @@ impl Visit<'_> for Reach {
             Expr::Return(_) | Expr::Try(_) => _ = self.found.get_or_insert((expression.span(), "leaves early")),
             Expr::Break(jump) => self.jumps(jump.label.as_ref(), jump.span()),
             Expr::Continue(jump) if !self.allows_continue => self.jumps(jump.label.as_ref(), jump.span()),
-            Expr::ForLoop(syn::ExprForLoop { label, .. }) | Expr::While(syn::ExprWhile { label, .. }) | Expr::Loop(syn::ExprLoop { label, .. }) => {
+            Expr::ForLoop(syn::ExprForLoop { label, .. })
+            | Expr::While(syn::ExprWhile { label, .. })
+            | Expr::Loop(syn::ExprLoop { label, .. }) => {
                 self.loops.push(label.as_ref().map(|label| label.name.ident.clone()));
             }
             _ => {}

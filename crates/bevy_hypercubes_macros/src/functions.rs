@@ -62,7 +62,9 @@ pub fn methods(block: &ItemImpl) -> Result<Tokens> {
     refuse_generics(&block.generics)?;
     let (owner, support) = (&block.self_ty, support());
     let name = parts(owner).filter(|_| block.trait_.is_none()).map(|(name, _)| format_ident!("{name}"));
-    let name = name.ok_or_else(|| Error::new_spanned(owner, "only a type's own `impl` block can be verified; write this as a plain method"))?;
+    let name = name.ok_or_else(|| {
+        Error::new_spanned(owner, "only a type's own `impl` block can be verified; write this as a plain method")
+    })?;
     let (mut extractor, mut members) = (Extractor::new(&[]), Vec::new());
     for member in &block.items {
         match member {
@@ -78,26 +80,39 @@ pub fn methods(block: &ItemImpl) -> Result<Tokens> {
         }
     }
     let write = writer(quote!(impl #name { #(#members)* }), extractor)?;
-    Ok(quote!(#support::inventory::submit!(#support::Methods { owner: ::std::any::TypeId::of::<#owner>, write: #write });))
+    Ok(
+        quote!(#support::inventory::submit!(#support::Methods { owner: ::std::any::TypeId::of::<#owner>, write: #write });),
+    )
 }
 
 fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
     refuse_generics(&item.sig.generics)?;
     if let syn::ReturnType::Type(_, kind) = &item.sig.output {
-        return Err(Error::new_spanned(kind, "a system that returns a value cannot be verified; return early with `let … else`"));
+        return Err(Error::new_spanned(
+            kind,
+            "a system that returns a value cannot be verified; return early with `let … else`",
+        ));
     }
     let (mut extractor, mut block, support) = (Extractor::new(parameters), (*item.block).clone(), support());
     extractor.visit_block_mut(&mut block);
     let (mut bindings, mut inputs) = (Vec::new(), Vec::new());
     for (index, Parameter { pattern, kind }) in parameters.iter().enumerate() {
         // The names in a pattern such as `(a, b)` are not followed, so such a parameter counts as used.
-        let (value, is_used) = (format_ident!("__value_{index}__"), extractor.used.contains(&index) || !matches!(pattern, Pat::Ident(_) | Pat::Wild(_)));
+        let (value, is_used) = (
+            format_ident!("__value_{index}__"),
+            extractor.used.contains(&index) || !matches!(pattern, Pat::Ident(_) | Pat::Wild(_)),
+        );
         inputs.push(match kind {
             Kind::Time if is_used => quote!(#support::Input::Time),
-            Kind::Resource(resource) if is_used => quote_spanned!(resource.span()=> #support::Input::resource::<#resource>()),
+            Kind::Resource(resource) if is_used => {
+                quote_spanned!(resource.span()=> #support::Input::resource::<#resource>())
+            }
             Kind::Query { data, filter, is_single } if is_used || *is_single => {
                 filter.iter().try_for_each(check_filter)?;
-                let (fetch, filter) = (if is_used { fetch(data)? } else { quote!(#support::Fetch::Entity) }, filter.clone().unwrap_or(parse_quote!(())));
+                let (fetch, filter) = (
+                    if is_used { fetch(data)? } else { quote!(#support::Fetch::Entity) },
+                    filter.clone().unwrap_or(parse_quote!(())),
+                );
                 let is_coupled = extractor.coupled.contains(&index);
                 quote!(#support::Input::query::<#data, #filter>(#fetch, #is_single, #is_coupled))
             }
@@ -108,7 +123,8 @@ fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
         }
     }
     let (name, statements) = (&item.sig.ident, &block.stmts);
-    let write = writer(quote!(fn #name(__parameters__: ()) { __constants__; #(#bindings)* #(#statements)* }), extractor)?;
+    let write =
+        writer(quote!(fn #name(__parameters__: ()) { __constants__; #(#bindings)* #(#statements)* }), extractor)?;
     let label = name.to_string();
     Ok(quote! {
         #support::inventory::submit!(#support::System {

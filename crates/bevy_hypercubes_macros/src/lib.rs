@@ -20,13 +20,18 @@ use syn::{Attribute, Item};
 pub fn verifiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut item = syn::parse_macro_input!(item as Item);
     let extracted = match &item {
-        _ if !arguments.is_empty() => Err(syn::Error::new_spanned(Tokens::from(arguments), "`#[verifiable]` takes no arguments")),
+        _ if !arguments.is_empty() => {
+            Err(syn::Error::new_spanned(Tokens::from(arguments), "`#[verifiable]` takes no arguments"))
+        }
         Item::Fn(function) => functions::function(function),
         Item::Impl(block) => functions::methods(block),
         Item::Struct(data) => types::structure(data),
         Item::Enum(data) => types::enumeration(data),
         Item::Const(_) => Ok(Tokens::new()),
-        other => Err(syn::Error::new_spanned(other, "put `#[verifiable]` on a function, an `impl` block, a struct or an enum")),
+        other => Err(syn::Error::new_spanned(
+            other,
+            "put `#[verifiable]` on a function, an `impl` block, a struct or an enum",
+        )),
     };
     let extracted = extracted.unwrap_or_else(syn::Error::into_compile_error);
     Unmark.visit_item_mut(&mut item);

@@ -10,7 +10,11 @@ use crate::support;
 pub enum Kind {
     Time,
     Resource(Type),
-    Query { data: Type, filter: Option<Type>, is_single: bool },
+    Query {
+        data: Type,
+        filter: Option<Type>,
+        is_single: bool,
+    },
     Commands,
     /// One that only `#[unverified]` statements may use, and why.
     Other(&'static str),
@@ -26,7 +30,11 @@ pub fn parts(kind: &Type) -> Option<(String, Vec<&Type>)> {
     let Type::Path(path) = kind else { return None };
     let last = path.path.segments.last()?;
     let arguments = match &last.arguments {
-        PathArguments::AngleBracketed(list) => list.args.iter().filter_map(|argument| if let GenericArgument::Type(kind) = argument { Some(kind) } else { None }).collect(),
+        PathArguments::AngleBracketed(list) => list
+            .args
+            .iter()
+            .filter_map(|argument| if let GenericArgument::Type(kind) = argument { Some(kind) } else { None })
+            .collect(),
         _ => Vec::new(),
     };
     Some((last.ident.to_string(), arguments))
@@ -39,7 +47,9 @@ fn is_fixed_time(kind: &Type) -> Option<bool> {
 
 impl Parameter {
     pub fn new(argument: &FnArg) -> Result<Parameter> {
-        let FnArg::Typed(argument) = argument else { return Err(Error::new_spanned(argument, "put `#[verifiable]` on the whole `impl` block")) };
+        let FnArg::Typed(argument) = argument else {
+            return Err(Error::new_spanned(argument, "put `#[verifiable]` on the whole `impl` block"));
+        };
         let (name, arguments) = parts(&argument.ty).unwrap_or_default();
         let kind = match (name.as_str(), &arguments[..]) {
             ("Res", [resource]) => match is_fixed_time(resource) {
@@ -47,12 +57,18 @@ impl Parameter {
                 Some(false) => Kind::Other("this clock does not tick with the fixed timestep; take `Res<Time>`"),
                 None => Kind::Resource((*resource).clone()),
             },
-            ("Query" | "Single", [data, filter @ ..]) => {
-                Kind::Query { data: (*data).clone(), filter: filter.first().copied().cloned(), is_single: name == "Single" }
-            }
+            ("Query" | "Single", [data, filter @ ..]) => Kind::Query {
+                data: (*data).clone(),
+                filter: filter.first().copied().cloned(),
+                is_single: name == "Single",
+            },
             ("Commands", _) => Kind::Commands,
-            ("ResMut" | "Local", _) => Kind::Other("state that bodies share cannot be verified; keep it in a component"),
-            _ => Kind::Other("this parameter cannot be verified; a system may take `Query`, `Single`, `Res` and `Commands`"),
+            ("ResMut" | "Local", _) => {
+                Kind::Other("state that bodies share cannot be verified; keep it in a component")
+            }
+            _ => Kind::Other(
+                "this parameter cannot be verified; a system may take `Query`, `Single`, `Res` and `Commands`",
+            ),
         };
         Ok(Parameter { pattern: (*argument.pat).clone(), kind })
     }
@@ -92,7 +108,12 @@ pub fn fetch(data: &Type) -> Result<Tokens> {
         (_, "Option", [Type::Reference(reference)]) => component(reference, true),
         (_, "Has", [kind]) => quote!(#support::Fetch::Has(::std::any::TypeId::of::<#kind>())),
         (_, "Entity", []) => quote!(#support::Fetch::Entity),
-        _ => return Err(Error::new_spanned(data, "this cannot be verified; a query may fetch `&T`, `&mut T`, `Option<&T>`, `Has<T>` and `Entity`")),
+        _ => {
+            return Err(Error::new_spanned(
+                data,
+                "this cannot be verified; a query may fetch `&T`, `&mut T`, `Option<&T>`, `Has<T>` and `Entity`",
+            ));
+        }
     })
 }
 

@@ -9,7 +9,9 @@ use crate::{is_mark, support, text_of};
 
 pub fn refuse_generics(generics: &Generics) -> Result<()> {
     match generics.type_params().next().map(Spanned::span).or(generics.const_params().next().map(Spanned::span)) {
-        Some(span) => Err(Error::new(span, "a generic item cannot be verified; write it for the one type that the game uses")),
+        Some(span) => {
+            Err(Error::new(span, "a generic item cannot be verified; write it for the one type that the game uses"))
+        }
         None => Ok(()),
     }
 }
@@ -23,7 +25,11 @@ pub fn structure(item: &ItemStruct) -> Result<Tokens> {
         // Bevy's `Deref` derive needs no mark on an only field.
         let derefs = item.fields.len() == 1 || field.attrs.iter().any(|attribute| attribute.path().is_ident("deref"));
         // An empty tuple keeps the place of a field that is left out.
-        let (kind, value) = if field.attrs.iter().any(is_mark) { (quote!(()), quote!(())) } else { (quote!(#kind), quote!(self.#member)) };
+        let (kind, value) = if field.attrs.iter().any(is_mark) {
+            (quote!(()), quote!(()))
+        } else {
+            (quote!(#kind), quote!(self.#member))
+        };
         let modelled = quote_spanned!(field.ty.span()=> <#kind as #support::Modelled>);
         declares.push(quote!((#label, #derefs, #modelled::declare(definitions))));
         reads.push(quote!((#label, #modelled::read(&#value))));
@@ -48,13 +54,17 @@ pub fn structure(item: &ItemStruct) -> Result<Tokens> {
 pub fn enumeration(item: &ItemEnum) -> Result<Tokens> {
     refuse_generics(&item.generics)?;
     if let Some(variant) = item.variants.iter().find(|variant| !matches!(variant.fields, Fields::Unit)) {
-        return Err(Error::new_spanned(&variant.fields, "a variant with fields cannot be verified; keep them in a struct beside the enum"));
+        return Err(Error::new_spanned(
+            &variant.fields,
+            "a variant with fields cannot be verified; keep them in a struct beside the enum",
+        ));
     }
     let (name, support) = (&item.ident, support());
     let names: Vec<_> = item.variants.iter().map(|variant| &variant.ident).collect();
     let values = item.variants.iter().map(|variant| variant.discriminant.as_ref().map(|(_, value)| quote!(= #value)));
     let text = text_of(quote!(enum #name { #(#names #values),* }))?;
-    let (label, labels, indices) = (name.to_string(), names.iter().map(ToString::to_string), (0..names.len()).collect::<Vec<_>>());
+    let (label, labels, indices) =
+        (name.to_string(), names.iter().map(ToString::to_string), (0..names.len()).collect::<Vec<_>>());
     let variant = quote!(#support::Data::Enum(#label, &[#(#labels),*], index));
     Ok(quote! {
         impl #support::Modelled for #name {

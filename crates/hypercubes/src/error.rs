@@ -123,7 +123,8 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Details { message, hint, route, excerpt } = &*self.0;
         let (message, hint) = (printable(message), hint.as_deref().map(printable));
-        let place = printable(excerpt.as_ref().and_then(|excerpt| excerpt.file.as_deref()).unwrap_or(&route.to_string()));
+        let place =
+            printable(excerpt.as_ref().and_then(|excerpt| excerpt.file.as_deref()).unwrap_or(&route.to_string()));
         let mut group = annotate_snippets::Group::with_title(Level::ERROR.primary_title(&message));
         if let Some(Excerpt { text, marked, .. }) = excerpt {
             let mark = AnnotationKind::Primary.span(marked.clone());

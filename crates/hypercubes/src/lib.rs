@@ -38,5 +38,7 @@ mod suggest;
 
 pub use analysis::{Cancel, Domain, Options, Progress, Suggestion, Vectors, Verifier};
 pub use error::Error;
-pub use report::{Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Outcome, Reason, Region, Report, Stop, Verdict};
+pub use report::{
+    Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Outcome, Reason, Region, Report, Stop, Verdict,
+};
 pub use simulator::{Draws, Run, Simulator};

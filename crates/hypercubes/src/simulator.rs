@@ -130,7 +130,8 @@ impl Simulator {
 
     fn advance(&mut self, run: &mut Run, state: u32) -> Result<(), Error> {
         let mut execute = |model: &Model, program: &Program, values: &mut Vec<Scalar>, draws: &mut Draws| {
-            let ended = self.machine.run(program, values, state.saturating_sub(1), &mut |low, high| draws.draw(low, high));
+            let ended =
+                self.machine.run(program, values, state.saturating_sub(1), &mut |low, high| draws.draw(low, high));
             ended.map_err(|fault| model.sources.fault(&fault, state, &model.describe(&run.spawn)))
         };
         if let Some(checked) = self.checked.as_ref().filter(|_| run.verdict.is_none()) {

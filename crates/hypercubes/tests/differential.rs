@@ -7,13 +7,31 @@
 
 use std::f32::consts::*;
 
-use glam::{FloatExt, Vec2, Vec3, Vec3Swizzles, Vec2Swizzles, vec2, vec3};
+use glam::{FloatExt, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, vec2, vec3};
 use hypercubes::scene::{Behaviour, Scene, Spawner};
 use hypercubes::{Draws, Simulator};
 
 const SPECIAL: [f32; 20] = [
-    0.0, -0.0, 1.0, -1.0, 0.5, -0.5, 1.5, 2.5, -2.5, 3.0, 1e-45, -1e-40, 1e-20, 16_777_216.0, -3e9, 1e20,
-    f32::MAX, f32::INFINITY, f32::NEG_INFINITY, f32::NAN,
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.5,
+    -0.5,
+    1.5,
+    2.5,
+    -2.5,
+    3.0,
+    1e-45,
+    -1e-40,
+    1e-20,
+    16_777_216.0,
+    -3e9,
+    1e20,
+    f32::MAX,
+    f32::INFINITY,
+    f32::NEG_INFINITY,
+    f32::NAN,
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,16 +44,25 @@ enum Match {
 }
 
 fn compare(text: &str, strictness: Match, native: fn([f32; 6]) -> [f32; 3]) {
-    let rule = format!("let (p, q, u, v) = (vec2(a, b), vec2(c, d), vec3(a, b, c), vec3(d, e, f)); let all: [f32; 3] = {text}; (x, y, z) = (all[0], all[1], all[2]);");
+    let rule = format!(
+        "let (p, q, u, v) = (vec2(a, b), vec2(c, d), vec3(a, b, c), vec3(d, e, f)); let all: [f32; 3] = {text}; (x, y, z) = (all[0], all[1], all[2]);"
+    );
     let outputs = ["x", "y", "z"].into_iter().fold(Spawner::new("case"), |spawner, name| spawner.with_var(name, 0.0));
-    let spawner = ["a", "b", "c", "d", "e", "f"].into_iter().fold(outputs, |spawner, name| spawner.with_var(name, 0.0..=1.0));
+    let spawner =
+        ["a", "b", "c", "d", "e", "f"].into_iter().fold(outputs, |spawner, name| spawner.with_var(name, 0.0..=1.0));
     let mut scene = Scene::default();
     scene.spawners.push(spawner.with_behaviour(Behaviour::Rule(rule)));
     let mut simulator = Simulator::new(&scene, 0, None).unwrap_or_else(|error| panic!("{error}"));
     let mut rng = fastrand::Rng::with_seed(11);
     for _ in 0..2000 {
         let specials = rng.u8(..4);
-        let inputs = [(); 6].map(|()| if rng.u8(..3) < specials { SPECIAL[rng.usize(..SPECIAL.len())] } else { (rng.f32() - 0.5) * 10_f32.powi(rng.i32(-1..3)) });
+        let inputs = [(); 6].map(|()| {
+            if rng.u8(..3) < specials {
+                SPECIAL[rng.usize(..SPECIAL.len())]
+            } else {
+                (rng.f32() - 0.5) * 10_f32.powi(rng.i32(-1..3))
+            }
+        });
         let mut run = simulator.spawn(&inputs, Draws::seeded(0)).unwrap();
         simulator.step(&mut run).unwrap_or_else(|error| panic!("{text}\n{error}"));
         for (index, expected) in native(std::hint::black_box(inputs)).into_iter().enumerate() {

@@ -26,7 +26,8 @@ pub fn apply(settings: &[Setting], scene: &mut Scene) -> Result<(), Error> {
             let var = match (spawner.vars.get(name), *var) {
                 (None, _) => continue,
                 (Some(Var::Int(_)), Var::Number(number)) if number.fract() == 0.0 => Var::Int(number as i64),
-                (Some(Var::Bool(_)), Var::Bool(_)) | (Some(Var::Number(_) | Var::Range(..)), Var::Number(_) | Var::Range(..)) => *var,
+                (Some(Var::Bool(_)), Var::Bool(_))
+                | (Some(Var::Number(_) | Var::Range(..)), Var::Number(_) | Var::Range(..)) => *var,
                 (Some(known), _) => {
                     let kind = match known {
                         Var::Bool(_) => "`true` or `false`",
@@ -44,7 +45,8 @@ pub fn apply(settings: &[Setting], scene: &mut Scene) -> Result<(), Error> {
 
 /// Refuses a `--set` that would change nothing, as it is most likely misspelt.
 pub fn check_names<'a>(settings: &[Setting], scenes: impl Iterator<Item = &'a Scene>) -> Result<(), Error> {
-    let mut known: Vec<&str> = scenes.flat_map(|scene| &scene.spawners).flat_map(|spawner| spawner.vars.names()).collect();
+    let mut known: Vec<&str> =
+        scenes.flat_map(|scene| &scene.spawners).flat_map(|spawner| spawner.vars.names()).collect();
     known.sort_unstable();
     known.dedup();
     match settings.iter().find(|setting| !known.contains(&setting.name.as_str())) {

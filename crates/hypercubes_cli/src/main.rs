@@ -50,7 +50,9 @@ enum Command {
 /// The error for a failed write. A reader that has closed the pipe has all that it wants.
 fn written(result: io::Result<()>, name: &str) -> Result<(), Error> {
     match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(format!("cannot write {name}: {error}"))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write {name}: {error}")))
+        }
         _ => Ok(()),
     }
 }

@@ -49,19 +49,22 @@ fn write_row(out: &mut impl Write, run: &Run, seconds_per_tick: f64) -> io::Resu
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let file = SceneFile::open(&arguments.scene)?;
     let mut scene = file.scene().clone();
-    let spawner = input::choose("spawner", arguments.spawner.as_deref(), scene.spawners.iter().map(|spawner| &spawner.name))?;
+    let spawner =
+        input::choose("spawner", arguments.spawner.as_deref(), scene.spawners.iter().map(|spawner| &spawner.name))?;
     input::check_names(&arguments.set, [&scene].into_iter())?;
     input::apply(&arguments.set, &mut scene)?;
     let mut simulator = Simulator::new(&scene, spawner, None).map_err(|error| file.locate(error))?;
     let spans = scene.spawners[spawner].checks.iter().filter_map(|check| check.property.span().ticks(scene.timestep));
     let ticks = arguments.ticks.or(spans.max()).or(USUAL_SPAN.ticks(scene.timestep)).unwrap_or(0);
     let spawn: Vec<f32> = simulator.ranges().map(|(_, [low, high])| low.midpoint(high)).collect();
-    let draws = if arguments.draws.is_empty() { Draws::seeded(arguments.seed) } else { Draws::replaying(&arguments.draws) };
+    let draws =
+        if arguments.draws.is_empty() { Draws::seeded(arguments.seed) } else { Draws::replaying(&arguments.draws) };
     let mut run = simulator.spawn(&spawn, draws).map_err(|error| file.locate(error))?;
 
     // Variables are named as in Rust, so no header needs quotes or can be taken for a formula.
     let mut out = BufWriter::new(io::stdout().lock());
-    let mut result = writeln!(out, "{}", ["tick", "seconds"].into_iter().chain(simulator.variables()).collect::<Vec<_>>().join(","));
+    let mut result =
+        writeln!(out, "{}", ["tick", "seconds"].into_iter().chain(simulator.variables()).collect::<Vec<_>>().join(","));
     while result.is_ok() {
         result = write_row(&mut out, &run, scene.timestep.seconds());
         if run.tick() == ticks {

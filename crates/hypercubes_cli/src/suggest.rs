@@ -41,21 +41,31 @@ pub fn run(arguments: &Arguments) -> Result<u8, Error> {
     let mut scene = file.scene().clone();
     input::check_names(&arguments.set, [&scene].into_iter())?;
     input::apply(&arguments.set, &mut scene)?;
-    let spawner = input::choose("spawner", arguments.spawner.as_deref(), scene.spawners.iter().map(|spawner| &spawner.name))?;
-    let check = input::choose("check", arguments.check.as_deref(), scene.spawners[spawner].checks.iter().map(|check| &check.name))?;
+    let spawner =
+        input::choose("spawner", arguments.spawner.as_deref(), scene.spawners.iter().map(|spawner| &spawner.name))?;
+    let check = input::choose(
+        "check",
+        arguments.check.as_deref(),
+        scene.spawners[spawner].checks.iter().map(|check| &check.name),
+    )?;
     let mut options = Options::default();
     options.time_limit = Duration::try_from_secs_f64(arguments.time_limit).ok();
     let locked: Vec<&str> = arguments.lock.iter().map(String::as_str).collect();
-    let found = Verifier::new(&scene, spawner, check).and_then(|verifier| verifier.suggest(&locked, &options, &Cancel::default()));
+    let found = Verifier::new(&scene, spawner, check)
+        .and_then(|verifier| verifier.suggest(&locked, &options, &Cancel::default()));
     let Some(suggestion) = found.map_err(|error| file.locate(error))? else {
-        return print("No ranges were found on which the check can be proved. Lock fewer, or allow more time.").map(|()| 3);
+        return print("No ranges were found on which the check can be proved. Lock fewer, or allow more time.")
+            .map(|()| 3);
     };
 
     print(format_args!("Proved on these ranges, which keep {:.1}% of the spawns:", suggestion.share * 100.0))?;
     for (name, [low, high]) in suggestion.ranges {
         let vars = &mut scene.spawners[spawner].vars;
         let old = vars.get(&name).map(|var| var.ends()).filter(|old| *old != [low, high]);
-        print(format_args!("  --set {name}={low}..{high}{}", old.map_or(String::new(), |[low, high]| format!("  (was {low}..{high})"))))?;
+        print(format_args!(
+            "  --set {name}={low}..{high}{}",
+            old.map_or(String::new(), |[low, high]| format!("  (was {low}..{high})"))
+        ))?;
         vars.set(&name, low..=high);
     }
     if arguments.write {

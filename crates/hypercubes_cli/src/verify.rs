@@ -102,7 +102,8 @@ fn jobs<'a>(file: &'a SceneFile, settings: &[Setting]) -> Result<Vec<Job<'a>>, E
 
 fn verify(Job { file, verifier }: &Job, options: &Options, cancel: &Cancel) -> Result<CheckReport, Error> {
     // It draws only on a terminal, and only once a check has turned out to be slow.
-    let style = ProgressStyle::with_template("  {bar:40} {msg} decided").unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style =
+        ProgressStyle::with_template("  {bar:40} {msg} decided").unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(1000).with_style(style);
     let result = verifier.run_watched(options, cancel, |progress| {
         if progress.elapsed() > Duration::from_millis(100) {
@@ -122,11 +123,13 @@ pub fn run(arguments: &Arguments) -> Result<u8, Error> {
         complain(&error);
         report.errors.push(error);
     };
-    let files: Vec<SceneFile> = arguments.scenes.iter().filter_map(|path| SceneFile::open(path).map_err(&mut fail).ok()).collect();
+    let files: Vec<SceneFile> =
+        arguments.scenes.iter().filter_map(|path| SceneFile::open(path).map_err(&mut fail).ok()).collect();
     if files.len() == arguments.scenes.len() {
         input::check_names(&arguments.set, files.iter().map(SceneFile::scene))?;
     }
-    let jobs: Vec<Job> = files.iter().filter_map(|file| jobs(file, &arguments.set).map_err(&mut fail).ok()).flatten().collect();
+    let jobs: Vec<Job> =
+        files.iter().filter_map(|file| jobs(file, &arguments.set).map_err(&mut fail).ok()).flatten().collect();
 
     let cancel = Cancel::default();
     let switch = cancel.clone();
@@ -152,7 +155,9 @@ pub fn run(arguments: &Arguments) -> Result<u8, Error> {
         print(report.tally())?;
     }
     match &arguments.json {
-        Some(_) if prints_json => written(report.write_json(std::io::stdout().lock(), arguments.regions), "the output")?,
+        Some(_) if prints_json => {
+            written(report.write_json(std::io::stdout().lock(), arguments.regions), "the output")?
+        }
         Some(path) => {
             let result = std::fs::File::create(path).and_then(|file| report.write_json(file, arguments.regions));
             written(result, &path.display().to_string())?;

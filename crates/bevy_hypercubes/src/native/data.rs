@@ -26,7 +26,9 @@ pub(crate) struct Names {
 }
 
 fn snake_case(name: &str) -> String {
-    let letters = name.char_indices().flat_map(|(index, letter)| (index > 0 && letter.is_uppercase()).then_some('_').into_iter().chain(letter.to_lowercase()));
+    let letters = name.char_indices().flat_map(|(index, letter)| {
+        (index > 0 && letter.is_uppercase()).then_some('_').into_iter().chain(letter.to_lowercase())
+    });
     letters.collect()
 }
 
@@ -64,7 +66,9 @@ impl Data {
             Data::Vector(_) => (format!("{name}.{}", ["x", "y", "z"][index]), format!(".{}", ["x", "y", "z"][index])),
             Data::Struct("Transform", _) if index == 0 => ("pos".to_owned(), ".translation".to_owned()),
             Data::Struct(_, fields) if fields.len() == 1 && fields[0].0 == "0" => (name.to_owned(), ".0".to_owned()),
-            Data::Struct(_, fields) => (format!("{name}_{}", fields[index].0.trim_start_matches("r#")), format!(".{}", fields[index].0)),
+            Data::Struct(_, fields) => {
+                (format!("{name}_{}", fields[index].0.trim_start_matches("r#")), format!(".{}", fields[index].0))
+            }
             Data::Array(_) => (format!("{name}_{index}"), format!("[{index}]")),
             _ => (format!("{name}_{index}"), format!(".{index}")),
         }
@@ -91,10 +95,17 @@ impl Data {
             Data::Float(_) | Data::Bool(_) => name.to_owned(),
             Data::Int(kind, _) => format!("{name} as {kind}"),
             Data::Enum(kind, variants, _) => {
-                let arms: String = variants.iter().enumerate().skip(1).map(|(index, variant)| format!("{index} => {kind}::{variant}, ")).collect();
+                let arms: String = variants
+                    .iter()
+                    .enumerate()
+                    .skip(1)
+                    .map(|(index, variant)| format!("{index} => {kind}::{variant}, "))
+                    .collect();
                 format!("match {name} {{ {arms}_ => {kind}::{} }}", variants[0])
             }
-            Data::Option(_, content) => format!("if {name}_is_some {{ Some({}) }} else {{ None }}", content.loaded(name, names)),
+            Data::Option(_, content) => {
+                format!("if {name}_is_some {{ Some({}) }} else {{ None }}", content.loaded(name, names))
+            }
             _ => self.assembled(|index| self.part(index).loaded(&self.child(index, name, names).0, names)),
         }
     }
@@ -105,7 +116,9 @@ impl Data {
             Data::Vector(parts) => format!("Vec{}::new({})", parts.len(), list(&part)),
             Data::Struct(kind, fields) if fields.is_empty() => (*kind).to_owned(),
             Data::Struct(kind, fields) if fields[0].0 == "0" => format!("{kind}({})", list(&part)),
-            Data::Struct(kind, fields) => format!("{kind} {{ {} }}", list(&|index| format!("{}: {}", fields[index].0, part(index)))),
+            Data::Struct(kind, fields) => {
+                format!("{kind} {{ {} }}", list(&|index| format!("{}: {}", fields[index].0, part(index))))
+            }
             Data::Array(_) => format!("[{}]", list(&part)),
             _ => format!("({}{})", list(&part), if self.len() == 1 { "," } else { "" }),
         }
@@ -117,11 +130,18 @@ impl Data {
             Data::Float(_) | Data::Bool(_) => format!("{name} = {place};\n"),
             Data::Int(..) => format!("{name} = {place} as i64;\n"),
             Data::Enum(kind, variants, _) => {
-                let arms: String = variants.iter().enumerate().map(|(index, variant)| format!("{kind}::{variant} => {index}, ")).collect();
+                let arms: String = variants
+                    .iter()
+                    .enumerate()
+                    .map(|(index, variant)| format!("{kind}::{variant} => {index}, "))
+                    .collect();
                 format!("{name} = match {place} {{ {arms}}};\n")
             }
             Data::Option(_, content) => {
-                format!("{name}_is_some = {place}.is_some();\nif let Some(__content) = {place} {{\n{}}}\n", content.stored(name, "__content", names))
+                format!(
+                    "{name}_is_some = {place}.is_some();\nif let Some(__content) = {place} {{\n{}}}\n",
+                    content.stored(name, "__content", names)
+                )
             }
             _ => {
                 let part = |index| {
@@ -142,7 +162,9 @@ impl Data {
         let mut whole = |old: i64| if let Var::Int(new) = visit(name, Var::Int(old)) { new } else { old };
         match self {
             Data::Int(_, bits) => *bits = whole(*bits),
-            Data::Enum(_, variants, index) => *index = usize::try_from(whole(*index as i64)).ok().filter(|new| *new < variants.len()).unwrap_or(0),
+            Data::Enum(_, variants, index) => {
+                *index = usize::try_from(whole(*index as i64)).ok().filter(|new| *new < variants.len()).unwrap_or(0)
+            }
             Data::Float(number) => *number = visit(name, Var::Number(*number)).ends()[0],
             Data::Bool(flag) => *flag = visit(name, Var::Bool(*flag)) == Var::Bool(true),
             Data::Option(is_some, content) => {
@@ -163,7 +185,14 @@ impl Data {
 
     /// The variables that hold nothing, as they are inside a `None`.
     pub(crate) fn is_hidden(variable: &str, variables: &[(String, Var)]) -> bool {
-        let empty = variables.iter().filter(|(_, value)| *value == Var::Bool(false)).filter_map(|(name, _)| name.strip_suffix("_is_some"));
-        empty.into_iter().any(|option| variable.strip_prefix(option).is_some_and(|rest| rest != "_is_some" && (rest.is_empty() || rest.starts_with(['.', '_']))))
+        let empty = variables
+            .iter()
+            .filter(|(_, value)| *value == Var::Bool(false))
+            .filter_map(|(name, _)| name.strip_suffix("_is_some"));
+        empty.into_iter().any(|option| {
+            variable
+                .strip_prefix(option)
+                .is_some_and(|rest| rest != "_is_some" && (rest.is_empty() || rest.starts_with(['.', '_'])))
+        })
     }
 }

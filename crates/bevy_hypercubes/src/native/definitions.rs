@@ -60,10 +60,17 @@ impl Definitions {
     pub fn structure<T: 'static>(&mut self, name: &'static str, fields: Vec<(&str, bool, String)>) -> String {
         let is_tuple = fields.first().is_some_and(|(label, ..)| *label == "0");
         let field = |(label, derefs, kind): &(&str, bool, String)| {
-            format!("{}{}{kind}", if *derefs { "#[deref] " } else { "" }, if is_tuple { String::new() } else { format!("{label}: ") })
+            format!(
+                "{}{}{kind}",
+                if *derefs { "#[deref] " } else { "" },
+                if is_tuple { String::new() } else { format!("{label}: ") }
+            )
         };
         let list = fields.iter().map(field).collect::<Vec<_>>().join(", ");
-        self.kind::<T>(name, &if is_tuple { format!("struct {name}({list});\n") } else { format!("struct {name} {{ {list} }}\n") })
+        self.kind::<T>(
+            name,
+            &if is_tuple { format!("struct {name}({list});\n") } else { format!("struct {name} {{ {list} }}\n") },
+        )
     }
 
     pub fn helper<T: 'static>(&mut self, name: &'static str, write: Write) {

@@ -7,12 +7,12 @@ use bevy::prelude::*;
 use hypercubes::scene::{Behaviour, Property, Spawner, Var, Vars};
 use hypercubes::{CheckReport, Error, Outcome};
 
+use super::Prototype;
 use super::data::{Data, Names};
 use super::definitions::Definitions;
 use super::gaps::{self, Dependency};
 use super::inputs::{Fetch, Input, Part, System};
 use super::schedules::{self, Recorded, Scheduled};
-use super::Prototype;
 
 /// What systems take from Bevy, in the rule language.
 const BEVY: &str = include_str!("bevy.rule");
@@ -39,7 +39,9 @@ impl Extraction {
             }
             // Nothing but the game's own `despawn` takes such a body away.
             let despawns = matches!(&report.check.property, Property::Reach { goal, .. } if goal.trim() == "despawned");
-            report.exits.iter_mut().for_each(|exits| exits.live_bodies = exits.live_bodies.filter(|_| despawns && extraction.gaps.is_empty()));
+            report.exits.iter_mut().for_each(|exits| {
+                exits.live_bodies = exits.live_bodies.filter(|_| despawns && extraction.gaps.is_empty())
+            });
         }
         report
     }
@@ -89,7 +91,9 @@ impl Extractor<'_> {
     fn item(&mut self, fetch: &Fetch, other: Option<Entity>, rule: &mut Rule) -> String {
         let entity = other.map_or(self.sample.entity(self.body), |other| self.world.entity(other));
         match fetch {
-            Fetch::Tuple(parts) => format!("({})", parts.iter().map(|part| self.item(part, other, rule) + ", ").collect::<String>()),
+            Fetch::Tuple(parts) => {
+                format!("({})", parts.iter().map(|part| self.item(part, other, rule) + ", ").collect::<String>())
+            }
             Fetch::Entity => format!("Entity {{ is_body: {} }}", other.is_none()),
             Fetch::Has(id) => entity.contains_type_id(*id).to_string(),
             Fetch::Component { part, is_mutable, is_optional } => {
@@ -114,7 +118,10 @@ impl Extractor<'_> {
     /// The rule for a system, unless it leaves the body alone.
     fn rule(&mut self, system: &System) -> Result<Option<String>, Error> {
         let (inputs, name) = ((system.inputs)(), system.name);
-        let finds_body: Vec<bool> = inputs.iter().map(|input| matches!(input, Input::Query { find, .. } if find(&mut self.sample).contains(&self.body))).collect();
+        let finds_body: Vec<bool> = inputs
+            .iter()
+            .map(|input| matches!(input, Input::Query { find, .. } if find(&mut self.sample).contains(&self.body)))
+            .collect();
         if !finds_body.contains(&true) {
             return Ok(None);
         }
@@ -126,32 +133,48 @@ impl Extractor<'_> {
                 Input::Unused => {}
                 Input::Time => text = text.replace(&value, "Time { step: Duration { seconds: dt__ } }"),
                 Input::Resource { part, read } => {
-                    let missing = || Error::new(format!("the resource `{}` that `{name}` takes is not in the world", (part.declare)(&mut default())));
+                    let missing = || {
+                        Error::new(format!(
+                            "the resource `{}` that `{name}` takes is not in the world",
+                            (part.declare)(&mut default())
+                        ))
+                    };
                     let data = read(self.world).ok_or_else(missing)?;
                     self.constants.push(Dependency::of_resource(part.id));
                     text = text.replace(&value, &format!("&*{}", rule.argument(*part, data, false)));
                 }
                 Input::Query { is_coupled: true, .. } if finds_body[index] => {
-                    let hint = "keep bodies out of that query with `Without`, or make each turn of the loop stand alone".to_owned();
+                    let hint =
+                        "keep bodies out of that query with `Without`, or make each turn of the loop stand alone"
+                            .to_owned();
                     return Err(Error::new(format!("in `{name}`, one body can affect another")).with_hint(hint));
                 }
                 Input::Query { fetch, find, is_single, .. } => {
-                    let found = if finds_body[index] { vec![None] } else { find(self.world).into_iter().map(Some).collect() };
+                    let found =
+                        if finds_body[index] { vec![None] } else { find(self.world).into_iter().map(Some).collect() };
                     if *is_single && found.len() != 1 {
-                        self.assumptions.insert(format!("`{name}` does not run, as its `Single` finds {} entities", found.len()));
+                        self.assumptions
+                            .insert(format!("`{name}` does not run, as its `Single` finds {} entities", found.len()));
                         return Ok(None);
                     }
                     if finds_body[index] && (*is_single || text.contains(&single)) {
-                        self.assumptions.insert(format!("the body is the only entity that `{name}` finds as a single one"));
+                        self.assumptions
+                            .insert(format!("the body is the only entity that `{name}` finds as a single one"));
                     }
                     if found.len() > 1 {
-                        self.assumptions.insert(format!("`{name}` goes on meeting the level's entities in the order that it does now"));
+                        self.assumptions.insert(format!(
+                            "`{name}` goes on meeting the level's entities in the order that it does now"
+                        ));
                     }
-                    let found: Vec<String> = found.into_iter().map(|entity| self.item(fetch, entity, &mut rule)).collect();
+                    let found: Vec<String> =
+                        found.into_iter().map(|entity| self.item(fetch, entity, &mut rule)).collect();
                     let only = found.first().filter(|_| found.len() == 1);
                     text = text.replace(&value, &format!("Single({})", only.map_or("()", String::as_str)));
                     text = text.replace(&single, &only.map_or("None".to_owned(), |only| format!("Some({only})")));
-                    text = text.replace(&items, &format!("[{}]", found.iter().map(|item| format!("\n        {item},")).collect::<String>()));
+                    text = text.replace(
+                        &items,
+                        &format!("[{}]", found.iter().map(|item| format!("\n        {item},")).collect::<String>()),
+                    );
                 }
             }
         }
@@ -160,7 +183,8 @@ impl Extractor<'_> {
 
     /// Puts around a system the statements that hand it its arguments and take back what it has changed.
     fn finish(&mut self, name: &str, text: &str, Rule { mut definitions, arguments }: Rule) -> Result<String, Error> {
-        let (mut parameters, mut loads, mut passed, mut stores) = (String::new(), String::new(), String::new(), String::new());
+        let (mut parameters, mut loads, mut passed, mut stores) =
+            (String::new(), String::new(), String::new(), String::new());
         for (part, mut data, is_mutable) in arguments {
             let (kind, variable) = ((part.declare)(&mut definitions), data.name());
             parameters += &format!(", {variable}__: &mut {kind}");
@@ -177,50 +201,80 @@ impl Extractor<'_> {
                 value
             });
             if let Some(shared) = shared {
-                return Err(Error::new(format!("two fields would both be the variable `{shared}`")).with_hint(format!("rename `{kind}` or its field")));
+                return Err(Error::new(format!("two fields would both be the variable `{shared}`"))
+                    .with_hint(format!("rename `{kind}` or its field")));
             }
         }
         if let Some(clash) = definitions.clash {
-            return Err(Error::new(format!("`{name}` uses two different items called `{clash}`")).with_hint("rename one of them".to_owned()));
+            return Err(Error::new(format!("`{name}` uses two different items called `{clash}`"))
+                .with_hint("rename one of them".to_owned()));
         }
         if definitions.skipped > 0 {
             self.assumptions.insert(format!("the `#[unverified]` statements of `{name}` have no effect on motion"));
         }
         let text = text.replace("__parameters__: ()", &format!("dt__: f32, __despawned__: &mut bool{parameters}"));
-        let uses = |kind: &&str| text.contains(kind.split([' ', '(']).nth(1).unwrap_or_default()) || definitions.items.contains("Entity");
+        let uses = |kind: &&str| {
+            text.contains(kind.split([' ', '(']).nth(1).unwrap_or_default()) || definitions.items.contains("Entity")
+        };
         let bevy: String = BEVY.split_inclusive("\n\n").skip(1).filter(uses).collect();
-        Ok(format!("{bevy}{}{text}if despawned {{ return; }}\n{loads}{name}(dt, &mut despawned{passed});\n{stores}", definitions.items))
+        Ok(format!(
+            "{bevy}{}{text}if despawned {{ return; }}\n{loads}{name}(dt, &mut despawned{passed});\n{stores}",
+            definitions.items
+        ))
     }
 
     /// The spawner with the rules in it, and a variable for each field that it gives no value.
     fn spawner(&self, mut spawner: Spawner, rules: Vec<String>) -> Result<Spawner, Error> {
-        let refuse = |message: &str, hint: String| Err(Error::new(format!("the spawner `{}` {message}", spawner.name)).with_hint(hint));
+        let refuse = |message: &str, hint: String| {
+            Err(Error::new(format!("the spawner `{}` {message}", spawner.name)).with_hint(hint))
+        };
         if !spawner.behaviours.is_empty() {
-            return refuse("has both a `Prototype` and behaviours", "its bodies are moved by the game's systems, so remove the behaviours".to_owned());
+            return refuse(
+                "has both a `Prototype` and behaviours",
+                "its bodies are moved by the game's systems, so remove the behaviours".to_owned(),
+            );
         }
         if rules.is_empty() {
-            return refuse("has bodies that no verifiable system moves", "mark a system `#[verifiable]`, and add it to `FixedUpdate`".to_owned());
+            return refuse(
+                "has bodies that no verifiable system moves",
+                "mark a system `#[verifiable]`, and add it to `FixedUpdate`".to_owned(),
+            );
         }
-        let launch = spawner.launch.iter().flat_map(|launch| [Some(&launch.angle), Some(&launch.speed), launch.yaw.as_ref()]).flatten();
+        let launch = spawner
+            .launch
+            .iter()
+            .flat_map(|launch| [Some(&launch.angle), Some(&launch.speed), launch.yaw.as_ref()])
+            .flatten();
         let launch: Vec<&str> = launch.map(String::as_str).collect();
         if !launch.is_empty() && self.fields.get("vel.x").is_none() {
-            return refuse("has a `launch`, but no field called `vel`", "set the velocity in `on_spawn`, with `Vec2::from_angle`".to_owned());
+            return refuse(
+                "has a `launch`, but no field called `vel`",
+                "set the velocity in `on_spawn`, with `Vec2::from_angle`".to_owned(),
+            );
         }
         let is_read = |name: &str| {
             let base = name.split('.').next().unwrap_or(name);
-            let mut words = spawner.on_spawn.iter().flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+            let mut words = spawner
+                .on_spawn
+                .iter()
+                .flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
             name == "dt" || base == "pos" || launch.contains(&name) || words.any(|word| word == base)
         };
         if let Some(idle) = spawner.vars.names().find(|name| self.fields.get(name).is_none() && !is_read(name)) {
             let known = self.fields.names().collect::<Vec<_>>().join("`, `");
             return refuse(&format!("has a variable `{idle}` that is not used"), format!("the systems use `{known}`"));
         }
-        for (name, value) in self.fields.0.iter().map(|(name, value)| (name.as_str(), *value)).chain([("despawned", Var::Bool(false))]) {
+        for (name, value) in
+            self.fields.0.iter().map(|(name, value)| (name.as_str(), *value)).chain([("despawned", Var::Bool(false))])
+        {
             let given = match (spawner.vars.get(name), value) {
                 (Some(Var::Number(number)), Var::Int(_)) if number.fract() == 0.0 => Var::Int(number as i64),
                 (Some(Var::Bool(false)), Var::Bool(false)) | (None, _) => value,
                 (Some(_), Var::Bool(false)) if name.ends_with("_is_some") => {
-                    return refuse(&format!("cannot set `{name}`"), "make the field `Some` in the `Prototype`".to_owned());
+                    return refuse(
+                        &format!("cannot set `{name}`"),
+                        "make the field `Some` in the `Prototype`".to_owned(),
+                    );
                 }
                 (Some(given), _) => given,
             };
@@ -238,11 +292,23 @@ pub(crate) fn extract(world: &mut World, spawner: &Spawner, prototype: &Prototyp
     prototype.0(&mut body);
     let (body, names) = (body.id(), Names { is_flat: spawner.vars.get("pos.z").is_none() });
     let parts = vec![Part::of::<Transform>()];
-    let mut extractor = Extractor { world, sample, body, names, fields: default(), owners: default(), parts, constants: default(), assumptions: default() };
+    let mut extractor = Extractor {
+        world,
+        sample,
+        body,
+        names,
+        fields: default(),
+        owners: default(),
+        parts,
+        constants: default(),
+        assumptions: default(),
+    };
     let recorded = extractor.world.resource::<Recorded>();
     let in_order = schedules::fixed().into_iter().chain(schedules::per_frame());
-    let systems = in_order.flat_map(|label| recorded.0.get(&label).into_iter().flatten().map(move |system| (label, system)));
-    let systems: Vec<(_, Scheduled, &System)> = systems.filter_map(|(label, system)| Some((label, system.clone(), marked(system.id)?))).collect();
+    let systems =
+        in_order.flat_map(|label| recorded.0.get(&label).into_iter().flatten().map(move |system| (label, system)));
+    let systems: Vec<(_, Scheduled, &System)> =
+        systems.filter_map(|(label, system)| Some((label, system.clone(), marked(system.id)?))).collect();
 
     let (mut rules, mut included) = (Vec::new(), Vec::new());
     let written = systems.into_iter().try_for_each(|(label, scheduled, system)| {

@@ -50,13 +50,18 @@ impl Dependency {
     fn written_by(&self, world: &World, system: &Scheduled, is_of_body: bool) -> Option<String> {
         let id = world.components().get_id(self.component)?;
         let kind = |id: ComponentId| world.components().get_info(id).and_then(|info| info.type_id());
-        let has = |id, beside: &[TypeId]| kind(id).is_some_and(|kind| beside.contains(&kind) || (is_of_body && kind == TypeId::of::<Body>()));
+        let has = |id, beside: &[TypeId]| {
+            kind(id).is_some_and(|kind| beside.contains(&kind) || (is_of_body && kind == TypeId::of::<Body>()))
+        };
         let reaches = |access: &FilteredAccess| match &self.beside {
             None => access.access().has_write(id) && !access.access().has_write_all(),
             Some(beside) => {
                 let mut filters = access.filter_sets().iter();
                 access.access().has_write(id)
-                    && filters.any(|filter| filter.with().iter().all(|id| has(id, beside)) && !filter.without().iter().any(|id| has(id, beside)))
+                    && filters.any(|filter| {
+                        filter.with().iter().all(|id| has(id, beside))
+                            && !filter.without().iter().any(|id| has(id, beside))
+                    })
             }
         };
         let name = world.components().get_name(id)?;
@@ -76,9 +81,14 @@ pub(super) fn find(
     let short = |system: &Scheduled| system.name.rsplit("::").next().unwrap_or_default().to_owned();
     for (index, (label, system)) in included.iter().enumerate() {
         if !schedules::fixed().contains(label) {
-            gaps.insert(format!("`{}` runs in `{label:?}`, whose steps vary in length; add it to `FixedUpdate`", short(system)));
+            gaps.insert(format!(
+                "`{}` runs in `{label:?}`, whose steps vary in length; add it to `FixedUpdate`",
+                short(system)
+            ));
         }
-        for (_, later) in included[index + 1..].iter().filter(|(other, later)| other == label && !system.before.contains(&later.key)) {
+        for (_, later) in
+            included[index + 1..].iter().filter(|(other, later)| other == label && !system.before.contains(&later.key))
+        {
             if !system.access.is_compatible(&later.access) {
                 let mut names = [short(system), short(later)];
                 names.sort();
@@ -88,17 +98,28 @@ pub(super) fn find(
     }
     let mut distinct: Vec<&Dependency> = Vec::new();
     constants.iter().for_each(|constant| distinct.extend((!distinct.contains(&constant)).then_some(constant)));
-    for (label, system) in world.resource::<Recorded>().0.iter().flat_map(|(label, systems)| systems.iter().map(move |system| (label, system))) {
+    for (label, system) in world
+        .resource::<Recorded>()
+        .0
+        .iter()
+        .flat_map(|(label, systems)| systems.iter().map(move |system| (label, system)))
+    {
         let has_rule = included.iter().any(|(known, other)| known == label && other.key == system.key);
-        let of_body = own.iter().filter(|_| !has_rule).filter_map(|own| Some(format!("the body's `{}`", own.written_by(world, system, true)?)));
-        let of_level = distinct.iter().filter_map(|constant| Some(format!("`{}`", constant.written_by(world, system, false)?)));
+        let of_body = own
+            .iter()
+            .filter(|_| !has_rule)
+            .filter_map(|own| Some(format!("the body's `{}`", own.written_by(world, system, true)?)));
+        let of_level =
+            distinct.iter().filter_map(|constant| Some(format!("`{}`", constant.written_by(world, system, false)?)));
         let name = &system.name;
         match of_body.chain(of_level).next() {
             Some(what) if world.get_resource::<Harmless>().is_some_and(|harmless| harmless.0.contains(&system.id)) => {
                 assumptions.insert(format!("`{name}` leaves {what} as it is"));
             }
             Some(what) => _ = gaps.insert(format!("`{name}` in `{label:?}` writes {what} outside the proof")),
-            None if system.is_exclusive && !name.starts_with("bevy_") => _ = assumptions.insert(format!("the exclusive system `{name}` leaves the body alone")),
+            None if system.is_exclusive && !name.starts_with("bevy_") => {
+                _ = assumptions.insert(format!("the exclusive system `{name}` leaves the body alone"))
+            }
             None => {}
         }
     }

@@ -83,8 +83,14 @@ impl Input {
         Input::Resource { part: Part::of::<T>(), read: |world| world.get_resource::<T>().map(T::read) }
     }
 
-    pub fn query<D: QueryData + 'static, F: QueryFilter + 'static>(fetch: Fetch, is_single: bool, is_coupled: bool) -> Input {
-        let find = |world: &mut World| world.query_filtered::<D, F>().transmute_filtered::<Entity, ()>(&*world).iter(world).collect();
+    pub fn query<D: QueryData + 'static, F: QueryFilter + 'static>(
+        fetch: Fetch,
+        is_single: bool,
+        is_coupled: bool,
+    ) -> Input {
+        let find = |world: &mut World| {
+            world.query_filtered::<D, F>().transmute_filtered::<Entity, ()>(&*world).iter(world).collect()
+        };
         Input::Query { fetch, find, is_single, is_coupled }
     }
 }

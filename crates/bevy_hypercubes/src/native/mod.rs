@@ -4,11 +4,15 @@
 //! systems the app runs, and in what order. [`extraction`] writes, for one kind of body, a rule for
 //! each system that moves it, and [`gaps`] names all else that might.
 
+#[doc(hidden)]
 mod data;
+#[doc(hidden)]
 mod definitions;
 mod extraction;
 mod gaps;
+#[doc(hidden)]
 mod inputs;
+#[doc(hidden)]
 mod modelled;
 mod monitor;
 mod schedules;
@@ -27,7 +31,6 @@ pub(crate) use schedules::watch_schedules;
 use crate::Body;
 
 /// What the macro's output names. None of it is part of the public interface.
-#[allow(missing_docs)]
 pub mod macro_support {
     pub use inventory;
 
@@ -61,14 +64,22 @@ impl Prototype {
 }
 
 /// Spawns a body with the components of the prototype and the values of its state 0.
-pub(crate) fn spawn(world: &mut World, prototype: &Prototype, extraction: Arc<Extraction>, simulator: Simulator, body: Body) -> Entity {
+pub(crate) fn spawn(
+    world: &mut World,
+    prototype: &Prototype,
+    extraction: Arc<Extraction>,
+    simulator: Simulator,
+    body: Body,
+) -> Entity {
     let mut entity = world.spawn_empty();
     prototype.0(&mut entity);
     let run = body.run().clone();
     let values: Vec<_> = simulator.variables().zip(run.values()).collect();
     for part in &extraction.parts {
         if let Some(mut data) = (part.read)(entity.as_readonly()) {
-            data.each_variable(&extraction.names, |name, old| values.iter().find(|(known, _)| *known == name).map_or(old, |(_, new)| *new));
+            data.each_variable(&extraction.names, |name, old| {
+                values.iter().find(|(known, _)| *known == name).map_or(old, |(_, new)| *new)
+            });
             (part.write)(&mut entity, &data);
         }
     }

@@ -33,7 +33,10 @@ pub struct Divergence {
 impl fmt::Display for Divergence {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Divergence { body, tick, variable, live, expected } = self;
-        write!(out, "on tick {tick} of body {body}, `{variable}` is {live:?}, but the proof takes it to be {expected:?}")
+        write!(
+            out,
+            "on tick {tick} of body {body}, `{variable}` is {live:?}, but the proof takes it to be {expected:?}"
+        )
     }
 }
 
@@ -74,7 +77,9 @@ impl Shadow {
     fn is_outdated(&self, world: &World) -> bool {
         let verdicts = world.get::<Body>(self.body).and_then(|body| world.get::<Verdicts>(body.spawner()));
         let current = verdicts.and_then(|verdicts| verdicts.compiled.as_ref()?.input.extraction.as_ref());
-        current.is_some_and(|current| !Arc::ptr_eq(current, &self.extraction) && current.spawner != self.extraction.spawner)
+        current.is_some_and(|current| {
+            !Arc::ptr_eq(current, &self.extraction) && current.spawner != self.extraction.spawner
+        })
     }
 
     fn difference(&self, world: &World) -> Option<Divergence> {
@@ -90,10 +95,18 @@ impl Shadow {
         self.simulator.variables().zip(self.run.values()).find_map(|(name, expected)| {
             let found = live.iter().find(|(known, _)| known == name && !Data::is_hidden(name, &live))?.1;
             let is_same = match (found, expected) {
-                (Var::Number(a), Var::Number(b)) => a.to_bits().abs_diff(b.to_bits()) <= slack || (a.is_nan() && b.is_nan()),
+                (Var::Number(a), Var::Number(b)) => {
+                    a.to_bits().abs_diff(b.to_bits()) <= slack || (a.is_nan() && b.is_nan())
+                }
                 _ => found == expected,
             };
-            (!is_same).then(|| Divergence { body: self.body, tick: self.run.tick(), variable: name.to_owned(), live: found, expected })
+            (!is_same).then(|| Divergence {
+                body: self.body,
+                tick: self.run.tick(),
+                variable: name.to_owned(),
+                live: found,
+                expected,
+            })
         })
     }
 }

@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 use bevy::ecs::query::FilteredAccessSet;
 use bevy::ecs::schedule::graph::DiGraph;
 use bevy::ecs::schedule::{
-    FlattenedDependencies, InternedScheduleLabel, NodeId, ScheduleBuildError, ScheduleBuildPass, ScheduleGraph, ScheduleLabel, SystemKey,
-    SystemSetKey,
+    FlattenedDependencies, InternedScheduleLabel, NodeId, ScheduleBuildError, ScheduleBuildPass, ScheduleGraph,
+    ScheduleLabel, SystemKey, SystemSetKey,
 };
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
@@ -61,11 +61,21 @@ impl ScheduleBuildPass for Recorder {
 
     fn add_dependency(&mut self, _: NodeId, _: NodeId, _: Option<&Recorder>) {}
 
-    fn collapse_set(&mut self, _: SystemSetKey, _: &IndexSet<SystemKey, FixedHasher>, _: &DiGraph<NodeId>) -> impl Iterator<Item = (NodeId, NodeId)> {
+    fn collapse_set(
+        &mut self,
+        _: SystemSetKey,
+        _: &IndexSet<SystemKey, FixedHasher>,
+        _: &DiGraph<NodeId>,
+    ) -> impl Iterator<Item = (NodeId, NodeId)> {
         std::iter::empty()
     }
 
-    fn build(&mut self, world: &mut World, graph: &mut ScheduleGraph, mut order: FlattenedDependencies) -> Result<(), ScheduleBuildError> {
+    fn build(
+        &mut self,
+        world: &mut World,
+        graph: &mut ScheduleGraph,
+        mut order: FlattenedDependencies,
+    ) -> Result<(), ScheduleBuildError> {
         let Ok((keys, edges)) = order.toposort_and_graph() else { return Ok(()) };
         let known = world.resource_mut::<Recorded>().0.remove(&self.0).unwrap_or_default();
         let mut known: HashMap<_, _> = known.into_iter().map(|system| (system.key, system)).collect();

@@ -13,7 +13,9 @@ fn live(rules: &[&str]) -> (App, Vec<Entity>) {
     let mut app = app(HypercubesPlugin);
     app.world_mut().resource_mut::<CheckSettings>().is_live = true;
     let spawner = |(index, rule): (usize, &&str)| {
-        let spawner = Spawner::new(format!("puck {index}")).with_var("x", 0.0..=1.0).with_behaviour(Behaviour::Rule((*rule).into()));
+        let spawner = Spawner::new(format!("puck {index}"))
+            .with_var("x", 0.0..=1.0)
+            .with_behaviour(Behaviour::Rule((*rule).into()));
         app.world_mut().spawn(spawner.with_check(reaches("x > 5.0", 1.0))).id()
     };
     let spawners = rules.iter().enumerate().map(spawner).collect();
@@ -62,6 +64,10 @@ fn a_rule_that_never_ends_is_an_error_and_the_game_goes_on() {
     let body = bevy_hypercubes::spawn_body(app.world_mut(), spawners[0], None, Draws::seeded(0)).unwrap();
     app.update();
     let verdicts = app.world().get::<Verdicts>(spawners[0]).unwrap();
-    assert!([verdicts.error(), verdicts.checks()[0].error()].iter().all(|error| error.unwrap().message().contains("does not end")));
+    assert!(
+        [verdicts.error(), verdicts.checks()[0].error()]
+            .iter()
+            .all(|error| error.unwrap().message().contains("does not end"))
+    );
     assert!(app.world().get_entity(body).is_err());
 }

@@ -28,7 +28,11 @@ fn assert_runs_as_proved(mut app: App, outcomes: &[Outcome]) {
             while run.passes().is_none() {
                 simulator.step(&mut run).unwrap();
             }
-            assert_ne!(check.verdict_at(spawn), if run.passes() == Some(true) { Verdict::No } else { Verdict::Yes }, "{spawn:?}");
+            assert_ne!(
+                check.verdict_at(spawn),
+                if run.passes() == Some(true) { Verdict::No } else { Verdict::Yes },
+                "{spawn:?}"
+            );
         }
     }
     (0..200).for_each(|_| app.update());
@@ -99,7 +103,11 @@ struct Heavy;
 struct Ceiling(f32);
 
 #[verifiable]
-fn burn(time: Res<Time>, ceiling: Query<&Ceiling>, mut rockets: Query<(&mut Rocket, &mut Phase, Option<&Boost>, Has<Heavy>, Option<&Ceiling>)>) {
+fn burn(
+    time: Res<Time>,
+    ceiling: Query<&Ceiling>,
+    mut rockets: Query<(&mut Rocket, &mut Phase, Option<&Boost>, Has<Heavy>, Option<&Ceiling>)>,
+) {
     let Ok(ceiling) = ceiling.single() else { return };
     for (mut rocket, mut phase, boost, is_heavy, own) in &mut rockets {
         if own.is_some() {
@@ -109,7 +117,8 @@ fn burn(time: Res<Time>, ceiling: Query<&Ceiling>, mut rockets: Query<(&mut Rock
         rocket.stage = (rocket.stage + 1) % tuning::LIMIT;
         rocket.drift = (tuning::eased(rocket.drift.0 * 0.5 + 0.1), rocket.drift.1 - 1);
         rocket.x += tuning::STEPS[rocket.stage as usize % 3] * time.delta().as_secs_f32();
-        rocket.y += if *phase == Phase::Rising { push } else { -4.0 } * if is_heavy { 0.5 } else { 1.0 } * time.delta_secs();
+        rocket.y +=
+            if *phase == Phase::Rising { push } else { -4.0 } * if is_heavy { 0.5 } else { 1.0 } * time.delta_secs();
         if rocket.y > ceiling.0 {
             (*phase, rocket.peak) = (Phase::Falling, Some(rocket.y));
         }
@@ -129,7 +138,10 @@ fn cruise(time: Res<Time>, mut rockets: Query<(&mut Transform, &Rocket), Without
 fn enums_options_tuples_arrays_and_modules() {
     let mut app = app(HypercubesPlugin);
     app.add_systems(FixedUpdate, burn).add_systems(FixedPostUpdate, cruise);
-    let spawner = Spawner::new("rocket").with_var("rocket_velocity.y", 0.0..=2.0).with_var("boost", 1.0..=4.0).with_check(reaches("pos.y > 3.0", 1.5));
+    let spawner = Spawner::new("rocket")
+        .with_var("rocket_velocity.y", 0.0..=2.0)
+        .with_var("boost", 1.0..=4.0)
+        .with_check(reaches("pos.y > 3.0", 1.5));
     app.world_mut().spawn((spawner, Prototype::new((Rocket::default(), Phase::Rising, Boost(0.0), Heavy))));
     app.world_mut().spawn(Ceiling(3.0));
     assert_runs_as_proved(app, &[Outcome::Refuted]);
@@ -148,7 +160,9 @@ fn roll(time: Res<Time>, ball: Single<(&mut Transform, &mut Speed)>) {
 
 fn rolling(spawner: Spawner) -> App {
     let mut app = app(HypercubesPlugin);
-    app.add_systems(FixedUpdate, roll).world_mut().spawn((spawner.with_check(reaches("pos.x > 1.0", 2.0)), Prototype::new(Speed(0.0))));
+    app.add_systems(FixedUpdate, roll)
+        .world_mut()
+        .spawn((spawner.with_check(reaches("pos.x > 1.0", 2.0)), Prototype::new(Speed(0.0))));
     app
 }
 
@@ -173,7 +187,10 @@ fn the_monitor_names_the_first_tick_that_differs() {
 fn a_misspelt_variable_is_an_error() {
     let report = verify(&mut rolling(Spawner::new("ball").with_var("sped", 2.0..=3.0)));
     assert_eq!(report.exit_code(), 2);
-    assert!(report.errors[0].message().contains("`sped`") && report.errors[0].hint().unwrap().contains("`speed`"), "{report}");
+    assert!(
+        report.errors[0].message().contains("`sped`") && report.errors[0].hint().unwrap().contains("`speed`"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -191,13 +208,17 @@ fn the_bound_on_live_bodies_holds_and_is_reached() {
         let mut app = app(game);
         let report = only_check(&mut app);
         let (exits, spawner) = (report.exits.unwrap(), settle(&mut app)[0]);
-        let most_alive = |app: &mut App| (0..1000).map(|_| (app.update(), app.world_mut().query::<&Body>().iter(app.world()).count() as u32).1).max();
+        let most_alive = |app: &mut App| {
+            (0..1000).map(|_| (app.update(), app.world_mut().query::<&Body>().iter(app.world()).count() as u32).1).max()
+        };
         assert!(most_alive(&mut app) <= exits.live_bodies);
 
         // With every range at its slowest end, each body stays as long as any can.
         let scene = export_scene(&mut app).unwrap().scene().clone();
         let mut simulator = Simulator::new(&scene, 0, Some(0)).unwrap();
-        let corners = (0..1 << report.axes.len()).map(|corner: usize| report.axes.iter().enumerate().map(|(axis, data)| data.range[corner >> axis & 1]).collect::<Vec<_>>());
+        let corners = (0..1 << report.axes.len()).map(|corner: usize| {
+            report.axes.iter().enumerate().map(|(axis, data)| data.range[corner >> axis & 1]).collect::<Vec<_>>()
+        });
         let slowest = corners.max_by_key(|spawn| {
             let mut run = simulator.spawn(spawn, Draws::seeded(0)).unwrap();
             std::iter::from_fn(|| run.passes().is_none().then(|| simulator.step(&mut run))).count()

@@ -58,7 +58,10 @@ fn a_system_outside_the_fixed_timestep() {
 
 #[test]
 fn an_ambiguous_order_even_if_bevy_is_told_to_allow_it() {
-    assert_gap(game().add_systems(FixedUpdate, (speed_up, advance.ambiguous_with_all())), &["`advance` and `speed_up`", "either order"]);
+    assert_gap(
+        game().add_systems(FixedUpdate, (speed_up, advance.ambiguous_with_all())),
+        &["`advance` and `speed_up`", "either order"],
+    );
 }
 
 fn brake(mut bodies: Query<&mut Speed>) {
@@ -95,7 +98,8 @@ fn the_level_and_resources_are_part_of_the_proof() {
     app.insert_resource(Slope(-0.1));
     assert_eq!(only_check(&mut app).outcome, Outcome::Refuted);
     app.insert_resource(Slope(0.1));
-    app.world_mut().query_filtered::<&mut Transform, With<Gate>>().single_mut(app.world_mut()).unwrap().translation.x = 4.0;
+    app.world_mut().query_filtered::<&mut Transform, With<Gate>>().single_mut(app.world_mut()).unwrap().translation.x =
+        4.0;
     assert_eq!(only_check(&mut app).no, 1.0);
 }
 

@@ -1,8 +1,8 @@
 //! Levels from files, from code and from Bevy's own scene format.
 
 use bevy::prelude::*;
-use bevy::world_serialization::serde::WorldDeserializer;
 use bevy::world_serialization::DynamicWorldBuilder;
+use bevy::world_serialization::serde::WorldDeserializer;
 use bevy_hypercubes::hypercubes::scene::{Scene, SceneFile};
 use bevy_hypercubes::prelude::*;
 use bevy_hypercubes::{Level, LevelAsset};
@@ -16,7 +16,14 @@ const PLATFORMS: &str = include_str!("../../../../scenes/platforms.ron");
 fn loading(files: &[(&str, &[u8])]) -> (App, tempfile::TempDir, Handle<LevelAsset>) {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
-    let mut app = app((AssetPlugin { file_path: folder.path().display().to_string(), watch_for_changes_override: Some(false), ..default() }, HypercubesPlugin));
+    let mut app = app((
+        AssetPlugin {
+            file_path: folder.path().display().to_string(),
+            watch_for_changes_override: Some(false),
+            ..default()
+        },
+        HypercubesPlugin,
+    ));
     let handle = app.world().resource::<AssetServer>().load("level.ron");
     app.world_mut().spawn(LevelFile(handle.clone()));
     (app, folder, handle)
@@ -33,7 +40,10 @@ fn a_file_becomes_entities_that_survive_a_reload() {
     assert_eq!(app.world().resource::<Level>().scene(), &parsed(PLATFORMS));
     let spawners = app.world().resource::<Level>().spawners().to_vec();
 
-    let changed = PLATFORMS.replace("Hz(64)", "Hz(30)").replace("(13.5, 0.5)", "(13.0, 0.25)").replace("Gravity(9.8)", "Gravity(5.0)");
+    let changed = PLATFORMS
+        .replace("Hz(64)", "Hz(30)")
+        .replace("(13.5, 0.5)", "(13.0, 0.25)")
+        .replace("Gravity(9.8)", "Gravity(5.0)");
     std::fs::write(folder.path().join("level.ron"), &changed).unwrap();
     app.world().resource::<AssetServer>().reload("level.ron");
     let changed = parsed(&changed);
@@ -45,13 +55,17 @@ fn a_file_becomes_entities_that_survive_a_reload() {
 #[test]
 fn a_rule_comes_from_a_file_under_assets() {
     let level = PLATFORMS.replace("Gravity(9.8), Move, Bounce(radius: 0.3)", "RuleFile(\"glide.rule\")");
-    let (mut app, _folder, _) = loading(&[("level.ron", level.as_bytes()), ("glide.rule", b"pos.x += 0.1;\r\npos.y = 3.0;")]);
+    let (mut app, _folder, _) =
+        loading(&[("level.ron", level.as_bytes()), ("glide.rule", b"pos.x += 0.1;\r\npos.y = 3.0;")]);
     assert_eq!(only_check(&mut app).outcome, Outcome::Proved);
 }
 
 #[test]
 fn a_broken_file_is_an_error_with_its_place() {
-    for (wrong, place) in [(PLATFORMS.replace("timestep", "timestop"), "level.ron:4:5"), (PLATFORMS.replace("door.contains(pos)", "dor.contains(pos)"), "level.ron:25:58")] {
+    for (wrong, place) in [
+        (PLATFORMS.replace("timestep", "timestop"), "level.ron:4:5"),
+        (PLATFORMS.replace("door.contains(pos)", "dor.contains(pos)"), "level.ron:25:58"),
+    ] {
         let report = verify(&mut loading(&[("level.ron", wrong.as_bytes())]).0);
         assert!(report.exit_code() == 2 && report.to_string().contains(place), "{report}");
     }
@@ -60,10 +74,17 @@ fn a_broken_file_is_an_error_with_its_place() {
 #[test]
 fn moving_a_platform_changes_the_proof() {
     let mut app = app(HypercubesPlugin);
-    let spawner = Spawner::new("ball").with_var("pos.x", -1.0..=1.0).with_var("pos.y", 2.0).with_check(reaches("pos.y < -3.0", 1.5));
+    let spawner = Spawner::new("ball")
+        .with_var("pos.x", -1.0..=1.0)
+        .with_var("pos.y", 2.0)
+        .with_check(reaches("pos.y < -3.0", 1.5));
     app.world_mut().spawn((spawner, Gravity(9.8), Move, Bounce { radius: 0.1 }));
     let unit = Collider::new(Shape::Box { centre: default(), size: [1.0, 1.0].into(), angle: 0.0 }, 0.0);
-    let parent = app.world_mut().spawn(Transform::from_xyz(10.0, 0.0, 0.0)).with_child((unit, Transform::from_scale(Vec3::new(4.0, 1.0, 1.0)))).id();
+    let parent = app
+        .world_mut()
+        .spawn(Transform::from_xyz(10.0, 0.0, 0.0))
+        .with_child((unit, Transform::from_scale(Vec3::new(4.0, 1.0, 1.0))))
+        .id();
     assert_eq!(only_check(&mut app).outcome, Outcome::Proved);
     app.world_mut().get_mut::<Transform>(parent).unwrap().translation.x = 0.0;
     assert_eq!(only_check(&mut app).no, 1.0);
@@ -73,9 +94,17 @@ fn moving_a_platform_changes_the_proof() {
 fn a_level_goes_through_bevys_scene_format() {
     let mut first = app(examples::game_ci::game);
     let proved = only_check(&mut first);
-    let entities: Vec<Entity> = first.world_mut().query_filtered::<Entity, Or<(With<Spawner>, With<Collider>, With<Zone>)>>().iter(first.world()).collect();
+    let entities: Vec<Entity> = first
+        .world_mut()
+        .query_filtered::<Entity, Or<(With<Spawner>, With<Collider>, With<Zone>)>>()
+        .iter(first.world())
+        .collect();
     let registry = first.world().resource::<AppTypeRegistry>().read();
-    let text = DynamicWorldBuilder::from_world(first.world(), &registry).extract_entities(entities.into_iter()).build().serialize(&registry).unwrap();
+    let text = DynamicWorldBuilder::from_world(first.world(), &registry)
+        .extract_entities(entities.into_iter())
+        .build()
+        .serialize(&registry)
+        .unwrap();
 
     let mut second = app((AssetPlugin::default(), HypercubesPlugin));
     let mut server = second.world().resource::<AssetServer>().clone();

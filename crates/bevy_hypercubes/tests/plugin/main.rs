@@ -58,7 +58,8 @@ fn update_until(app: &mut App, is_done: impl Fn(&World) -> bool) {
 /// Updates until every spawner is compiled and checked, and returns them.
 fn settle(app: &mut App) -> Vec<Entity> {
     (0..10).for_each(|_| app.update());
-    let is_idle = |world: &World, spawner: &Entity| world.get::<Verdicts>(*spawner).is_some_and(|verdicts| !verdicts.is_busy());
+    let is_idle =
+        |world: &World, spawner: &Entity| world.get::<Verdicts>(*spawner).is_some_and(|verdicts| !verdicts.is_busy());
     update_until(app, |world| world.resource::<Level>().spawners().iter().all(|spawner| is_idle(world, spawner)));
     app.world().resource::<Level>().spawners().to_vec()
 }

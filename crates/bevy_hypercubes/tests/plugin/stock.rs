@@ -10,11 +10,20 @@ use crate::{app, only_check, reaches, settle};
 /// Returns the share that is yes.
 fn run_in(dimensions: usize, behaviours: impl Bundle, shape: Option<Shape>) -> f64 {
     let mut app = app(HypercubesPlugin);
-    let mut spawner = Spawner::new("ball").with_var("pos.x", 0.0).with_var("pos.y", 3.0).with_var("vel.x", 1.0..=9.0).with_var("vel.y", -6.0..=0.0);
+    let mut spawner = Spawner::new("ball")
+        .with_var("pos.x", 0.0)
+        .with_var("pos.y", 3.0)
+        .with_var("vel.x", 1.0..=9.0)
+        .with_var("vel.y", -6.0..=0.0);
     if dimensions == 3 {
         spawner = spawner.with_var("pos.z", 0.1).with_var("vel.z", 0.5);
     }
-    app.world_mut().spawn((spawner.with_check(reaches("pos.x + pos.y > 7.0", 1.5)), behaviours, Move, Bounce { radius: 0.2 }));
+    app.world_mut().spawn((
+        spawner.with_check(reaches("pos.x + pos.y > 7.0", 1.5)),
+        behaviours,
+        Move,
+        Bounce { radius: 0.2 },
+    ));
     if let Some(shape) = shape {
         let mut collider = Collider::new(shape, 0.7);
         collider.friction = 0.05;
@@ -23,23 +32,37 @@ fn run_in(dimensions: usize, behaviours: impl Bundle, shape: Option<Shape>) -> f
     let (report, spawner) = (only_check(&mut app), settle(&mut app)[0]);
     assert!(report.yes + report.no > 0.8, "{report}");
     let mut simulator = Simulator::new(app.world().resource::<Level>().scene(), 0, Some(0)).unwrap();
-    let position: Vec<usize> = simulator.variables().enumerate().filter(|(_, name)| name.starts_with("pos.")).map(|(place, _)| place).collect();
+    let position: Vec<usize> = simulator
+        .variables()
+        .enumerate()
+        .filter(|(_, name)| name.starts_with("pos."))
+        .map(|(place, _)| place)
+        .collect();
     let mut bodies = Vec::new();
     for seed in 0..100 {
         let body = spawn_body(app.world_mut(), spawner, None, Draws::seeded(seed)).unwrap();
-        bodies.push((body, simulator.spawn(app.world().get::<Body>(body).unwrap().run().spawn(), Draws::seeded(0)).unwrap()));
+        bodies.push((
+            body,
+            simulator.spawn(app.world().get::<Body>(body).unwrap().run().spawn(), Draws::seeded(0)).unwrap(),
+        ));
     }
     for _ in 0..96 {
         app.update();
         for (body, run) in bodies.iter_mut().filter(|(_, run)| run.passes().is_none()) {
             simulator.step(run).unwrap();
             let expected: Vec<u32> = position.iter().map(|variable| run.number(*variable).unwrap().to_bits()).collect();
-            let found = app.world().get::<Transform>(*body).map(|transform| transform.translation.to_array().map(f32::to_bits)[..dimensions].to_vec());
+            let found = app
+                .world()
+                .get::<Transform>(*body)
+                .map(|transform| transform.translation.to_array().map(f32::to_bits)[..dimensions].to_vec());
             assert_eq!(found, (run.passes() != Some(true)).then_some(expected));
         }
     }
     for (body, run) in bodies {
-        assert_ne!(report.verdict_at(run.spawn()), if app.world().get_entity(body).is_ok() { Verdict::Yes } else { Verdict::No });
+        assert_ne!(
+            report.verdict_at(run.spawn()),
+            if app.world().get_entity(body).is_ok() { Verdict::Yes } else { Verdict::No }
+        );
     }
     report.yes
 }

@@ -48,8 +48,12 @@ pub(super) fn show(ui: &mut Ui, behaviours: &mut Vec<Behaviour>, status: &Status
         });
         match behaviour {
             Behaviour::Rule(text) => rule::editor(ui, text, status),
-            Behaviour::Attractor { strength, softening, .. } => _ = ui.horizontal(|ui| (number(ui, "strength", strength), size(ui, "softening", softening))),
-            Behaviour::Homing { speed, steering, .. } => _ = ui.horizontal(|ui| (size(ui, "speed", speed), size(ui, "steering", steering))),
+            Behaviour::Attractor { strength, softening, .. } => {
+                _ = ui.horizontal(|ui| (number(ui, "strength", strength), size(ui, "softening", softening)))
+            }
+            Behaviour::Homing { speed, steering, .. } => {
+                _ = ui.horizontal(|ui| (size(ui, "speed", speed), size(ui, "steering", steering)))
+            }
             _ => {}
         }
         is_removed

@@ -6,12 +6,16 @@ use hypercubes::scene::{Check, Point, Property, Scene, Shape, Span, Zone};
 use super::{fields, rule};
 use crate::editor::{Selection, Status};
 
-const KINDS: [&str; 5] = ["Exits a zone in time", "Reaches a goal in time", "Always holds", "Holds at one moment", "Never becomes NaN"];
+const KINDS: [&str; 5] =
+    ["Exits a zone in time", "Reaches a goal in time", "Always holds", "Holds at one moment", "Never becomes NaN"];
 
 /// Adds a check of the kind at this place of the menu, and selects it.
 pub(crate) fn add_check(scene: &mut Scene, selection: &mut Selection, kind: usize) {
     if kind == 0 && scene.zones.is_empty() {
-        scene.zones.push(Zone::new("screen", Shape::Box { centre: Point([10.0, 8.0, 0.0]), size: Point([24.0, 18.0, 0.0]), angle: 0.0 }));
+        scene.zones.push(Zone::new(
+            "screen",
+            Shape::Box { centre: Point([10.0, 8.0, 0.0]), size: Point([24.0, 18.0, 0.0]), angle: 0.0 },
+        ));
     }
     let (spawner, span) = (&mut scene.spawners[selection.spawner], Span::Seconds(5.0));
     let zone = scene.zones.last().filter(|_| spawner.vars.get("pos.x").is_some());
@@ -65,7 +69,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, st
     fields::list(ui, &mut scene.spawners[selection.spawner].checks, |ui, _, check| {
         let is_removed = fields::row(ui, "Remove this check", |ui| fields::name(ui, "Check", &mut check.name));
         property(ui, &mut check.property, &scene.zones, status);
-        let share = egui::DragValue::new(&mut check.require).range(0.0..=100.0).clamp_existing_to_range(false).suffix("%");
+        let share =
+            egui::DragValue::new(&mut check.require).range(0.0..=100.0).clamp_existing_to_range(false).suffix("%");
         ui.horizontal(|ui| (ui.weak("for at least"), ui.add(share), ui.weak("of spawns")));
         is_removed
     });

@@ -24,7 +24,8 @@ pub(super) fn list<T>(ui: &mut Ui, items: &mut Vec<T>, mut show: impl FnMut(&mut
     let mut removed = None;
     for (index, item) in items.iter_mut().enumerate() {
         let frame = egui::Frame::new().fill(ui.visuals().faint_bg_color).inner_margin(3.0).corner_radius(3.0);
-        removed = ui.push_id(index, |ui| frame.show(ui, |ui| show(ui, index, item)).inner).inner.then_some(index).or(removed);
+        removed =
+            ui.push_id(index, |ui| frame.show(ui, |ui| show(ui, index, item)).inner).inner.then_some(index).or(removed);
     }
     removed.into_iter().for_each(|index| _ = items.remove(index));
 }
@@ -34,7 +35,10 @@ pub(super) fn drag<T: Numeric>(ui: &mut Ui, name: &str, value: &mut T) -> Respon
     let (mut copy, pace) = (*value, (value.to_f64().abs() * 0.005).max(0.005));
     let shown = |number: f64, _| format!("{}", number as f32);
     let field = ui.add(egui::DragValue::new(&mut copy).speed(pace).max_decimals(7).custom_formatter(shown));
-    field.widget_info(|| egui::WidgetInfo { label: Some(name.to_owned()), ..egui::WidgetInfo::drag_value(true, copy.to_f64()) });
+    field.widget_info(|| egui::WidgetInfo {
+        label: Some(name.to_owned()),
+        ..egui::WidgetInfo::drag_value(true, copy.to_f64())
+    });
     if field.changed() && (copy.to_f64() as f32).is_finite() {
         *value = copy;
     }
@@ -95,9 +99,18 @@ pub(super) fn span(ui: &mut Ui, span: &mut Span, may_be_endless: bool) {
 }
 
 /// A menu of things to add. Returns the one that is chosen.
-pub(super) fn menu<T>(ui: &mut Ui, label: &str, choices: impl IntoIterator<Item = T>, title: impl Fn(&T) -> &'static str) -> Option<T> {
+pub(super) fn menu<T>(
+    ui: &mut Ui,
+    label: &str,
+    choices: impl IntoIterator<Item = T>,
+    title: impl Fn(&T) -> &'static str,
+) -> Option<T> {
     let mut chosen = None;
-    ui.menu_button(label, |ui| choices.into_iter().for_each(|choice| chosen = ui.button(title(&choice)).clicked().then_some(choice).or(chosen.take())));
+    ui.menu_button(label, |ui| {
+        choices
+            .into_iter()
+            .for_each(|choice| chosen = ui.button(title(&choice)).clicked().then_some(choice).or(chosen.take()))
+    });
     chosen
 }
 

@@ -17,7 +17,11 @@ use crate::editor::{Selection, Status};
 
 fn new_spawner(scene: &Scene) -> Spawner {
     let mut spawner = Spawner::new(fresh_name("ball", scene.spawners.iter().map(|spawner| &spawner.name)));
-    spawner = spawner.with_var("pos.x", 0.0).with_var("pos.y", 2.0).with_var("angle", 20.0..=70.0).with_var("speed", 5.0..=15.0);
+    spawner = spawner
+        .with_var("pos.x", 0.0)
+        .with_var("pos.y", 2.0)
+        .with_var("angle", 20.0..=70.0)
+        .with_var("speed", 5.0..=15.0);
     spawner.behaviours = vec![Behaviour::Gravity(9.8), Behaviour::Move, Behaviour::Bounce { radius: 0.25 }];
     (spawner.launch, spawner.interval) = (Some(Launch::new("angle", "speed")), Some(Span::Seconds(0.5)));
     spawner
@@ -42,11 +46,15 @@ fn spawner_list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection) {
 
 fn spawning(ui: &mut Ui, spawner: &mut Spawner, status: &Status) {
     ui.horizontal(|ui| {
-        fields::optional(ui, "Spawn every", &mut spawner.interval, || Span::Seconds(0.5)).on_hover_text("It also bounds the bodies alive at once");
+        fields::optional(ui, "Spawn every", &mut spawner.interval, || Span::Seconds(0.5))
+            .on_hover_text("It also bounds the bodies alive at once");
         spawner.interval.iter_mut().for_each(|interval| fields::span(ui, interval, false));
     });
-    let launches = fields::optional(ui, "Launch by angle and speed", &mut spawner.launch, || Launch::new("angle", "speed"));
-    if launches.on_hover_text("Sets vel from the variables angle, in degrees, and speed").changed() && spawner.launch.is_some() {
+    let launches =
+        fields::optional(ui, "Launch by angle and speed", &mut spawner.launch, || Launch::new("angle", "speed"));
+    if launches.on_hover_text("Sets vel from the variables angle, in degrees, and speed").changed()
+        && spawner.launch.is_some()
+    {
         for (name, range) in [("angle", 20.0..=70.0), ("speed", 5.0..=15.0)] {
             spawner.vars.set(name, spawner.vars.get(name).unwrap_or(range.into()));
         }
@@ -61,7 +69,8 @@ fn timing(ui: &mut Ui, scene: &mut Scene, status: &Status) {
         Timestep::Seconds(seconds) => fields::number(ui, "Seconds a tick", seconds),
         _ => {}
     });
-    fields::optional(ui, "Shared definitions", &mut scene.definitions, String::new).on_hover_text("Constants and functions for every rule");
+    fields::optional(ui, "Shared definitions", &mut scene.definitions, String::new)
+        .on_hover_text("Constants and functions for every rule");
     scene.definitions.iter_mut().for_each(|text| rule::editor(ui, text, status));
 }
 

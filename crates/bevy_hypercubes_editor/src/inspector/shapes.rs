@@ -28,7 +28,10 @@ fn place(ui: &mut Ui, shape: &mut Shape) {
     ui.label(title(shape));
     match shape {
         Shape::Floor { y } => number(ui, "height", y),
-        Shape::Wall { at, .. } | Shape::Box { centre: at, .. } | Shape::Circle { centre: at, .. } | Shape::Segment { from: at, .. } => point(ui, "at", at),
+        Shape::Wall { at, .. }
+        | Shape::Box { centre: at, .. }
+        | Shape::Circle { centre: at, .. }
+        | Shape::Segment { from: at, .. } => point(ui, "at", at),
         _ => {}
     }
 }
@@ -36,7 +39,9 @@ fn place(ui: &mut Ui, shape: &mut Shape) {
 fn extent(ui: &mut Ui, shape: &mut Shape) {
     match shape {
         Shape::Wall { facing, .. } => _ = ui.horizontal(|ui| point(ui, "facing", facing)),
-        Shape::Box { size, angle, .. } => _ = ui.horizontal_wrapped(|ui| (point(ui, "size", size), number(ui, "angle", angle))),
+        Shape::Box { size, angle, .. } => {
+            _ = ui.horizontal_wrapped(|ui| (point(ui, "size", size), number(ui, "angle", angle)))
+        }
         Shape::Circle { radius, .. } => _ = ui.horizontal(|ui| size(ui, "radius", radius)),
         Shape::Segment { to, .. } => _ = ui.horizontal(|ui| point(ui, "to", to)),
         _ => {}
@@ -47,7 +52,9 @@ pub(super) fn colliders(ui: &mut Ui, colliders: &mut Vec<Collider>) {
     fields::list(ui, colliders, |ui, _, collider| {
         let is_removed = fields::row(ui, "Remove this collider", |ui| place(ui, &mut collider.shape));
         extent(ui, &mut collider.shape);
-        ui.horizontal(|ui| (size(ui, "bounciness", &mut collider.restitution), size(ui, "friction", &mut collider.friction)));
+        ui.horizontal(|ui| {
+            (size(ui, "bounciness", &mut collider.restitution), size(ui, "friction", &mut collider.friction))
+        });
         is_removed
     });
     colliders.extend(fields::menu(ui, "Add collider", SHAPES, title).map(|shape| Collider::new(shape, 0.6)));

@@ -16,7 +16,11 @@ impl Frame {
     pub fn around(points: impl Iterator<Item = Vec3>, area: Rect) -> Frame {
         let points = points.map(Vec3::truncate).filter(|point| point.abs().max_element() < 1e9 && point.is_finite());
         let (low, high) = points.fold((Vec2::MAX, Vec2::MIN), |(low, high), point| (low.min(point), high.max(point)));
-        let (centre, size) = if low.x < high.x || low.y < high.y { (low.midpoint(high), high - low) } else { (Vec2::new(10.0, 7.0), Vec2::splat(24.0)) };
+        let (centre, size) = if low.x < high.x || low.y < high.y {
+            (low.midpoint(high), high - low)
+        } else {
+            (Vec2::new(10.0, 7.0), Vec2::splat(24.0))
+        };
         Frame { centre, scale: (0.84 * (Vec2::new(area.width(), area.height()) / size).min_element()).clamp(1e-6, 1e6) }
     }
 
@@ -53,8 +57,12 @@ pub(super) fn rounded(value: f32, step: f32) -> f32 {
 impl Canvas<'_> {
     pub fn screen(&self, point: Vec3) -> Option<Pos2> {
         let pixel = match &self.lens {
-            Lens::Flat(Frame { centre, scale }) => self.area.center() + egui::vec2(point.x - centre.x, centre.y - point.y) * *scale,
-            Lens::Camera(camera) => Pos2::from(camera.0.world_to_viewport(&camera.1, point).ok()?.to_array()) / self.ui.ctx().zoom_factor(),
+            Lens::Flat(Frame { centre, scale }) => {
+                self.area.center() + egui::vec2(point.x - centre.x, centre.y - point.y) * *scale
+            }
+            Lens::Camera(camera) => {
+                Pos2::from(camera.0.world_to_viewport(&camera.1, point).ok()?.to_array()) / self.ui.ctx().zoom_factor()
+            }
         };
         (pixel.x.abs() < 1e7 && pixel.y.abs() < 1e7).then_some(pixel)
     }
@@ -67,15 +75,21 @@ impl Canvas<'_> {
                 Some(Vec3::new(centre.x + offset.x, centre.y - offset.y, z))
             }
             Lens::Camera(camera) => {
-                let ray = camera.0.viewport_to_world(&camera.1, Vec2::new(pixel.x, pixel.y) * self.ui.ctx().zoom_factor()).ok()?;
-                ray.intersect_plane(Vec3::Z * z, InfinitePlane3d::new(Vec3::Z)).map(|distance| ray.get_point(distance).with_z(z))
+                let ray = camera
+                    .0
+                    .viewport_to_world(&camera.1, Vec2::new(pixel.x, pixel.y) * self.ui.ctx().zoom_factor())
+                    .ok()?;
+                ray.intersect_plane(Vec3::Z * z, InfinitePlane3d::new(Vec3::Z))
+                    .map(|distance| ray.get_point(distance).with_z(z))
             }
         }
     }
 
     /// The length in the world of a pixel near a point.
     pub fn pixel(&self, near: Vec3) -> f32 {
-        let step = |pixel: Pos2| Some(self.world(pixel + egui::vec2(0.0, 64.0), near.z)?.distance(self.world(pixel, near.z)?) / 64.0);
+        let step = |pixel: Pos2| {
+            Some(self.world(pixel + egui::vec2(0.0, 64.0), near.z)?.distance(self.world(pixel, near.z)?) / 64.0)
+        };
         self.screen(near).and_then(step).filter(|step| *step > 0.0).unwrap_or(1.0)
     }
 
@@ -90,12 +104,15 @@ impl Canvas<'_> {
         let Lens::Flat(Frame { centre, scale }) = self.lens else { return };
         self.painter.rect_filled(self.area, 0.0, palette::BACKDROP);
         let power = 10_f32.powf((50.0 / scale).log10().ceil());
-        let step = [0.2, 0.5, 1.0].map(|share| share * power).into_iter().find(|step| step * scale >= 50.0).unwrap_or(power);
+        let step =
+            [0.2, 0.5, 1.0].map(|share| share * power).into_iter().find(|step| step * scale >= 50.0).unwrap_or(power);
         let count = (self.area.size().max_elem() / 100.0) as i32 + 2;
         for index in -count..=count {
             let value = ((centre / step).round() + index as f32) * step;
             let Some(pixel) = self.screen(value.extend(0.0)) else { continue };
-            let label = |at: Pos2, anchor, value| self.painter.text(at, anchor, rounded(value, step), FontId::proportional(10.0), Color32::from_gray(105));
+            let label = |at: Pos2, anchor, value| {
+                self.painter.text(at, anchor, rounded(value, step), FontId::proportional(10.0), Color32::from_gray(105))
+            };
             self.painter.vline(pixel.x, self.area.y_range(), Stroke::new(1.0, palette::GRID));
             self.painter.hline(self.area.x_range(), pixel.y, Stroke::new(1.0, palette::GRID));
             label(Pos2::new(pixel.x + 3.0, self.area.bottom() - 2.0), egui::Align2::LEFT_BOTTOM, value.x);
@@ -127,22 +144,36 @@ impl Canvas<'_> {
     /// Text that is moved into view, and readable on any ground.
     pub fn label(&self, at: Pos2, text: &str, colour: Color32) {
         let galley = self.painter.layout_no_wrap(text.to_owned(), FontId::proportional(12.0), colour);
-        let at = at.min(self.area.max - galley.size() - egui::vec2(6.0, 16.0)).max(self.area.min + egui::vec2(4.0, 4.0));
-        self.painter.rect_filled(Rect::from_min_size(at, galley.size()).expand(2.0), 3.0, palette::BACKDROP.gamma_multiply(0.8));
+        let at =
+            at.min(self.area.max - galley.size() - egui::vec2(6.0, 16.0)).max(self.area.min + egui::vec2(4.0, 4.0));
+        self.painter.rect_filled(
+            Rect::from_min_size(at, galley.size()).expand(2.0),
+            3.0,
+            palette::BACKDROP.gamma_multiply(0.8),
+        );
         self.painter.galley(at, galley, colour);
     }
 
     /// Draws a handle. While it is dragged, returns where to, in round numbers.
     pub fn handle(&self, id: Id, place: Vec3, colour: Color32, meaning: &str) -> Option<Vec3> {
-        let pixel = self.screen(place).filter(|pixel| self.area.contains(*pixel) || self.ui.ctx().is_being_dragged(id))?;
+        let pixel =
+            self.screen(place).filter(|pixel| self.area.contains(*pixel) || self.ui.ctx().is_being_dragged(id))?;
         let response = self.ui.interact(Rect::from_center_size(pixel, [14.0; 2].into()), id, Sense::drag());
         response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, meaning));
         // Handles fade with the distance from the pointer, so that they do not hide the level.
-        let distance = self.ui.input(|input| input.pointer.hover_pos()).map_or(f32::MAX, |pointer| pointer.distance(pixel));
-        let strength = if colour == palette::SPAWN { 1.0 } else { egui::remap_clamp(distance, 40.0..=160.0, 1.0..=0.3) };
+        let distance =
+            self.ui.input(|input| input.pointer.hover_pos()).map_or(f32::MAX, |pointer| pointer.distance(pixel));
+        let strength =
+            if colour == palette::SPAWN { 1.0 } else { egui::remap_clamp(distance, 40.0..=160.0, 1.0..=0.3) };
         let size = if response.hovered() || response.dragged() { 11.0 } else { 7.0 };
         let edge = Stroke::new(1.0, Color32::BLACK.gamma_multiply(strength));
-        self.painter.rect(Rect::from_center_size(pixel, [size; 2].into()), 1.5, colour.gamma_multiply(strength), edge, egui::StrokeKind::Outside);
+        self.painter.rect(
+            Rect::from_center_size(pixel, [size; 2].into()),
+            1.5,
+            colour.gamma_multiply(strength),
+            edge,
+            egui::StrokeKind::Outside,
+        );
         let response = response.on_hover_cursor(egui::CursorIcon::Grab).on_hover_text(meaning);
         let pointer = response.interact_pointer_pos().filter(|_| response.drag_delta() != egui::Vec2::ZERO)?;
         let (moved, step) = (self.world(pointer, place.z)?, 3.0 * self.pixel(place));

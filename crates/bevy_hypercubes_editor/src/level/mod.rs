@@ -29,14 +29,27 @@ pub(crate) struct LevelView {
 
 fn body_radius(scene: &Scene, spawner: usize) -> f32 {
     let mut behaviours = scene.spawners.get(spawner).into_iter().flat_map(|spawner| &spawner.behaviours);
-    behaviours.find_map(|behaviour| if let Behaviour::Bounce { radius } = behaviour { Some(*radius) } else { None }).unwrap_or(0.0)
+    behaviours
+        .find_map(|behaviour| if let Behaviour::Bounce { radius } = behaviour { Some(*radius) } else { None })
+        .unwrap_or(0.0)
 }
 
 impl LevelView {
-    pub fn show(&mut self, ui: &mut Ui, world: &mut World, scene: &mut Scene, selection: Selection, ghost: &mut Option<Ghost>, is_standalone: bool) {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        world: &mut World,
+        scene: &mut Scene,
+        selection: Selection,
+        ghost: &mut Option<Ghost>,
+        is_standalone: bool,
+    ) {
         let area = ui.available_rect_before_wrap();
         let mut cameras = world.query::<(&Camera, &GlobalTransform)>();
-        let camera = cameras.iter(world).filter(|(camera, _)| camera.is_active && !is_standalone).min_by_key(|(camera, _)| camera.order);
+        let camera = cameras
+            .iter(world)
+            .filter(|(camera, _)| camera.is_active && !is_standalone)
+            .min_by_key(|(camera, _)| camera.order);
         let lens = match camera {
             Some((camera, place)) => Lens::Camera(Box::new((camera.clone(), *place))),
             None => Lens::Flat(self.own_frame(ui, area, scene, selection, &Status::of(world, selection))),
@@ -49,33 +62,48 @@ impl LevelView {
         self.areas.resize_with(scene.spawners.len(), SpawnArea::default);
         for (index, (spawner, area)) in scene.spawners.iter().zip(&mut self.areas).enumerate() {
             let is_selected = index == selection.spawner;
-            let status = Status::of(world, if is_selected { selection } else { Selection { spawner: index, check: 0 } });
+            let status =
+                Status::of(world, if is_selected { selection } else { Selection { spawner: index, check: 0 } });
             if let Some(spawn) = area.draw(&canvas, spawner, &status, is_selected) {
                 *ghost = Some(Ghost::new(spawn, Vec::new()));
             }
         }
         for (body, place) in world.query::<(&Body, &Transform)>().iter(world) {
             let spawner = world.resource::<Level>().spawners().iter().position(|spawner| *spawner == body.spawner());
-            if let Some(spawner) = spawner.filter(|spawner| scene.spawners.get(*spawner).is_some_and(|spawner| !spawner.position_vars().is_empty())) {
+            if let Some(spawner) = spawner.filter(|spawner| {
+                scene.spawners.get(*spawner).is_some_and(|spawner| !spawner.position_vars().is_empty())
+            }) {
                 canvas.disc(place.translation, body_radius(scene, spawner), Color32::from_gray(215), Stroke::NONE);
             }
         }
         ghost.iter().for_each(|ghost| draw_ghost(&canvas, ghost, body_radius(scene, selection.spawner)));
 
         // Later handles lie on top, and the spawner's are the most used.
-        scene.zones.iter_mut().enumerate().for_each(|(index, zone)| shapes::drag(&canvas, egui::Id::new(("zone", index)), &mut zone.shape, palette::ZONE));
+        scene.zones.iter_mut().enumerate().for_each(|(index, zone)| {
+            shapes::drag(&canvas, egui::Id::new(("zone", index)), &mut zone.shape, palette::ZONE)
+        });
         for (index, collider) in scene.colliders.iter_mut().enumerate() {
             shapes::drag(&canvas, egui::Id::new(("collider", index)), &mut collider.shape, palette::SOLID);
         }
-        if let Some((spawner, area)) = scene.spawners.get_mut(selection.spawner).zip(self.areas.get_mut(selection.spawner)) {
+        if let Some((spawner, area)) =
+            scene.spawners.get_mut(selection.spawner).zip(self.areas.get_mut(selection.spawner))
+        {
             area.drag(&canvas, spawner);
         }
         if scene.spawners.get(selection.spawner).is_some_and(|spawner| spawner.position_vars().is_empty()) {
             let note = "This spawner has no position. Its results are in the plot.";
-            canvas.painter.text(area.center(), egui::Align2::CENTER_CENTER, note, egui::FontId::default(), Color32::GRAY);
+            canvas.painter.text(
+                area.center(),
+                egui::Align2::CENTER_CENTER,
+                note,
+                egui::FontId::default(),
+                Color32::GRAY,
+            );
         }
         let corner = egui::Rect::from_min_size(area.right_top() + egui::vec2(-74.0, 6.0), egui::vec2(68.0, 20.0));
-        if matches!(canvas.lens, Lens::Flat(_)) && ui.put(corner, egui::Button::new("Fit view")).on_hover_text("Drag to pan, and scroll to zoom").clicked() {
+        if matches!(canvas.lens, Lens::Flat(_))
+            && ui.put(corner, egui::Button::new("Fit view")).on_hover_text("Drag to pan, and scroll to zoom").clicked()
+        {
             (self.frame, self.has_scouted, self.scout) = (None, false, Background::default());
         }
     }
@@ -83,14 +111,21 @@ impl LevelView {
     /// The editor's own view, after the user has panned and zoomed it.
     fn own_frame(&mut self, ui: &Ui, area: egui::Rect, scene: &Scene, selection: Selection, status: &Status) -> Frame {
         let fit = |path: &[Vec3]| {
-            let shapes = scene.colliders.iter().map(|collider| collider.shape).chain(scene.zones.iter().map(|zone| zone.shape));
-            let level: Vec<Vec3> = shapes.flat_map(shapes::extent).chain(scene.spawners.iter().flat_map(spawn_area::corners)).collect();
+            let shapes =
+                scene.colliders.iter().map(|collider| collider.shape).chain(scene.zones.iter().map(|zone| zone.shape));
+            let level: Vec<Vec3> =
+                shapes.flat_map(shapes::extent).chain(scene.spawners.iter().flat_map(spawn_area::corners)).collect();
             // A level with areas of its own says best how large it is.
             let path = if scene.zones.iter().any(|zone| !shapes::extent(zone.shape).is_empty()) { &[] } else { path };
             Frame::around(level.iter().chain(path).copied(), area)
         };
         if let Some((compiled, spawner)) = status.compiled.clone().filter(|_| !self.has_scouted) {
-            let script = Script { scene: compiled, selection: Selection { spawner, ..selection }, spawn: Vec::new(), draws: Vec::new() };
+            let script = Script {
+                scene: compiled,
+                selection: Selection { spawner, ..selection },
+                spawn: Vec::new(),
+                draws: Vec::new(),
+            };
             if let Some(flight) = self.scout.update(&script, fly) {
                 (self.frame, self.has_scouted) = (Some(fit(&flight.unwrap_or_default().places)), true);
             }

@@ -10,7 +10,10 @@ use crate::palette;
 /// The corners of a box's front face and then of its back, each in order round it.
 fn corners(centre: Point, size: Point, angle: f32) -> Vec<Vec3> {
     let (half, turn) = (Vec3::from(size.0) / 2.0, Quat::from_rotation_z(angle.to_radians()));
-    let face = |z| [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| Vec3::from(centre.0) + turn * (half * Vec3::new(x, y, z)));
+    let face = |z| {
+        [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+            .map(|(x, y)| Vec3::from(centre.0) + turn * (half * Vec3::new(x, y, z)))
+    };
     [face(1.0), face(-1.0)].concat()
 }
 
@@ -71,10 +74,14 @@ pub(super) fn draw_zone(canvas: &Canvas, zone: &Zone) {
 pub(super) fn drag(canvas: &Canvas, id: Id, shape: &mut Shape, colour: Color32) {
     let nearest = face(canvas, *shape);
     let handle = |meaning: &str, place: Vec3| canvas.handle(id.with(meaning), place, colour, meaning);
-    let carry = |meaning: &str, point: &mut Point| handle(meaning, point.0.into()).into_iter().for_each(|moved| point.0 = moved.into());
+    let carry = |meaning: &str, point: &mut Point| {
+        handle(meaning, point.0.into()).into_iter().for_each(|moved| point.0 = moved.into())
+    };
     match shape {
         Shape::Floor { y } => *y = nearest.and_then(|(at, _)| handle("Move the floor", at)).map_or(*y, |moved| moved.y),
-        Shape::Wall { at, .. } => nearest.and_then(|(at, _)| handle("Move the wall", at)).into_iter().for_each(|moved| at.0 = moved.into()),
+        Shape::Wall { at, .. } => {
+            nearest.and_then(|(at, _)| handle("Move the wall", at)).into_iter().for_each(|moved| at.0 = moved.into())
+        }
         Shape::Box { centre, size, angle } => {
             let (middle, turn) = (Vec3::from(centre.0), Vec2::from_angle(angle.to_radians()));
             let corner = middle + turn.rotate(Vec2::new(size.0[0], size.0[1]) / 2.0).extend(0.0);

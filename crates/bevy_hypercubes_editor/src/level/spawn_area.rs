@@ -22,7 +22,9 @@ fn ends(spawner: &Spawner, name: &str) -> [f32; 2] {
 /// The low and the high corner of the spawn area. There are none if the spawner has no position.
 pub(super) fn corners(spawner: &Spawner) -> Vec<Vec3> {
     let names = spawner.position_vars();
-    let corner = |end: usize| Vec3::from_array(std::array::from_fn(|axis| names.get(axis).map_or(0.0, |name| ends(spawner, name)[end])));
+    let corner = |end: usize| {
+        Vec3::from_array(std::array::from_fn(|axis| names.get(axis).map_or(0.0, |name| ends(spawner, name)[end])))
+    };
     if names.is_empty() { Vec::new() } else { vec![corner(0), corner(1)] }
 }
 
@@ -48,7 +50,11 @@ impl Sheet<'_> {
             let view = View { axes, slices: Vec::new() };
             Some((picture.texture(canvas.ui.ctx(), report, &view).filter(|_| axes != [None; 2])?, view, report))
         });
-        let colour = if painted.is_some() { Color32::WHITE.gamma_multiply(if status.is_stale { 0.4 } else { 0.92 }) } else { palette::SPAWN.gamma_multiply(0.12) };
+        let colour = if painted.is_some() {
+            Color32::WHITE.gamma_multiply(if status.is_stale { 0.4 } else { 0.92 })
+        } else {
+            palette::SPAWN.gamma_multiply(0.12)
+        };
         let mut mesh = Mesh::with_texture(painted.as_ref().map(|(texture, ..)| *texture).unwrap_or_default());
         for [across, up] in steps().flat_map(|step| [[step, 0.0], [step, 1.0]]) {
             let uv = if painted.is_some() { Pos2::new(across, 1.0 - up) } else { egui::epaint::WHITE_UV };
@@ -61,9 +67,11 @@ impl Sheet<'_> {
 
         let (_, view, report) = painted.filter(|_| is_selected)?;
         let pointer = canvas.ui.input(|input| input.pointer.hover_pos())?;
-        let shares = Some((self.shares)(canvas.world(pointer, edge[0].z)?)).filter(|shares| shares.iter().all(|share| (0.0..=1.0).contains(share)))?;
+        let shares = Some((self.shares)(canvas.world(pointer, edge[0].z)?))
+            .filter(|shares| shares.iter().all(|share| (0.0..=1.0).contains(share)))?;
         let response = canvas.ui.interact(bounds, Id::new(("sheet", self.names)), Sense::click());
-        let response = response.on_hover_text_at_pointer(format!("{}\nClick to play it", picture.seen(shares)?.words()));
+        let response =
+            response.on_hover_text_at_pointer(format!("{}\nClick to play it", picture.seen(shares)?.words()));
         response.clicked().then(|| view.spawn(&report.0, shares))
     }
 }
@@ -90,7 +98,10 @@ impl Fan {
 
     fn shares(self, point: Vec3) -> [f32; 2] {
         let share = |value: f32, [low, high]: [f32; 2]| (value - low) / (high - low);
-        [share(self.angle(point, self.angles[0].midpoint(self.angles[1])), self.angles), share(point.distance(self.middle), self.radii)]
+        [
+            share(self.angle(point, self.angles[0].midpoint(self.angles[1])), self.angles),
+            share(point.distance(self.middle), self.radii),
+        ]
     }
 }
 
@@ -108,7 +119,8 @@ impl SpawnArea {
         if canvas.ui.ctx().dragged_id().is_none() || self.speed_scale[0] >= self.speed_scale[1] {
             self.speed_scale = if speeds[0] < speeds[1] { speeds } else { [0.0, speeds[1].max(1e-6)] };
         }
-        let [inner, outer] = speeds.map(|speed| egui::remap(speed, self.speed_scale[0]..=self.speed_scale[1], FAN[0]..=FAN[1]).max(0.0));
+        let [inner, outer] =
+            speeds.map(|speed| egui::remap(speed, self.speed_scale[0]..=self.speed_scale[1], FAN[0]..=FAN[1]).max(0.0));
         let radii = [inner.min(outer - THINNEST), outer].map(|radius| radius * canvas.pixel(middle));
         Some(Fan { middle, angles: if low < high { [low, high] } else { [low - 2.0, high + 2.0] }, speeds, radii })
     }
@@ -127,9 +139,13 @@ impl SpawnArea {
         let mut clicked = area.draw(canvas, &mut self.pictures[0], status, is_selected);
         if let Some((fan, launch)) = self.fan(canvas, spawner, middle).zip(spawner.launch.as_ref()) {
             let names = [Some(launch.angle.as_str()), Some(launch.speed.as_str())];
-            let sheet = Sheet { names, place: &|shares| fan.place(shares), shares: &|point| fan.shares(point), pieces: 48 };
+            let sheet =
+                Sheet { names, place: &|shares| fan.place(shares), shares: &|point| fan.shares(point), pieces: 48 };
             clicked = sheet.draw(canvas, &mut self.pictures[1], status, is_selected).or(clicked);
-            canvas.line(&[fan.place([0.0; 2]), middle, fan.place([1.0, 0.0])], Stroke::new(1.0, palette::SPAWN.gamma_multiply(0.4)));
+            canvas.line(
+                &[fan.place([0.0; 2]), middle, fan.place([1.0, 0.0])],
+                Stroke::new(1.0, palette::SPAWN.gamma_multiply(0.4)),
+            );
         }
         clicked
     }
@@ -138,20 +154,34 @@ impl SpawnArea {
         let handle = |meaning: &str, place| canvas.handle(Id::new(meaning), place, palette::SPAWN, meaning);
         for (index, behaviour) in spawner.behaviours.iter_mut().enumerate() {
             if let Behaviour::Attractor { at: point, .. } | Behaviour::Homing { target: point, .. } = behaviour {
-                point.0 = canvas.handle(Id::new(("pull", index)), point.0.into(), palette::SPAWN, "Move the point that pulls").map_or(point.0, Into::into);
+                point.0 = canvas
+                    .handle(Id::new(("pull", index)), point.0.into(), palette::SPAWN, "Move the point that pulls")
+                    .map_or(point.0, Into::into);
             }
         }
         let [low, high] = corners(spawner)[..] else { return };
-        let (middle, names): (_, Vec<String>) = (low.midpoint(high), spawner.position_vars().into_iter().map(str::to_owned).collect());
+        let (middle, names): (_, Vec<String>) =
+            (low.midpoint(high), spawner.position_vars().into_iter().map(str::to_owned).collect());
         if let Some((fan, launch)) = self.fan(canvas, spawner, middle).zip(spawner.launch.clone()) {
             for (end, meaning) in ["Least angle and speed", "Greatest angle and speed"].into_iter().enumerate() {
                 let Some(moved) = handle(meaning, fan.place([end as f32; 2])) else { continue };
-                let speed = egui::remap(moved.distance(middle) / canvas.pixel(middle), FAN[0]..=FAN[1], self.speed_scale[0]..=self.speed_scale[1]);
+                let speed = egui::remap(
+                    moved.distance(middle) / canvas.pixel(middle),
+                    FAN[0]..=FAN[1],
+                    self.speed_scale[0]..=self.speed_scale[1],
+                );
                 set_end(spawner, &launch.angle, end, fan.angle(moved, fan.angles[end]).round());
-                set_end(spawner, &launch.speed, end, rounded(speed.max(fan.speeds[0].min(0.0)), (self.speed_scale[1] - self.speed_scale[0]) / 30.0));
+                set_end(
+                    spawner,
+                    &launch.speed,
+                    end,
+                    rounded(speed.max(fan.speeds[0].min(0.0)), (self.speed_scale[1] - self.speed_scale[0]) / 30.0),
+                );
             }
         }
-        for (end, (meaning, corner)) in [("Low corner of the spawn area", low), ("High corner of the spawn area", high)].into_iter().enumerate() {
+        for (end, (meaning, corner)) in
+            [("Low corner of the spawn area", low), ("High corner of the spawn area", high)].into_iter().enumerate()
+        {
             let moved = (low.truncate() != high.truncate()).then(|| handle(meaning, corner.with_z(middle.z))).flatten();
             for (name, value) in moved.iter().flat_map(|moved| names.iter().zip([moved.x, moved.y])) {
                 if matches!(spawner.vars.get(name), Some(Var::Range(..))) {
@@ -162,7 +192,14 @@ impl SpawnArea {
         let shift = handle("Move the spawn area", middle).map(|moved| (moved - middle).truncate().to_array());
         for (name, shift) in names.iter().zip(shift.into_iter().flatten()) {
             let [low, high] = ends(spawner, name).map(|end| rounded(end + shift, canvas.pixel(middle)));
-            spawner.vars.set(name, if matches!(spawner.vars.get(name), Some(Var::Range(..))) { Var::Range(low, high) } else { Var::Number(low) });
+            spawner.vars.set(
+                name,
+                if matches!(spawner.vars.get(name), Some(Var::Range(..))) {
+                    Var::Range(low, high)
+                } else {
+                    Var::Number(low)
+                },
+            );
         }
     }
 }

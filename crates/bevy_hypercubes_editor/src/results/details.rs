@@ -19,8 +19,16 @@ impl Details {
         egui::CollapsingHeader::new("Decided over time").default_open(true).show_unindented(ui, |ui| {
             let points = shared.0.history.iter().map(|(time, decided)| [time.as_secs_f64() * 1e3, decided * 100.0]);
             let points: Vec<_> = [[0.0; 2]].into_iter().chain(points).collect();
-            let plot = Plot::new("progress").height(84.0).include_y(0.0).include_y(100.0).allow_scroll(false).allow_drag(false).allow_zoom(false);
-            let plot = plot.x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32)).y_axis_formatter(|mark, _| format!("{}%", mark.value));
+            let plot = Plot::new("progress")
+                .height(84.0)
+                .include_y(0.0)
+                .include_y(100.0)
+                .allow_scroll(false)
+                .allow_drag(false)
+                .allow_zoom(false);
+            let plot = plot
+                .x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32))
+                .y_axis_formatter(|mark, _| format!("{}%", mark.value));
             plot.show(ui, |plot| plot.line(Line::new("", points).color(palette::YES).width(2.0)));
         });
         if let Some(Ok(remarks)) = self.writer.update(shared, |report, _| Ok(report.0.remarks())) {

@@ -20,7 +20,15 @@ pub(crate) struct Results {
 }
 
 impl Results {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, status: &Status, is_live: &mut bool, ghost: &mut Option<Ghost>) -> Option<Request> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        selection: &mut Selection,
+        status: &Status,
+        is_live: &mut bool,
+        ghost: &mut Option<Ghost>,
+    ) -> Option<Request> {
         ui.add_space(6.0);
         if scene.spawners.is_empty() {
             ui.label("Add a spawner on the left. Its checks are verified here.");
@@ -29,14 +37,22 @@ impl Results {
         let request = controls(ui, scene, selection, status, is_live);
         ui.separator();
         let Some(shared) = &status.report else {
-            ui.label(if status.is_running { "Verifying…" } else { "Press Verify to see which spawns surely pass, and which surely fail." });
+            ui.label(if status.is_running {
+                "Verifying…"
+            } else {
+                "Press Verify to see which spawns surely pass, and which surely fail."
+            });
             return request;
         };
         let report = &*shared.0;
         summary(ui, report, status);
         ui.horizontal(|ui| {
             let button = ui.add_enabled(report.counterexample.is_some(), egui::Button::new("Show a failure"));
-            if let Some(failure) = report.counterexample.as_ref().filter(|_| button.on_hover_text("Play a spawn that is shown to fail").clicked()) {
+            if let Some(failure) = report
+                .counterexample
+                .as_ref()
+                .filter(|_| button.on_hover_text("Play a spawn that is shown to fail").clicked())
+            {
                 *ghost = Some(Ghost::new(failure.spawn.clone(), failure.draws.clone()));
             }
             self.suggester.button(ui, report);
@@ -52,24 +68,42 @@ impl Results {
 fn time_field(ui: &mut Ui, span: &mut Span, timestep: Timestep) {
     let Some(ticks) = span.ticks(timestep) else { return };
     let mut seconds = if let Span::Seconds(seconds) = *span { seconds } else { f64::from(ticks) * timestep.seconds() };
-    let field = egui::DragValue::new(&mut seconds).range(0.0..=1e5).clamp_existing_to_range(false).speed(0.02).max_decimals(2);
+    let field =
+        egui::DragValue::new(&mut seconds).range(0.0..=1e5).clamp_existing_to_range(false).speed(0.02).max_decimals(2);
     let label = ui.label(RichText::new("T =").size(15.0));
-    if ui.add_sized([64.0, 28.0], field.suffix(" s")).labelled_by(label.id).on_hover_text("Drag, or click to type").changed() {
+    if ui
+        .add_sized([64.0, 28.0], field.suffix(" s"))
+        .labelled_by(label.id)
+        .on_hover_text("Drag, or click to type")
+        .changed()
+    {
         *span = Span::Seconds(seconds);
     }
 }
 
-fn controls(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, status: &Status, is_live: &mut bool) -> Option<Request> {
+fn controls(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    selection: &mut Selection,
+    status: &Status,
+    is_live: &mut bool,
+) -> Option<Request> {
     let (timestep, mut request) = (scene.timestep, None);
     let property = scene.spawners[selection.spawner].checks.get(selection.check).map(|check| &check.property);
     let label = match property {
-        Some(Property::Always { during: Span::Forever, .. } | Property::NeverNan { during: Span::Forever }) => "Verify for all time",
+        Some(Property::Always { during: Span::Forever, .. } | Property::NeverNan { during: Span::Forever }) => {
+            "Verify for all time"
+        }
         Some(Property::Always { .. } | Property::NeverNan { .. }) => "Verify for T seconds",
         _ => "Verify exit in T seconds",
     };
     ui.horizontal(|ui| {
-        let button = egui::Button::new(RichText::new(label).size(16.0).color(Color32::WHITE)).fill(palette::BUTTON).min_size([210.0, 34.0].into());
-        if ui.add(button).on_hover_text("Prove which spawns pass and which fail (F5)").clicked() || ui.input(|input| input.key_pressed(egui::Key::F5)) {
+        let button = egui::Button::new(RichText::new(label).size(16.0).color(Color32::WHITE))
+            .fill(palette::BUTTON)
+            .min_size([210.0, 34.0].into());
+        if ui.add(button).on_hover_text("Prove which spawns pass and which fail (F5)").clicked()
+            || ui.input(|input| input.key_pressed(egui::Key::F5))
+        {
             request = Some(Request::Verify);
             if scene.spawners[selection.spawner].checks.is_empty() {
                 inspector::add_check(scene, selection, 0);
@@ -82,9 +116,15 @@ fn controls(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, status: &
     ui.horizontal(|ui| {
         let checks = &scene.spawners[selection.spawner].checks;
         if let Some(check) = checks.get(selection.check) {
-            egui::ComboBox::from_id_salt("check").width(110.0).truncate().selected_text(&check.name).show_ui(ui, |ui| {
-                checks.iter().enumerate().for_each(|(index, check)| _ = ui.selectable_value(&mut selection.check, index, &check.name));
-            });
+            egui::ComboBox::from_id_salt("check").width(110.0).truncate().selected_text(&check.name).show_ui(
+                ui,
+                |ui| {
+                    checks
+                        .iter()
+                        .enumerate()
+                        .for_each(|(index, check)| _ = ui.selectable_value(&mut selection.check, index, &check.name));
+                },
+            );
         }
         ui.menu_button("New check", |ui| inspector::check_menu(ui, scene, selection));
         ui.checkbox(is_live, "Live").on_hover_text("Verify again at every edit, also during a drag");
@@ -117,7 +157,11 @@ fn summary(ui: &mut Ui, report: &CheckReport, status: &Status) {
     let mut left = bar.left();
     for (share, colour) in [(report.yes, palette::YES), (report.maybe, palette::MAYBE), (report.no, palette::NO)] {
         let right = left + bar.width() * share as f32;
-        ui.painter().rect_filled(egui::Rect::from_x_y_ranges(left..=right, bar.y_range()), 0.0, colour.gamma_multiply(if status.is_stale { 0.4 } else { 1.0 }));
+        ui.painter().rect_filled(
+            egui::Rect::from_x_y_ranges(left..=right, bar.y_range()),
+            0.0,
+            colour.gamma_multiply(if status.is_stale { 0.4 } else { 1.0 }),
+        );
         left = right;
     }
     // Two lines always, so that the plot does not jump during a drag.

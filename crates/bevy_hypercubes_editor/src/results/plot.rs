@@ -1,7 +1,7 @@
 //! The regions over any two axes.
 
 use bevy_egui::egui::{self, Color32, Ui};
-use egui_plot::{MarkerShape, Plot, PlotImage, PlotPoint, Points};
+use egui_plot::{GridInput, GridMark, MarkerShape, Plot, PlotImage, PlotPoint, Points};
 use hypercubes::CheckReport;
 
 use crate::background::Same;
@@ -24,7 +24,11 @@ fn telling_axes(report: &CheckReport) -> [Option<usize>; 2] {
     let width = |[low, high]: [f32; 2]| f64::from(high) - f64::from(low);
     let mut depths = vec![0.0; report.axes.len()];
     for region in report.regions().take(2000) {
-        depths.iter_mut().zip(region.bounds).zip(&report.axes).for_each(|((depth, side), axis)| *depth += (width(axis.range) / width(*side)).ln().min(9.0));
+        depths
+            .iter_mut()
+            .zip(region.bounds)
+            .zip(&report.axes)
+            .for_each(|((depth, side), axis)| *depth += (width(axis.range) / width(*side)).ln().min(9.0));
     }
     let mut axes: Vec<usize> = (0..depths.len()).filter(|axis| width(report.axes[*axis].range) > 0.0).collect();
     if axes.len() > 2 {
@@ -33,15 +37,31 @@ fn telling_axes(report: &CheckReport) -> [Option<usize>; 2] {
     [axes.first().copied(), axes.get(1).copied()]
 }
 
+/// Five to ten round values along an axis, each with a label.
+fn round_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
+    let power = 10_f64.powf(((high - low) / 7.0).log10().floor());
+    let step = [1.0, 2.0, 5.0]
+        .map(|digit| digit * power)
+        .into_iter()
+        .find(|step| (high - low) / step <= 7.0)
+        .unwrap_or(10.0 * power);
+    let values = (0..9).map(|index| ((low / step).ceil() + f64::from(index)) * step).filter(|value| *value <= high);
+    values.map(|value| GridMark { value, step_size: high - low }).collect()
+}
+
 impl RegionPlot {
     pub fn show(&mut self, ui: &mut Ui, shared: &Same<CheckReport>, is_stale: bool, ghost: &mut Option<Ghost>) {
         let report = &*shared.0;
         if !self.names.iter().eq(report.axes.iter().map(|axis| &axis.name)) {
-            *self = RegionPlot { names: report.axes.iter().map(|axis| axis.name.clone()).collect(), ..RegionPlot::default() };
+            *self = RegionPlot {
+                names: report.axes.iter().map(|axis| axis.name.clone()).collect(),
+                ..RegionPlot::default()
+            };
             self.view.slices = vec![None; report.axes.len()];
         }
         if !self.is_chosen {
-            (self.view.axes, self.is_chosen) = (telling_axes(report), report.stop.is_some() || report.cells_tried > 200);
+            (self.view.axes, self.is_chosen) =
+                (telling_axes(report), report.stop.is_some() || report.cells_tried > 200);
         }
         if self.view.axes[0].is_some() {
             self.choose_axes(ui);
@@ -54,7 +74,8 @@ impl RegionPlot {
     fn choose_axes(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
             for (side, label) in ["Across", "Up"].into_iter().enumerate() {
-                let (old, name) = (self.view.axes[side], |axis: Option<usize>| axis.map_or("nothing", |axis| &self.names[axis]));
+                let (old, name) =
+                    (self.view.axes[side], |axis: Option<usize>| axis.map_or("nothing", |axis| &self.names[axis]));
                 ui.label(label);
                 egui::ComboBox::from_id_salt(label).selected_text(name(old)).show_ui(ui, |ui| {
                     for axis in (0..self.names.len()).map(Some).chain((side == 1).then_some(None)) {
@@ -74,37 +95,81 @@ impl RegionPlot {
     fn plot(&mut self, ui: &mut Ui, shared: &Same<CheckReport>, is_stale: bool, ghost: &mut Option<Ghost>) {
         let (report, axes) = (&*shared.0, self.view.axes);
         let ranges = axes.map(|axis| axis.map_or([0.0, 1.0], |axis| report.axes[axis].range.map(f64::from)));
-        let [[left, right], [bottom, top]] = ranges.map(|[low, high]| if low < high { [low, high] } else { [low - 0.5, high + 0.5] });
+        let [[left, right], [bottom, top]] =
+            ranges.map(|[low, high]| if low < high { [low, high] } else { [low - 0.5, high + 0.5] });
         let texture = self.picture.texture(ui.ctx(), shared, &self.view);
-        let marked = ghost.as_ref().map(|ghost| axes.map(|axis| axis.and_then(|axis| ghost.spawn.get(axis)).map_or(0.5, |value| f64::from(*value))));
-        let height = if axes[1].is_some() { (ui.available_width() * 0.68).min(ui.ctx().viewport_rect().height() * 0.38) } else { 70.0 };
-        let plot = Plot::new(("regions", axes)).height(height).show_axes([true, axes[1].is_some()]).show_grid(false).show_x(false).show_y(false);
-        let plot = plot.allow_scroll(false).set_margin_fraction([0.02; 2].into()).include_x(left).include_x(right).include_y(bottom).include_y(top);
+        let marked = ghost.as_ref().map(|ghost| {
+            axes.map(|axis| axis.and_then(|axis| ghost.spawn.get(axis)).map_or(0.5, |value| f64::from(*value)))
+        });
+        let height = if axes[1].is_some() {
+            (ui.available_width() * 0.68).min(ui.ctx().viewport_rect().height() * 0.38)
+        } else {
+            70.0
+        };
+        let plot = Plot::new(("regions", axes))
+            .height(height)
+            .show_axes([true, axes[1].is_some()])
+            .show_grid(false)
+            .show_x(false)
+            .show_y(false);
+        let plot = plot
+            .allow_scroll(false)
+            .set_margin_fraction([0.02; 2].into())
+            .include_x(left)
+            .include_x(right)
+            .include_y(bottom)
+            .include_y(top);
+        let plot = plot.x_grid_spacer(round_marks).y_grid_spacer(round_marks);
+        let plot = plot
+            .x_axis_formatter(|mark, _| (mark.value as f32 + 0.0).to_string())
+            .y_axis_formatter(|mark, _| (mark.value as f32 + 0.0).to_string());
         let shown = plot.show(ui, move |plot| {
-            let (middle, size) = (PlotPoint::new(left.midpoint(right), bottom.midpoint(top)), [(right - left) as f32, (top - bottom) as f32]);
+            let (middle, size) = (
+                PlotPoint::new(left.midpoint(right), bottom.midpoint(top)),
+                [(right - left) as f32, (top - bottom) as f32],
+            );
             let tint = Color32::WHITE.gamma_multiply(if is_stale { 0.4 } else { 1.0 });
             texture.into_iter().for_each(|texture| plot.image(PlotImage::new("", texture, middle, size).tint(tint)));
             for (radius, colour) in [(6.0, Color32::BLACK), (4.0, Color32::WHITE)] {
-                plot.points(Points::new("", marked.into_iter().collect::<Vec<_>>()).shape(MarkerShape::Circle).radius(radius).color(colour));
+                plot.points(
+                    Points::new("", marked.into_iter().collect::<Vec<_>>())
+                        .shape(MarkerShape::Circle)
+                        .radius(radius)
+                        .color(colour),
+                );
             }
         });
-        let Some(point) = shown.response.hover_pos().map(|pointer| shown.transform.value_from_position(pointer)) else { return };
+        let Some(point) = shown.response.hover_pos().map(|pointer| shown.transform.value_from_position(pointer)) else {
+            return;
+        };
         let shares = [((point.x - left) / (right - left)) as f32, ((point.y - bottom) / (top - bottom)) as f32];
-        if let Some(seen) = self.picture.seen(shares).filter(|_| shares.iter().all(|share| (0.0..=1.0).contains(share))) {
+        if let Some(seen) = self.picture.seen(shares).filter(|_| shares.iter().all(|share| (0.0..=1.0).contains(share)))
+        {
             let spawn = self.view.spawn(report, shares);
-            let values: Vec<String> = axes.into_iter().flatten().map(|axis| format!("{} = {:.3}", self.names[axis], spawn[axis])).collect();
-            if shown.response.on_hover_text_at_pointer(format!("{}\n{}\nClick to play it", values.join(", "), seen.words())).clicked() {
+            let values: Vec<String> =
+                axes.into_iter().flatten().map(|axis| format!("{} = {:.3}", self.names[axis], spawn[axis])).collect();
+            if shown
+                .response
+                .on_hover_text_at_pointer(format!("{}\n{}\nClick to play it", values.join(", "), seen.words()))
+                .clicked()
+            {
                 *ghost = Some(Ghost::new(spawn, Vec::new()));
             }
         }
     }
 
     fn slices(&mut self, ui: &mut Ui, report: &CheckReport) {
-        let hidden = report.axes.iter().zip(&mut self.view.slices).enumerate().filter(|(index, _)| !self.view.axes.contains(&Some(*index)));
+        let hidden = report
+            .axes
+            .iter()
+            .zip(&mut self.view.slices)
+            .enumerate()
+            .filter(|(index, _)| !self.view.axes.contains(&Some(*index)));
         for (_, (axis, slice)) in hidden {
             ui.horizontal(|ui| {
                 let ([low, high], mut is_sliced) = (axis.range, slice.is_some());
-                ui.checkbox(&mut is_sliced, format!("Slice {}", axis.name)).on_hover_text("Show one value of it, and not all at once");
+                ui.checkbox(&mut is_sliced, format!("Slice {}", axis.name))
+                    .on_hover_text("Show one value of it, and not all at once");
                 *slice = is_sliced.then(|| slice.unwrap_or(low.midpoint(high)).clamp(low, high));
                 match slice {
                     Some(value) => ui.add(egui::Slider::new(value, low..=high)),

@@ -37,20 +37,30 @@ pub(super) struct Suggester {
 impl Suggester {
     pub fn button(&mut self, ui: &mut Ui, report: &CheckReport) {
         let can_help = report.outcome != Outcome::Proved && !report.axes.is_empty();
-        let button = ui.add_enabled(can_help || self.is_open, egui::Button::new("Suggest safe ranges").selected(self.is_open));
+        let button =
+            ui.add_enabled(can_help || self.is_open, egui::Button::new("Suggest safe ranges").selected(self.is_open));
         self.is_open ^= button.on_hover_text("Find the largest ranges on which every spawn surely passes").clicked();
     }
 
     /// Returns whether ranges have been applied.
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, selection: Selection, status: &Status, report: &CheckReport) -> bool {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene,
+        selection: Selection,
+        status: &Status,
+        report: &CheckReport,
+    ) -> bool {
         let Some((compiled, spawner)) = status.compiled.clone().filter(|_| self.is_open) else {
             self.search = None;
             return false;
         };
         self.locked.retain(|name| report.axes.iter().any(|axis| axis.name == *name));
-        let question = Question { scene: compiled, selection: Selection { spawner, ..selection }, locked: self.locked.clone() };
+        let question =
+            Question { scene: compiled, selection: Selection { spawner, ..selection }, locked: self.locked.clone() };
         self.search.take_if(|search| search.question != question);
-        let search = self.search.get_or_insert_with(|| Search { question, worker: Background::default(), answer: None });
+        let search =
+            self.search.get_or_insert_with(|| Search { question, worker: Background::default(), answer: None });
         search.answer = search.worker.update(&search.question, answer).or(search.answer.take());
         let suggestion = search.answer.clone().and_then(Result::ok).flatten();
 
@@ -59,18 +69,34 @@ impl Suggester {
             egui::Grid::new("suggestion").show(ui, |ui| {
                 for axis in &report.axes {
                     let mut is_locked = self.locked.contains(&axis.name);
-                    if ui.checkbox(&mut is_locked, format!("Lock {}", axis.name)).on_hover_text("Keep this range whole").changed() {
+                    if ui
+                        .checkbox(&mut is_locked, format!("Lock {}", axis.name))
+                        .on_hover_text("Keep this range whole")
+                        .changed()
+                    {
                         self.locked.retain(|name| *name != axis.name);
                         self.locked.extend(is_locked.then(|| axis.name.clone()));
                     }
                     ui.weak(format!("{} to {}", axis.range[0], axis.range[1]));
-                    let new = suggestion.iter().flat_map(|suggestion| &suggestion.ranges).find(|(name, range)| *name == axis.name && *range != axis.range);
-                    ui.colored_label(palette::YES, new.map_or(String::new(), |(_, [low, high])| format!("becomes {low} to {high}")));
+                    let new = suggestion
+                        .iter()
+                        .flat_map(|suggestion| &suggestion.ranges)
+                        .find(|(name, range)| *name == axis.name && *range != axis.range);
+                    ui.colored_label(
+                        palette::YES,
+                        new.map_or(String::new(), |(_, [low, high])| format!("becomes {low} to {high}")),
+                    );
                     ui.end_row();
                 }
             });
             let footer = |ui: &mut Ui| match &search.answer {
-                Some(Ok(Some(found))) => (ui.button("Apply").clicked(), ui.label(format!("Proved. It keeps {:.1}% of the spawns.", found.share * 100.0))).0,
+                Some(Ok(Some(found))) => {
+                    (
+                        ui.button("Apply").clicked(),
+                        ui.label(format!("Proved. It keeps {:.1}% of the spawns.", found.share * 100.0)),
+                    )
+                        .0
+                }
                 Some(Ok(None)) => (false, ui.label("No safe ranges were found. Lock fewer, or change the level.")).0,
                 Some(Err(error)) => (false, ui.colored_label(palette::ERROR, error.message())).0,
                 None => (false, ui.spinner(), ui.label("Searching…")).0,
@@ -78,7 +104,9 @@ impl Suggester {
             ui.horizontal_wrapped(footer).inner
         };
         let is_applied = ui.group(content).inner;
-        for (name, [low, high]) in suggestion.into_iter().filter(|_| is_applied).flat_map(|suggestion| suggestion.ranges) {
+        for (name, [low, high]) in
+            suggestion.into_iter().filter(|_| is_applied).flat_map(|suggestion| suggestion.ranges)
+        {
             scene.spawners[selection.spawner].vars.set(&name, low..=high);
         }
         self.is_open &= !is_applied;

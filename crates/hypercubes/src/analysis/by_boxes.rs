@@ -55,7 +55,9 @@ impl Boxes {
 
     #[inline(always)]
     fn side(&self, index: usize, side: usize) -> Interval {
-        index.checked_sub(self.pack.len()).map_or_else(|| self.pack.side(side, index), |loose| self.loose[loose * self.width + side])
+        index
+            .checked_sub(self.pack.len())
+            .map_or_else(|| self.pack.side(side, index), |loose| self.loose[loose * self.width + side])
     }
 
     fn read(&self, index: usize, sides: &mut Vec<Interval>) {
@@ -130,7 +132,8 @@ impl<'a> BoxProver<'a> {
                 hopeful &= if self.model.ticks.is_some() { u64::MAX } else { !self.boxes.owners() };
             }
             each_lane(verdicts[1] & hopeful).for_each(|owner| ticks[owner] = [ticks[owner][0].min(state), state]);
-            let lost = hopeful & if meter.is_late() { u64::MAX } else { verdicts[0] & passing | verdicts[1] & !passing };
+            let lost =
+                hopeful & if meter.is_late() { u64::MAX } else { verdicts[0] & passing | verdicts[1] & !passing };
             if lost != 0 {
                 hopeful &= !lost;
                 self.boxes.retain(hopeful);
@@ -184,7 +187,7 @@ impl<'a> BoxProver<'a> {
         let BoxProver { model, boxes, next: merged, sides, members, clusters, .. } = self;
         let mut counts = [0; BATCH];
         (0..boxes.len()).for_each(|index| counts[boxes.owner(index)] += 1);
-        meter.spend(boxes.len());
+        meter.spend(3 * boxes.len());
         let crowded = (0..BATCH).filter(|owner| counts[*owner] > budget).fold(0, |owners, owner| owners | 1 << owner);
         if crowded == 0 {
             return 0;
@@ -194,8 +197,11 @@ impl<'a> BoxProver<'a> {
             members.clear();
             members.extend((0..boxes.len()).filter(|index| boxes.owner(*index) == owner));
             meter.spend(members.len() * boxes.width * 40);
-            for group in clusters.group(members.len(), budget / 2, &model.state, |cube, side| boxes.side(members[cube], side)) {
-                let hull = |side| group.iter().fold(Interval::EMPTY, |hull, cube| hull.join(boxes.side(members[*cube], side)));
+            for group in
+                clusters.group(members.len(), budget / 2, &model.state, |cube, side| boxes.side(members[cube], side))
+            {
+                let hull =
+                    |side| group.iter().fold(Interval::EMPTY, |hull, cube| hull.join(boxes.side(members[*cube], side)));
                 sides.clear();
                 sides.extend((0..boxes.width).map(hull));
                 merged.push(owner, sides);

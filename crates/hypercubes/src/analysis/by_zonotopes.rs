@@ -87,24 +87,36 @@ impl<'a> ZonotopeProver<'a> {
         let origins: Vec<usize> = self.model.free_axes(&cell.bounds).take(ORIGINS).collect();
         let sides: Vec<Interval> = cell.intervals().collect();
         self.cubes.len = 0;
-        *self.cubes.add() = Zonotope::of_box(&sides, &origins, self.model.state.iter().filter(|variable| !variable.is_discrete).count());
+        *self.cubes.add() = Zonotope::of_box(
+            &sides,
+            &origins,
+            self.model.state.iter().filter(|variable| !variable.is_discrete).count(),
+        );
         self.runs.iter_mut().for_each(|run| run.blame = Default::default());
         self.endings.all.clear();
         self.endings.ticks = Cell::NO_TICKS;
         self.endings.hopeful.clear();
         for (spawn, passes) in probe.iter().flat_map(|probe| probe.plays()) {
-            let offset = |axis: &usize| 2.0 * (f64::from(spawn[*axis]) - sides[*axis].middle()) / width(cell.bounds[*axis]);
+            let offset =
+                |axis: &usize| 2.0 * (f64::from(spawn[*axis]) - sides[*axis].middle()) / width(cell.bounds[*axis]);
             self.endings.hopeful.push((std::array::from_fn(|symbol| origins.get(symbol).map_or(0.0, offset)), passes));
         }
 
         let mut was_crowded = false;
         let is_complete = self.run(method, &mut was_crowded, meter);
         let Endings { all, ticks, .. } = &self.endings;
-        let agreed = all.first().and_then(|first| first.passes).filter(|first| all.iter().all(|ending| ending.passes == Some(*first)));
+        let agreed = all
+            .first()
+            .and_then(|first| first.passes)
+            .filter(|first| all.iter().all(|ending| ending.passes == Some(*first)));
         let cell = match agreed {
             _ if !is_complete => None,
             Some(passes) => Some(cell.clone().decided(passes, *ticks)),
-            None => best_slab(all, &cell.bounds, &origins, meter).map(|slab| Cell { slab: Some(Box::new(slab)), ticks: *ticks, ..cell.clone() }),
+            None => best_slab(all, &cell.bounds, &origins, meter).map(|slab| Cell {
+                slab: Some(Box::new(slab)),
+                ticks: *ticks,
+                ..cell.clone()
+            }),
         };
         let mut blame = vec![0.0; sides.len()];
         for (symbol, axis) in origins.iter().enumerate() {
@@ -121,7 +133,6 @@ impl<'a> ZonotopeProver<'a> {
             if !dispatch!(self.level, _ => self.step(state, meter)) || self.endings.hopeful.len() < needed {
                 return false;
             }
-            if super::knob("T", 0.0) > 0.0 && state % super::knob("T", 0.0) as u32 == 0 { eprintln!("t{state} cubes {} endings {}", self.cubes.len, self.endings.all.len()); for c in self.cubes.zonotopes[..self.cubes.len].iter().take(super::knob("TN", 1.0) as usize) { eprintln!("    {}", c.ranges.iter().zip(&c.forms).map(|(r, f)| format!("[{:.4},{:.4}] o{:.2e} p{:.2e}", r.lo, r.hi, c.noise.influences(f).iter().sum::<f64>(), c.noise.spread(f).1 - c.noise.influences(f).iter().sum::<f64>())).collect::<Vec<_>>().join(" | ")); } } //DBG
             if self.cubes.len == 0 {
                 return true;
             }

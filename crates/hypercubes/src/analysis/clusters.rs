@@ -12,6 +12,9 @@ use crate::model::Variable;
 /// Cubes that differ by less than this share of their own width are merged whatever the budget.
 const OVERLAP: f32 = 0.02;
 
+/// What a variable that no branch reads counts for, beside one that steers.
+const PASSIVE_WEIGHT: f32 = 0.1;
+
 /// How many ends are compared at once.
 const CHUNK: usize = 8;
 
@@ -60,7 +63,7 @@ impl Clusters {
                 row.as_flattened_mut()[2 * index..][..2].copy_from_slice(&ends);
                 (low, high) = (low.min(ends[0]), high.max(ends[1]));
             }
-            let weight = if variable.is_discrete { 1e3 } else if variable.steers { 1.0 } else { super::knob("NS", 0.05) as f32 };
+            let weight = if variable.steers { 1.0 } else { PASSIVE_WEIGHT };
             let scale = weight / (high - low).max(1e-30);
             for row in self.rows.chunks_exact_mut(self.chunks) {
                 row.as_flattened_mut()[2 * index..][..2].iter_mut().for_each(|end| *end = (*end - low) * scale);
@@ -70,7 +73,9 @@ impl Clusters {
         self.groups.push(self.measure(0..count));
         self.worst.clear();
         self.worst.push((self.groups[0].loss.to_bits(), 0));
-        while self.groups.len() < target && let Some((1.., worst)) = self.worst.pop() {
+        while self.groups.len() < target
+            && let Some((1.., worst)) = self.worst.pop()
+        {
             let Group { members, cut: (column, at), .. } = self.groups[worst].clone();
             let mut border = members.start;
             for place in members.clone() {

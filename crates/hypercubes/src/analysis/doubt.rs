@@ -28,7 +28,8 @@ fn pick<'a>(cells: &'a [Cell], workshop: &Workshop) -> Vec<&'a Cell> {
     let undecided = || cells.iter().filter(|cell| cell.verdict == Verdict::Maybe);
     // Of very many cells, some thousands stand for the rest.
     let stride = undecided().count().div_ceil(8192).max(1);
-    let weighed: Vec<_> = undecided().step_by(stride).map(|cell| (cell, cell.shares(&workshop.space)[2].max(1e-300))).collect();
+    let weighed: Vec<_> =
+        undecided().step_by(stride).map(|cell| (cell, cell.shares(&workshop.space)[2].max(1e-300))).collect();
     let (total, mut passed, mut picked) = (weighed.iter().map(|(_, share)| share).sum::<f64>(), 0.0, Vec::new());
     for (cell, share) in weighed {
         passed += share;
@@ -48,24 +49,42 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
         let luck: [Luck; LANES] = std::array::from_fn(|_| Luck::Seeded(rng.u64(..)));
         let play = |nudge: f64, luck| {
             let value = |axis: usize, lane: usize| spawns[lane][axis] + (nudge * width(workshop.space[axis])) as f32;
-            let by_axis: Vec<_> = (0..workshop.space.len()).map(|axis| std::array::from_fn(|lane| value(axis, lane))).collect();
+            let by_axis: Vec<_> =
+                (0..workshop.space.len()).map(|axis| std::array::from_fn(|lane| value(axis, lane))).collect();
             workshop.with_worker(|worker, meter| worker.player.play(&by_axis, luck, meter)).map(|play| play.passes)
         };
         let (plain, nudged) = (play(0.0, luck), play(1e-5, luck));
-        let extremes = if workshop.model.draws() { [0.0, 1.0].map(|share| play(0.0, [Luck::Steady(share); LANES])) } else { [plain; 2] };
-        for lane in (0..LANES).filter(|lane| [plain, nudged, extremes[0], extremes[1]].iter().all(|plays| plays[*lane].is_some())) {
+        let extremes = if workshop.model.draws() {
+            [0.0, 1.0].map(|share| play(0.0, [Luck::Steady(share); LANES]))
+        } else {
+            [plain; 2]
+        };
+        for lane in (0..LANES)
+            .filter(|lane| [plain, nudged, extremes[0], extremes[1]].iter().all(|plays| plays[*lane].is_some()))
+        {
             played += 1;
             passing += u32::from(plain[lane] == Some(true));
             lucky += u32::from(extremes.iter().any(|plays| plays[lane] != plain[lane]));
             touchy += u32::from(nudged[lane] != plain[lane]);
         }
     }
-    let undecided: f64 = cells.iter().filter(|cell| cell.verdict == Verdict::Maybe).take(20_000).map(|cell| cell.shares(&workshop.space)[2]).sum();
+    let undecided: f64 = cells
+        .iter()
+        .filter(|cell| cell.verdict == Verdict::Maybe)
+        .take(20_000)
+        .map(|cell| cell.shares(&workshop.space)[2])
+        .sum();
     let reason = match stop {
         _ if lucky * 2 > played => Reason::Chance,
         Stop::Finished => Reason::Border,
         // A plain border is thin, so a nudge crosses it often only when next to nothing is left.
-        _ if touchy * 12 > played => if undecided > 1e-3 { Reason::Chaos } else { Reason::Border },
+        _ if touchy * 12 > played => {
+            if undecided > 1e-3 {
+                Reason::Chaos
+            } else {
+                Reason::Border
+            }
+        }
         _ => Reason::Unfinished,
     };
     (played > 0).then(|| Doubt { reason, samples: played, estimated_yes: f64::from(passing) / f64::from(played) })

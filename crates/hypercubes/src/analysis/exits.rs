@@ -30,8 +30,14 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
             let (probe, _) = workshop.probe(&cell);
             let passing = probe.runs().filter(|(_, play, _)| play.passes == Some(true));
             reached = passing.fold(reached, |reached, (_, play, _)| reached.max(rank(end, play.tick)));
-            let axis = workshop.model.free_axes(&cell.bounds).max_by(|a, b| probe.moves_state[*a].total_cmp(&probe.moves_state[*b]));
-            let Some(axis) = axis.filter(|_| reached < rank(end, cell.ticks[end]) && !workshop.deadline.has_passed()) else { break };
+            let axis = workshop
+                .model
+                .free_axes(&cell.bounds)
+                .max_by(|a, b| probe.moves_state[*a].total_cmp(&probe.moves_state[*b]));
+            let Some(axis) = axis.filter(|_| reached < rank(end, cell.ticks[end]) && !workshop.deadline.has_passed())
+            else {
+                break;
+            };
             open.swap_remove(place);
             open.extend(cell.halves(axis).into_iter().map(|half| tightened(half, workshop)));
         }

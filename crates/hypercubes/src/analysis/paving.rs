@@ -115,7 +115,11 @@ impl Paving {
     pub fn decided(&self) -> [f64; 2] {
         match self.settled.first().map(|cell| cell.verdict) {
             _ if self.is_all_yes() => [0.0, 1.0],
-            Some(Verdict::No) if self.waiting.is_empty() && self.settled.iter().all(|cell| cell.verdict == Verdict::No) => [1.0, 0.0],
+            Some(Verdict::No)
+                if self.waiting.is_empty() && self.settled.iter().all(|cell| cell.verdict == Verdict::No) =>
+            {
+                [1.0, 0.0]
+            }
             _ => self.decided.map(|share| (share - 1e-15 * (self.serial + self.settled.len() as u64) as f64).max(0.0)),
         }
     }
@@ -148,17 +152,20 @@ impl Paving {
         }
         self.rounds += 1;
         // With no volume left to gain, it takes turns between a proof of the rest and a hunt for one failure.
-        let hunts = lacking <= 0.0 && require >= 100.0 || (!is_known && self.waiting.peek().is_some_and(|top| top.shares[2] < 1e-9));
+        let hunts = lacking <= 0.0 && require >= 100.0
+            || (!is_known && self.waiting.peek().is_some_and(|top| top.shares[2] < 1e-9));
         self.set_dives(hunts && self.rounds % 32 >= 16);
-        let count = if self.dives { 16 } else { (self.waiting.len() / 3).clamp(4, 1024) }.min(allowed.try_into().unwrap_or(usize::MAX));
+        let count = if self.dives { 16 } else { (self.waiting.len() / 3).clamp(4, 1024) }
+            .min(allowed.try_into().unwrap_or(usize::MAX));
         let mut cells = Vec::new();
-        while cells.len() < count && let Some(Waiting { cell, shares, .. }) = self.waiting.pop() {
+        while cells.len() < count
+            && let Some(Waiting { cell, shares, .. }) = self.waiting.pop()
+        {
             self.decided = [self.decided[0] - shares[0], self.decided[1] - shares[1]];
             self.memory -= memory(&cell);
             cells.push(cell);
         }
         self.tried += cells.len() as u64;
-        if super::knob("R", 0.0) > 0.0 { eprintln!("{} {} top {:?} {}", cells.len(), self.strategy.dbg(), cells[0].bounds, cells[0].slab.is_some()); } //DBG
         let attempts = workshop.round(cells, &mut self.strategy, hunts);
         attempts.into_iter().try_for_each(|attempt| self.take(attempt, workshop))?;
         Ok(None)
@@ -175,7 +182,8 @@ impl Paving {
     }
 
     fn take(&mut self, Attempt { probe, pieces, .. }: Attempt, workshop: &Workshop) -> Result<(), Error> {
-        let is_wanted = |passes: Option<bool>| passes.is_none() || (passes == Some(false) && self.counterexample.is_none());
+        let is_wanted =
+            |passes: Option<bool>| passes.is_none() || (passes == Some(false) && self.counterexample.is_none());
         if let Some((spawn, _, luck)) = probe.runs().find(|(_, play, _)| is_wanted(play.passes)) {
             self.try_spawn(spawn, luck, workshop)?;
         }
@@ -184,7 +192,11 @@ impl Paving {
             if piece.verdict == Verdict::No && self.counterexample.is_none() {
                 self.try_spawn(&piece.centre(), Luck::Steady(0.5), workshop)?;
                 // Such a run never ends, so it is the proof alone that shows it to fail.
-                self.counterexample.get_or_insert(Counterexample { spawn: piece.centre(), tick: None, draws: Vec::new() });
+                self.counterexample.get_or_insert(Counterexample {
+                    spawn: piece.centre(),
+                    tick: None,
+                    draws: Vec::new(),
+                });
             }
             self.add(piece, &workshop.space, probe.least_margin(), is_final);
         }
@@ -193,7 +205,9 @@ impl Paving {
 
     /// Plays a spawn, and makes it the counterexample if it fails.
     pub fn try_spawn(&mut self, spawn: &[f32], luck: Luck, workshop: &Workshop) -> Result<(), Error> {
-        let failure = workshop.with_worker(|_, meter| if meter.is_late() { Ok(None) } else { replay(workshop.model, spawn, luck, meter) })?;
+        let failure = workshop.with_worker(|_, meter| {
+            if meter.is_late() { Ok(None) } else { replay(workshop.model, spawn, luck, meter) }
+        })?;
         self.counterexample = failure.or(self.counterexample.take());
         Ok(())
     }

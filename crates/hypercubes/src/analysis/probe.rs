@@ -32,9 +32,16 @@ fn simplest([low, high]: [f32; 2]) -> f32 {
 const PAIRS: usize = 6;
 
 impl Probe {
-    pub fn new(model: &Model, player: &mut Player, cell: &Cell, scales: &OnceLock<Vec<f64>>, meter: &mut Meter) -> Probe {
+    pub fn new(
+        model: &Model,
+        player: &mut Player,
+        cell: &Cell,
+        scales: &OnceLock<Vec<f64>>,
+        meter: &mut Meter,
+    ) -> Probe {
         let (axes, free) = (cell.bounds.len(), model.free_axes(&cell.bounds).collect::<Vec<_>>());
-        let seed = cell.bounds.as_flattened().iter().fold(0, |seed: u64, end| seed.rotate_left(13) ^ u64::from(end.to_bits()));
+        let seed =
+            cell.bounds.as_flattened().iter().fold(0, |seed: u64, end| seed.rotate_left(13) ^ u64::from(end.to_bits()));
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut probe = Probe { moves_margin: vec![0.0; axes], moves_state: vec![0.0; axes], ..Probe::default() };
         for faces in free.chunks(PAIRS).chain(free.is_empty().then_some(&[][..])) {
@@ -50,7 +57,8 @@ impl Probe {
                 let corner = (first_corner + other / 2) ^ ((other % 2) * usize::MAX);
                 for (place, axis) in free.iter().enumerate() {
                     let [low, high] = cell.bounds[*axis];
-                    let share = if other < 1 << free.len().min(16) { (corner >> (place % 16) & 1) as f32 } else { rng.f32() };
+                    let share =
+                        if other < 1 << free.len().min(16) { (corner >> (place % 16) & 1) as f32 } else { rng.f32() };
                     spawns[*axis][lane] = Luck::Steady(share).draw(low, high);
                 }
                 luck[lane] = [Luck::Steady(0.0), Luck::Steady(1.0), Luck::Seeded(rng.u64(..))][rng.usize(..3)];
@@ -70,7 +78,12 @@ impl Probe {
         for (lane, axis) in faces.iter().flat_map(|axis| [axis; 2]).enumerate() {
             let gap = Some(f64::from((plays[lane].margin - centre.margin).abs())).filter(|gap| *gap < 1e30);
             self.moves_margin[*axis] += gap.unwrap_or(if plays[lane].passes == centre.passes { 0.0 } else { 1e30 });
-            self.moves_state[*axis] += player.distances.iter().zip(weights).map(|(apart, weight)| f64::from(apart[lane]) * weight).sum::<f64>();
+            self.moves_state[*axis] += player
+                .distances
+                .iter()
+                .zip(weights)
+                .map(|(apart, weight)| f64::from(apart[lane]) * weight)
+                .sum::<f64>();
         }
     }
 
@@ -97,8 +110,9 @@ impl Probe {
 /// What a unit of each variable counts for. Those that no branch reads lose a proof little.
 fn weights(model: &Model, player: &Player) -> Vec<f64> {
     let weight = |(variable, [least, most]): (&Variable, &[[f32; LANES]; 2])| {
-        let extent = f64::from(most.iter().copied().fold(f32::MIN, f32::max)) - f64::from(least.iter().copied().fold(f32::MAX, f32::min));
-        if extent > 0.0 { (if variable.steers { 1.0 } else { super::knob("NW", 0.1) }) / extent } else { 0.0 }
+        let extent = f64::from(most.iter().copied().fold(f32::MIN, f32::max))
+            - f64::from(least.iter().copied().fold(f32::MAX, f32::min));
+        if extent > 0.0 { (if variable.steers { 1.0 } else { 0.1 }) / extent } else { 0.0 }
     };
     model.state.iter().zip(&player.extents).map(weight).collect()
 }

@@ -10,9 +10,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::ENDLESS_TICKS;
 use super::cell::{Bounds, Cell};
 use super::round::Workshop;
-use super::ENDLESS_TICKS;
 use crate::domains::Interval;
 use crate::executors::{BoxStepper, Meter, Step};
 use crate::model::Model;
@@ -53,7 +53,10 @@ fn parts(range: Interval, width: f64) -> Vec<(i16, Interval)> {
         (index, range.meet(Interval::between([low, high]).or_nan(index == first)))
     };
     // An end on a grid line starts no new cube.
-    (first..=last).map(part).filter(|(index, part)| !part.is_empty() && (*index == first || part.lo < part.hi)).collect()
+    (first..=last)
+        .map(part)
+        .filter(|(index, part)| !part.is_empty() && (*index == first || part.lo < part.hi))
+        .collect()
 }
 
 /// The cubes of the grid that a box meets, unless they are more than `limit`.
@@ -63,7 +66,8 @@ fn cubes(sides: &[Interval], width: f64, limit: usize) -> Option<Vec<(Index, Vec
         let longer = |(index, offsets): &(Index, Vec<Interval>), (next, part): &(i16, Interval)| {
             ([&index[..], &[*next]].concat(), [&offsets[..], &[*part]].concat())
         };
-        (cubes.len() * parts.len() <= limit).then(|| cubes.iter().flat_map(|cube| parts.iter().map(|part| longer(cube, part))).collect())
+        (cubes.len() * parts.len() <= limit)
+            .then(|| cubes.iter().flat_map(|cube| parts.iter().map(|part| longer(cube, part))).collect())
     })
 }
 
@@ -81,7 +85,8 @@ fn union(a: &Arc<[u32]>, b: &Arc<[u32]>) -> Arc<[u32]> {
 fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[bool; 2]>, Stop> {
     let model: &Model = workshop.model;
     let mut verdicts = vec![[false; 2]; origins.len()];
-    let initial = (0..).zip(origins).map(|(origin, cell)| Cube { offsets: cell.intervals().collect(), origins: [origin].into() });
+    let initial =
+        (0..).zip(origins).map(|(origin, cell)| Cube { offsets: cell.intervals().collect(), origins: [origin].into() });
     let mut state: Vec<Cube> = initial.collect();
     for tick in 0..=model.ticks.unwrap_or(ENDLESS_TICKS) {
         let step_all = |chunk: &[Cube]| {
@@ -97,9 +102,13 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
                 cube.origins.iter().for_each(|origin| verdicts[*origin as usize][verdict] = true);
             }
             for sides in step.boxes() {
-                for (index, offsets) in cubes(sides, width, CUBE_LIMIT.saturating_sub(next.len())).ok_or(Stop::MemoryLimit)? {
+                for (index, offsets) in
+                    cubes(sides, width, CUBE_LIMIT.saturating_sub(next.len())).ok_or(Stop::MemoryLimit)?
+                {
                     meter.spend(200 + cube.origins.len());
-                    let known = next.entry(index).or_insert_with(|| Cube { offsets: offsets.clone(), origins: cube.origins.clone() });
+                    let known = next
+                        .entry(index)
+                        .or_insert_with(|| Cube { offsets: offsets.clone(), origins: cube.origins.clone() });
                     known.offsets.iter_mut().zip(offsets).for_each(|(known, new)| *known = known.join(new));
                     known.origins = union(&known.origins, &cube.origins);
                 }
@@ -125,8 +134,10 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
 pub(super) fn pass(workshop: &Workshop, cells: &mut Vec<Cell>, width: f64) -> Result<u64, Stop> {
     let mut origins = Vec::new();
     for cell in cells.iter().filter(|cell| cell.verdict == Verdict::Maybe) {
-        let parts = cubes(&cell.intervals().collect::<Vec<_>>(), width, CUBE_LIMIT - origins.len()).ok_or(Stop::MemoryLimit)?;
-        let bounds = |offsets: Vec<Interval>| offsets.iter().map(|side| [side.lo + 0.0, side.hi + 0.0]).collect::<Bounds>();
+        let parts =
+            cubes(&cell.intervals().collect::<Vec<_>>(), width, CUBE_LIMIT - origins.len()).ok_or(Stop::MemoryLimit)?;
+        let bounds =
+            |offsets: Vec<Interval>| offsets.iter().map(|side| [side.lo + 0.0, side.hi + 0.0]).collect::<Bounds>();
         origins.extend(parts.into_iter().map(|(_, offsets)| Cell::new(bounds(offsets))));
     }
     let verdicts = analyse(workshop, &origins, width)?;
@@ -145,7 +156,10 @@ mod tests {
     #[test]
     fn the_outer_indices_hold_all_that_is_beyond_them() {
         let parts = parts(Interval::new(32_766.5, f32::INFINITY), 1.0);
-        assert_eq!(parts, [(32_766, Interval::new(32_766.5, 32_767.0)), (32_767, Interval::new(32_767.0, f32::INFINITY))]);
+        assert_eq!(
+            parts,
+            [(32_766, Interval::new(32_766.5, 32_767.0)), (32_767, Interval::new(32_767.0, f32::INFINITY))]
+        );
     }
 
     #[test]
@@ -153,7 +167,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(3);
         for _ in 0..5000 {
             let width = 100.0 / f64::from(1 << rng.u32(..9));
-            let mut values = [(); 3].map(|()| if rng.bool() { (f64::from(rng.i32(-5..5)) * width) as f32 } else { rng.f32() * 40.0 - 20.0 });
+            let mut values = [(); 3].map(|()| {
+                if rng.bool() { (f64::from(rng.i32(-5..5)) * width) as f32 } else { rng.f32() * 40.0 - 20.0 }
+            });
             values.sort_by(f32::total_cmp);
             let parts = parts(Interval::new(values[0], values[2]), width);
             for value in values {

@@ -8,7 +8,12 @@ use crate::model::Model;
 use crate::report::Counterexample;
 
 /// The run as a counterexample if it fails. A run that stops with a fault is an error.
-pub(super) fn replay(model: &Model, spawn: &[f32], mut luck: Luck, meter: &mut Meter) -> Result<Option<Counterexample>, Error> {
+pub(super) fn replay(
+    model: &Model,
+    spawn: &[f32],
+    mut luck: Luck,
+    meter: &mut Meter,
+) -> Result<Option<Counterexample>, Error> {
     let (mut machine, mut draws) = (Machine::default(), Vec::new());
     let mut state: Vec<Scalar> = spawn.iter().map(|value| Scalar::Float(*value)).collect();
     let last = model.ticks.unwrap_or(ENDLESS_TICKS);
@@ -28,5 +33,9 @@ pub(super) fn replay(model: &Model, spawn: &[f32], mut luck: Luck, meter: &mut M
             return Ok(None);
         }
     }
-    Ok(ending.filter(|(passes, _)| !passes).map(|(_, tick)| Counterexample { spawn: spawn.to_vec(), tick: Some(tick), draws }))
+    Ok(ending.filter(|(passes, _)| !passes).map(|(_, tick)| Counterexample {
+        spawn: spawn.to_vec(),
+        tick: Some(tick),
+        draws,
+    }))
 }

@@ -10,7 +10,6 @@ use super::cell::{Cell, width};
 use super::options::Options;
 use super::probe::Probe;
 use super::strategy::{Cost, Method, Strategy};
-use super::knob;
 use crate::executors::{Deadline, Meter, Player};
 use crate::model::Model;
 use crate::report::Verdict;
@@ -50,7 +49,14 @@ pub(super) struct Workshop<'a> {
 
 impl<'a> Workshop<'a> {
     pub fn new(model: &'a Model, options: &'a Options, deadline: Deadline) -> Workshop<'a> {
-        Workshop { model, space: model.axes.iter().map(|axis| axis.range).collect(), options, deadline, scales: OnceLock::new(), idle: Mutex::default() }
+        Workshop {
+            model,
+            space: model.axes.iter().map(|axis| axis.range).collect(),
+            options,
+            deadline,
+            scales: OnceLock::new(),
+            idle: Mutex::default(),
+        }
     }
 
     pub fn with_worker<T>(&self, job: impl FnOnce(&mut Worker<'a>, &mut Meter) -> T) -> T {
@@ -69,7 +75,9 @@ impl<'a> Workshop<'a> {
 
     /// Plays a cell, and returns the work that it took too.
     pub fn probe(&self, cell: &Cell) -> (Probe, u64) {
-        self.with_worker(|worker, meter| (Probe::new(self.model, &mut worker.player, cell, &self.scales, meter), meter.work))
+        self.with_worker(|worker, meter| {
+            (Probe::new(self.model, &mut worker.player, cell, &self.scales, meter), meter.work)
+        })
     }
 
     /// Refines each cell once. With `hunts`, the aim is the last few spawns and not volume.
@@ -78,18 +86,29 @@ impl<'a> Workshop<'a> {
             let (probe, work) = self.probe(&cell);
             let (agreed, undecided) = (probe.agreed(), self.undecided(&cell));
             let cost = Cost { work: work as f64, ..Cost::default() };
-            Attempt { cell, probe, agreed, undecided, cost, was_crowded: [true; 2], blame: Vec::new(), pieces: Vec::new() }
+            Attempt {
+                cell,
+                probe,
+                agreed,
+                undecided,
+                cost,
+                was_crowded: [true; 2],
+                blame: Vec::new(),
+                pieces: Vec::new(),
+            }
         };
         let mut attempts: Vec<Attempt> = cells.into_par_iter().with_min_len(4).map(play).collect();
         strategy.next_round();
-        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.cost.work as u64));
+        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.cost.work));
 
         for method in Method::ALL {
             let is_open = |attempt: &&mut Attempt| {
-                attempt.cell.verdict == Verdict::Maybe && (!method.is_rich() || attempt.was_crowded[usize::from(method.uses_boxes())])
+                attempt.cell.verdict == Verdict::Maybe
+                    && (!method.is_rich() || attempt.was_crowded[usize::from(method.uses_boxes())])
             };
             let open = attempts.iter_mut().filter(is_open);
-            let mut chosen: Vec<&mut Attempt> = open.filter(|attempt| strategy.tries(method, attempt.agreed, self.options.domain)).collect();
+            let mut chosen: Vec<&mut Attempt> =
+                open.filter(|attempt| strategy.tries(method, attempt.agreed, self.options.domain)).collect();
             let limit = strategy.work_limit();
             if method.uses_boxes() {
                 // The batches do not depend on the number of threads, so neither does the answer.
@@ -114,7 +133,8 @@ impl<'a> Workshop<'a> {
         let better = found.filter(|(undecided, cell)| cell.verdict != Verdict::Maybe || *undecided < attempt.undecided);
         // A cell with no volume still counts as a try.
         let offered = attempt.undecided + 1e-200;
-        attempt.cost = Cost { work: work as f64, offered, gain: better.as_ref().map_or(0.0, |(left, _)| offered - left) };
+        attempt.cost =
+            Cost { work: work as f64, offered, gain: better.as_ref().map_or(0.0, |(left, _)| offered - left) };
         if let Some(better) = better {
             (attempt.undecided, attempt.cell) = better;
         }
@@ -147,7 +167,9 @@ impl<'a> Workshop<'a> {
         let at_zero = |axis: &usize| hunts && rest.bounds[*axis][0] <= 0.0 && rest.bounds[*axis][1] >= 0.0;
         let parts = match self.model.free_axes(&rest.bounds).find(at_zero) {
             Some(axis) => Some(rest.signs(axis)),
-            None => self.split_axis(&rest, &attempt.cell.bounds, &attempt.probe, &attempt.blame).map(|axis| rest.halves(axis)),
+            None => self
+                .split_axis(&rest, &attempt.cell.bounds, &attempt.probe, &attempt.blame)
+                .map(|axis| rest.halves(axis)),
         };
         match parts {
             Some(parts) => parts.into_iter().for_each(|part| part.trim(&mut attempt.pieces)),
@@ -158,18 +180,33 @@ impl<'a> Workshop<'a> {
     /// The axis whose halving promises most. `played` is the box that the probe and the blame are from.
     fn split_axis(&self, cell: &Cell, played: &[[f32; 2]], probe: &Probe, blame: &[f64]) -> Option<usize> {
         let widths: Vec<f64> = (0..played.len())
-            .map(|axis| if self.model.is_relevant[axis] && played[axis][0] < played[axis][1] { width(played[axis]) / width(self.space[axis]) } else { 0.0 })
+            .map(|axis| {
+                if self.model.is_relevant[axis] && played[axis][0] < played[axis][1] {
+                    width(played[axis]) / width(self.space[axis])
+                } else {
+                    0.0
+                }
+            })
             .collect();
-        let share = |(values, rest): (&[f64], f64), axis: usize| Some(values.get(axis)? / (values.iter().sum::<f64>() + rest)).filter(|share| share.is_finite());
-        let weights = match (cell.slab.is_some(), probe.agreed().is_some()) {
-            (true, _) => [knob("SM", 0.3), knob("SS", 0.5), knob("SB", 1.0), knob("SW", 0.3)],
-            (false, true) => [knob("AM", 0.5), knob("AS", 1.0), knob("AB", 0.5), knob("AW", 0.2)],
-            (false, false) => [knob("DM", 0.7), knob("DS", 1.0), knob("DB", 0.3), knob("DW", 0.2)],
+        let share = |(values, rest): (&[f64], f64), axis: usize| {
+            Some(values.get(axis)? / (values.iter().sum::<f64>() + rest)).filter(|share| share.is_finite())
+        };
+        // How much the margin, the state, the blame and the width each count. A slab is thick where
+        // paths fork and tangents err. Without one, the border is best found by the margin.
+        let [powers @ .., width_power] = match (cell.slab.is_some(), probe.agreed().is_some()) {
+            (true, _) => [0.3, 0.5, 1.0, 0.3],
+            (false, true) => [0.6, 1.0, 0.7, 0.35],
+            (false, false) => [0.8, 1.0, 0.5, 0.35],
         };
         let score = |axis: usize| {
-            let measures = [(&probe.moves_margin[..], knob("ROOM", 0.5) * probe.room), (&probe.moves_state, 0.0), (blame, 0.0)];
-            let sum: f64 = measures.into_iter().zip(weights).filter_map(|(values, weight)| Some((knob("EPS", 0.03) + share(values, axis)?).powf(weight))).product();
-            sum * widths[axis].powf(weights[3]) * width(cell.bounds[axis]) / width(played[axis])
+            // A margin that moves little beside its own size says nothing.
+            let measures = [(&probe.moves_margin[..], 0.5 * probe.room), (&probe.moves_state, 0.0), (blame, 0.0)];
+            let factors = measures
+                .into_iter()
+                .zip(powers)
+                .filter_map(|(measure, power)| Some(libm::pow(0.03 + share(measure, axis)?, power)));
+            factors.product::<f64>() * libm::pow(widths[axis], width_power) * width(cell.bounds[axis])
+                / width(played[axis])
         };
         self.model.free_axes(&cell.bounds).max_by(|a, b| score(*a).total_cmp(&score(*b)))
     }

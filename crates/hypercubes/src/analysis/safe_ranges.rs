@@ -13,14 +13,24 @@ fn tidy_values(range: [f32; 2], fineness: f64) -> Vec<f32> {
     let step = [5.0, 2.0, 1.0].map(|digit| digit * power).into_iter().find(|step| *step <= wanted).unwrap_or(power);
     let first = (f64::from(range[0]) / step).ceil();
     let inner = (0..3 * fineness as u32).map(|index| ((first + f64::from(index)) * step) as f32 + 0.0);
-    let mut values: Vec<f32> = [range[0]].into_iter().chain(inner.filter(|value| range[0] < *value && *value < range[1])).chain([range[1]]).collect();
+    let mut values: Vec<f32> = [range[0]]
+        .into_iter()
+        .chain(inner.filter(|value| range[0] < *value && *value < range[1]))
+        .chain([range[1]])
+        .collect();
     values.dedup();
     values
 }
 
 fn meets(region: &Region, bounds: &[[f32; 2]]) -> bool {
     let common = || region.bounds.iter().zip(bounds).map(|(a, b)| [a[0].max(b[0]), a[1].min(b[1])]);
-    let least = |normal: &[f64]| normal.iter().zip(common()).map(|(weight, side)| weight * f64::from(side[usize::from(*weight < 0.0)])).sum::<f64>();
+    let least = |normal: &[f64]| {
+        normal
+            .iter()
+            .zip(common())
+            .map(|(weight, side)| weight * f64::from(side[usize::from(*weight < 0.0)]))
+            .sum::<f64>()
+    };
     common().all(|[low, high]| low <= high) && region.cuts.iter().all(|cut| least(&cut.normal) <= cut.at_most)
 }
 
@@ -37,11 +47,17 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     /// A locked axis keeps its whole range.
     pub fn new(report: &'a CheckReport, locked: &[&str], fineness: f64) -> Search<'a> {
-        let values = report.axes.iter().map(|axis| match locked.contains(&axis.name.as_str()) || !axis.matters || axis.range[0] == axis.range[1] {
-            true => axis.range.to_vec(),
-            false => tidy_values(axis.range, fineness),
+        let values = report.axes.iter().map(|axis| {
+            match locked.contains(&axis.name.as_str()) || !axis.matters || axis.range[0] == axis.range[1] {
+                true => axis.range.to_vec(),
+                false => tidy_values(axis.range, fineness),
+            }
         });
-        Search { report, values: values.collect(), obstacles: report.regions().filter(|region| region.verdict != Verdict::Yes).collect() }
+        Search {
+            report,
+            values: values.collect(),
+            obstacles: report.regions().filter(|region| region.verdict != Verdict::Yes).collect(),
+        }
     }
 
     fn bounds(&self, places: &Places) -> Vec<[f32; 2]> {
@@ -61,7 +77,11 @@ impl<'a> Search<'a> {
             while !faces.is_empty() {
                 faces.retain(|&(axis, end)| {
                     let old = places[axis][end];
-                    places[axis][end] = if end == 0 { old.saturating_sub(stride) } else { (old + stride).min(self.values[axis].len() - 1) };
+                    places[axis][end] = if end == 0 {
+                        old.saturating_sub(stride)
+                    } else {
+                        (old + stride).min(self.values[axis].len() - 1)
+                    };
                     let has_grown = places[axis][end] != old && self.is_clear(places);
                     places[axis][end] = if has_grown { places[axis][end] } else { old };
                     has_grown
@@ -85,8 +105,13 @@ impl<'a> Search<'a> {
             // The middle, or the corner that a cut is furthest from.
             let place = |(axis, values): (usize, &Vec<f32>)| {
                 let [low, high] = seed.bounds[axis];
-                let lean = seed.cuts.first().map_or(0.0, |cut| if cut.normal[axis] == 0.0 { 0.0 } else { -cut.normal[axis].signum() as f32 });
-                let above = values.partition_point(|value| *value < low + (high - low) * (0.5 + 0.45 * lean)).clamp(1, values.len() - 1);
+                let lean = seed
+                    .cuts
+                    .first()
+                    .map_or(0.0, |cut| if cut.normal[axis] == 0.0 { 0.0 } else { -cut.normal[axis].signum() as f32 });
+                let above = values
+                    .partition_point(|value| *value < low + (high - low) * (0.5 + 0.45 * lean))
+                    .clamp(1, values.len() - 1);
                 [above - 1, above]
             };
             let start: Places = self.values.iter().enumerate().map(place).collect();

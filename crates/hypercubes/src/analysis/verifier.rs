@@ -79,7 +79,10 @@ impl Verifier {
             model,
             spawner: spawner.name.clone(),
             check: spawner.checks[check].clone(),
-            interval: spawner.interval.and_then(|interval: Span| interval.ticks(scene.timestep)).map(|ticks| ticks.max(1)),
+            interval: spawner
+                .interval
+                .and_then(|interval: Span| interval.ticks(scene.timestep))
+                .map(|ticks| ticks.max(1)),
             seconds_per_tick: scene.timestep.seconds(),
         })
     }
@@ -96,7 +99,8 @@ impl Verifier {
             }
         }
         if verifiers.is_empty() {
-            let hint = "give a spawner `checks: [(name: \"stays a number\", property: NeverNan(during: Seconds(5.0)))]`";
+            let hint =
+                "give a spawner `checks: [(name: \"stays a number\", property: NeverNan(during: Seconds(5.0)))]`";
             return Err(Error::new("this scene has no checks").help(hint).at(Route::to("spawners")));
         }
         Ok(verifiers)
@@ -108,8 +112,15 @@ impl Verifier {
     }
 
     /// Analyses the check, and calls `watch` whenever more is known.
-    pub fn run_watched(&self, options: &Options, cancel: &Cancel, mut watch: impl FnMut(&Progress) + Send) -> Result<CheckReport, Error> {
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0)).thread_name(|index| format!("hypercubes {index}"));
+    pub fn run_watched(
+        &self,
+        options: &Options,
+        cancel: &Cancel,
+        mut watch: impl FnMut(&Progress) + Send,
+    ) -> Result<CheckReport, Error> {
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(options.threads.unwrap_or(0))
+            .thread_name(|index| format!("hypercubes {index}"));
         let threads = threads.build().map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
         threads.install(|| self.analyse(options, cancel, &mut watch))
     }
@@ -125,28 +136,50 @@ impl Verifier {
         let run = |bounds: &[[f32; 2]], precision: f64| {
             let mut model = (*self.model).clone();
             model.axes.iter_mut().zip(bounds).for_each(|(axis, range)| axis.range = *range);
-            let verifier = Verifier { model: Arc::new(model), check: Check { require: 100.0, ..self.check.clone() }, ..self.clone() };
-            let options = Options { precision, max_cells: Some(options.max_cells.unwrap_or(20_000)), ..options.clone() };
+            let verifier = Verifier {
+                model: Arc::new(model),
+                check: Check { require: 100.0, ..self.check.clone() },
+                ..self.clone()
+            };
+            let options =
+                Options { precision, max_cells: Some(options.max_cells.unwrap_or(20_000)), ..options.clone() };
             verifier.run_watched(&options, cancel, |_| {})
         };
         let report = run(&[], options.precision.max(99.5))?;
         // Coarser numbers keep further from the border, where a proof of its own may not get through.
         for fineness in [100.0, 20.0, 1000.0] {
             let mut search = Search::new(&report, locked, fineness);
-            let whole = (report.outcome == Outcome::Proved).then(|| report.axes.iter().map(|axis| axis.range).collect());
+            let whole =
+                (report.outcome == Outcome::Proved).then(|| report.axes.iter().map(|axis| axis.range).collect());
             if let Some(bounds) = whole.or_else(|| search.largest(|| cancel.is_cancelled()))
                 && run(&bounds, options.precision)?.outcome == Outcome::Proved
             {
-                return Ok(Some(Suggestion { share: search.share(&bounds), ranges: names().map(str::to_owned).zip(bounds).collect() }));
+                return Ok(Some(Suggestion {
+                    share: search.share(&bounds),
+                    ranges: names().map(str::to_owned).zip(bounds).collect(),
+                }));
             }
         }
         Ok(None)
     }
 
-    fn analyse(&self, options: &Options, cancel: &Cancel, watch: &mut dyn FnMut(&Progress)) -> Result<CheckReport, Error> {
+    fn analyse(
+        &self,
+        options: &Options,
+        cancel: &Cancel,
+        watch: &mut dyn FnMut(&Progress),
+    ) -> Result<CheckReport, Error> {
         let start = Instant::now();
-        let time = |share| options.time_limit.and_then(|limit| start.checked_add(Duration::try_from_secs_f64(limit.as_secs_f64() * share).ok()?));
-        let mut workshop = Workshop::new(&self.model, options, Deadline { time: time(1.0 - CLOSING_SHARE), cancelled: cancel.0.clone() });
+        let time = |share| {
+            options
+                .time_limit
+                .and_then(|limit| start.checked_add(Duration::try_from_secs_f64(limit.as_secs_f64() * share).ok()?))
+        };
+        let mut workshop = Workshop::new(
+            &self.model,
+            options,
+            Deadline { time: time(1.0 - CLOSING_SHARE), cancelled: cancel.0.clone() },
+        );
         let mut history: Vec<(Duration, f64)> = Vec::new();
         let mut show = |paving: &Paving| {
             let elapsed = start.elapsed();
@@ -171,23 +204,44 @@ impl Verifier {
 
         workshop.deadline.time = time(1.0);
         // The middle of a no region is a plainer failure than the corner that was met first.
-        let failing = paving.cells().filter(|cell| cell.verdict == Verdict::No).map(|cell| (cell.shares(&workshop.space)[0], cell));
+        let failing = paving
+            .cells()
+            .filter(|cell| cell.verdict == Verdict::No)
+            .map(|cell| (cell.shares(&workshop.space)[0], cell));
         if let Some(spawn) = failing.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cell)| cell.centre()) {
             paving.try_spawn(&spawn, Luck::Steady(0.5), &workshop)?;
         }
         let (report, is_all_yes) = (self.report(&paving, Duration::ZERO), paving.is_all_yes());
         let cells = paving.into_cells();
-        let ticks = self.check.property.is_exit().then(|| exits::exit_ticks(&cells, &workshop, is_all_yes && options.published.is_none()));
+        let ticks = self
+            .check
+            .property
+            .is_exit()
+            .then(|| exits::exit_ticks(&cells, &workshop, is_all_yes && options.published.is_none()));
         let exits = ticks.flatten().map(|[earliest_tick, latest_tick]| Exits {
             earliest_tick,
             latest_tick,
             live_bodies: self.interval.filter(|_| is_all_yes).map(|interval| latest_tick.div_ceil(interval)),
         });
         let doubt = doubt::explain(&cells, &workshop, stop);
-        Ok(CheckReport { stop: Some(stop), exits, doubt, history, cells: Arc::new(cells), elapsed: start.elapsed(), ..report })
+        Ok(CheckReport {
+            stop: Some(stop),
+            exits,
+            doubt,
+            history,
+            cells: Arc::new(cells),
+            elapsed: start.elapsed(),
+            ..report
+        })
     }
 
-    fn as_published(&self, workshop: &Workshop, min_width: f64, paving: &mut Paving, show: &mut dyn FnMut(&Paving)) -> Result<Stop, Error> {
+    fn as_published(
+        &self,
+        workshop: &Workshop,
+        min_width: f64,
+        paving: &mut Paving,
+        show: &mut dyn FnMut(&Paving),
+    ) -> Result<Stop, Error> {
         // The paper has no counterexamples, so a round of plays looks for one.
         paving.refine(workshop, self.check.require)?;
         let (mut cells, mut tried, mut width) = (vec![Cell::new(workshop.space[..].into())], 0, FIRST_WIDTH);
@@ -204,7 +258,9 @@ impl Verifier {
             width /= 2.0;
             match passed {
                 Err(stop) => return Ok(stop),
-                _ if width < min_width || width < 1e-30 || cells.iter().all(|cell| cell.verdict != Verdict::Maybe) => return Ok(Stop::Finished),
+                _ if width < min_width || width < 1e-30 || cells.iter().all(|cell| cell.verdict != Verdict::Maybe) => {
+                    return Ok(Stop::Finished);
+                }
                 _ if workshop.options.max_cells.is_some_and(|most| tried >= most) => return Ok(Stop::CellLimit),
                 _ => {}
             }
@@ -215,7 +271,8 @@ impl Verifier {
     fn report(&self, paving: &Paving, elapsed: Duration) -> CheckReport {
         let ([no, yes], outcome) = (paving.decided(), paving.outcome(self.check.require));
         let axes = self.model.axes.iter().zip(&self.model.is_relevant);
-        let inexact = format!("sin, cos, exp and their kin are within {ULPS} ulps of the true value on the game's platform");
+        let inexact =
+            format!("sin, cos, exp and their kin are within {ULPS} ulps of the true value on the game's platform");
         CheckReport {
             scene: String::new(),
             spawner: self.spawner.clone(),
@@ -224,8 +281,13 @@ impl Verifier {
             yes,
             no,
             maybe: (1.0 - yes - no).max(0.0),
-            axes: axes.map(|(axis, matters)| Axis { name: axis.name.clone(), range: axis.range, matters: *matters }).collect(),
-            counterexample: paving.counterexample.clone().filter(|_| outcome != Outcome::Proved || self.check.require < 100.0),
+            axes: axes
+                .map(|(axis, matters)| Axis { name: axis.name.clone(), range: axis.range, matters: *matters })
+                .collect(),
+            counterexample: paving
+                .counterexample
+                .clone()
+                .filter(|_| outcome != Outcome::Proved || self.check.require < 100.0),
             exits: None,
             doubt: None,
             assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),

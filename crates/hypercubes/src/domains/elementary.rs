@@ -57,9 +57,11 @@ fn atan2(y: Interval, x: Interval) -> Interval {
         let at = |y: f32, x: f32| around(libm::atan2(y.into(), x.into()));
         let left_if = |is_left: bool| if is_left { x.lo } else { x.hi };
         let (first_x, last_x) = (left_if(y.lo < 0.0), left_if(y.hi > 0.0));
-        return at(if first_x > 0.0 { y.lo } else { y.hi }, first_x).join(at(if last_x > 0.0 { y.hi } else { y.lo }, last_x));
+        return at(if first_x > 0.0 { y.lo } else { y.hi }, first_x)
+            .join(at(if last_x > 0.0 { y.hi } else { y.lo }, last_x));
     }
-    let quadrants = [NEGATIVE, POSITIVE].map(|up| [NEGATIVE, POSITIVE].map(|right| corners(y.meet(up), x.meet(right), libm::atan2)));
+    let quadrants = [NEGATIVE, POSITIVE]
+        .map(|up| [NEGATIVE, POSITIVE].map(|right| corners(y.meet(up), x.meet(right), libm::atan2)));
     quadrants.as_flattened().iter().copied().fold(Interval::EMPTY, Interval::join)
 }
 
@@ -79,7 +81,9 @@ fn power(base: Interval, exponent: Interval) -> Interval {
 }
 
 pub(super) fn apply(op: Op, a: Interval, b: Interval) -> Interval {
-    let on = |low: f32, high: f32, function| ends(a.meet(Interval::between([low, high])), function).or_nan(a.lo < low || a.hi > high);
+    let on = |low: f32, high: f32, function| {
+        ends(a.meet(Interval::between([low, high])), function).or_nan(a.lo < low || a.hi > high)
+    };
     let image = match op {
         Op::Sin => wave(a, libm::sin, FRAC_PI_2),
         Op::Cos => wave(a, libm::cos, 0.0),
@@ -93,7 +97,8 @@ pub(super) fn apply(op: Op, a: Interval, b: Interval) -> Interval {
         Op::Atan2 => atan2(a, b),
         Op::Powf => power(a, b),
         Op::Hypot => {
-            let beside_nan = if a.has_infinity() || b.has_infinity() { Interval::point(f32::INFINITY) } else { Interval::EMPTY };
+            let beside_nan =
+                if a.has_infinity() || b.has_infinity() { Interval::point(f32::INFINITY) } else { Interval::EMPTY };
             corners(a.abs(), b.abs(), libm::hypot).join(beside_nan)
         }
         _ => ends(a, |x| x),

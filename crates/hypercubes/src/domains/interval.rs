@@ -63,7 +63,10 @@ impl Interval {
     /// An interval around a range of integers.
     pub fn integers(low: i128, high: i128) -> Interval {
         let (lo, hi) = (low as f32, high as f32);
-        Interval::new(if lo as i128 > low { lo.next_down() } else { lo }, if (hi as i128) < high { hi.next_up() } else { hi })
+        Interval::new(
+            if lo as i128 > low { lo.next_down() } else { lo },
+            if (hi as i128) < high { hi.next_up() } else { hi },
+        )
     }
 
     /// The bool that may be true, or false, or either.

@@ -155,7 +155,8 @@ fn rare(op: Op, [a, b, c]: [Operand; 3], result: Interval) -> Option<Form> {
             let (sin, cos) = libm::sincos(x);
             let (value, slope) = if op == Op::Sin { (sin, cos) } else { (cos, -sin) };
             // The second derivative is minus the function, whose range is known.
-            let [down, up] = [result.hi.max(0.0), result.lo.min(0.0)].map(|end| -0.5 * f64::from(end) * radius * radius);
+            let [down, up] =
+                [result.hi.max(0.0), result.lo.min(0.0)].map(|end| -0.5 * f64::from(end) * radius * radius);
             tangent(a, value + 0.5 * (down + up), slope).widened(0.5 * (up - down))
         }
         Op::Exp => bent(a, libm::exp, |_, value| value),

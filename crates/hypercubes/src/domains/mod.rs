@@ -18,3 +18,6 @@ pub(crate) use narrowing::{Ranges, assume};
 pub(crate) use noise::{Direction, Noise, ORIGINS};
 pub(crate) use transfer::{UNIT_ERROR, UNIT_LEAST};
 pub(crate) use zonotope::Zonotope;
+
+#[cfg(test)]
+pub(crate) mod tests;

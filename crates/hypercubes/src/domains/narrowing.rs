@@ -101,7 +101,9 @@ pub(crate) fn operands(op: Op, out: Interval, [a, b, c]: [Interval; 3]) -> [Inte
         Op::Min | Op::PickLess if is_plain => [at_least(out.lo); 2],
         Op::Max | Op::PickGreater if is_plain => [at_most(out.hi); 2],
         Op::Excess if is_plain && b.lo <= c.lo => {
-            let end = |excess: f32, real: f32, is_high: bool| real + if excess > 0.0 || (excess == 0.0 && is_high) { c.lo } else { b.lo };
+            let end = |excess: f32, real: f32, is_high: bool| {
+                real + if excess > 0.0 || (excess == 0.0 && is_high) { c.lo } else { b.lo }
+            };
             [within(end(out.lo, real.lo, false), end(out.hi, real.hi, true)), any]
         }
         Op::IntAdd | Op::IntSub if [out, a, b].iter().all(|x| x.magnitude() < EXACT_INTEGERS / 2.0) => match op {
@@ -117,7 +119,8 @@ pub(crate) fn operands(op: Op, out: Interval, [a, b, c]: [Interval; 3]) -> [Inte
 fn condition(op: Op, is_true: bool, a: Interval, b: Interval) -> [Interval; 2] {
     let any = Interval::ANYTHING;
     // A comparison with NaN is false, so a false one says nothing of a value beside a NaN.
-    let unless_nan = |[x, y]: [Interval; 2]| [if b.nan { any } else { x.or_nan(true) }, if a.nan { any } else { y.or_nan(true) }];
+    let unless_nan =
+        |[x, y]: [Interval; 2]| [if b.nan { any } else { x.or_nan(true) }, if a.nan { any } else { y.or_nan(true) }];
     let without = |x: Interval, other: Interval| match other.lo == other.hi {
         true if x.lo == other.lo => at_least(x.lo.next_up()),
         true if x.hi == other.lo => at_most(x.hi.next_down()),
@@ -129,7 +132,9 @@ fn condition(op: Op, is_true: bool, a: Interval, b: Interval) -> [Interval; 2] {
         (Op::And, false) => [b, a].map(|other| if other.lo > 0.0 { Interval::FALSE } else { any }),
         (Op::Or, true) => [b, a].map(|other| if other.hi == 0.0 { Interval::TRUE } else { any }),
         (Op::IsNan, _) => [if is_true { Interval::NAN } else { Interval::NUMBERS }, any],
-        (Op::SignBit, _) => [if is_true { super::transfer::NEGATIVE } else { super::transfer::POSITIVE }.or_nan(true), any],
+        (Op::SignBit, _) => {
+            [if is_true { super::transfer::NEGATIVE } else { super::transfer::POSITIVE }.or_nan(true), any]
+        }
         (Op::Less, true) => [at_most(b.hi.next_down()), at_least(a.lo.next_up())],
         (Op::Less, false) => unless_nan([at_least(b.lo), at_most(a.hi)]),
         (Op::LessEq | Op::IntLessEq, true) => [at_most(b.hi), at_least(a.lo)],

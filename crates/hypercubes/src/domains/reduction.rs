@@ -22,7 +22,8 @@ pub(super) fn reduce(forms: &mut [Form], symbols: Range<usize>, round: usize, sp
     // Each variable is measured by its own spread.
     let mut lengths = [0.0; SYMBOLS];
     for (index, form) in forms.iter_mut().enumerate() {
-        let size = total(|i| form.terms[i].abs() * is_free[i]) + total(|i| form.terms[i] * form.terms[i] * is_in_ball[i]).sqrt();
+        let size = total(|i| form.terms[i].abs() * is_free[i])
+            + total(|i| form.terms[i] * form.terms[i] * is_in_ball[i]).sqrt();
         if size > 1e-100 && count < round {
             rows[count] = std::array::from_fn(|i| form.terms[i] * (is_free[i] + is_in_ball[i]));
             let unit = size.recip();
@@ -37,7 +38,9 @@ pub(super) fn reduce(forms: &mut [Form], symbols: Range<usize>, round: usize, sp
     let rows = &mut rows[..count];
 
     let (mut kept, mut staying) = ([0; SYMBOLS], 0);
-    while staying < spare && let Some(symbol) = longest(&lengths, symbols.clone()) {
+    while staying < spare
+        && let Some(symbol) = longest(&lengths, symbols.clone())
+    {
         (kept[staying], lengths[symbol]) = (symbol, 0.0);
         rows.iter_mut().for_each(|row| row[symbol] = 0.0);
         staying += 1;

@@ -21,7 +21,9 @@ impl Interval {
             Op::Add => Interval::new(a.lo + b.lo, a.hi + b.hi),
             Op::Sub => Interval::new(a.lo - b.hi, a.hi - b.lo),
             Op::Mul => hull([a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi]),
-            Op::Div if !b.has_zero() && a.is_finite() && b.is_finite() => hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi]),
+            Op::Div if !b.has_zero() && a.is_finite() && b.is_finite() => {
+                hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi])
+            }
             Op::Sqrt if a.lo >= 0.0 => Interval::new(a.lo.sqrt(), a.hi.sqrt()),
             Op::Neg => return a.negated(),
             Op::Unit { by_reciprocal } => return unit(a, b, c, by_reciprocal),
@@ -31,7 +33,10 @@ impl Interval {
             }
             Op::Less => return Interval::truths(a.lo < b.hi, a.hi >= b.lo || a.nan || b.nan),
             Op::LessEq | Op::IntLessEq => {
-                return Interval::truths(a.lo <= b.hi && a.has_numbers() && b.has_numbers(), a.hi > b.lo || a.nan || b.nan);
+                return Interval::truths(
+                    a.lo <= b.hi && a.has_numbers() && b.has_numbers(),
+                    a.hi > b.lo || a.nan || b.nan,
+                );
             }
             Op::Copy => return a,
             Op::Not => return Interval::new(1.0 - a.hi, 1.0 - a.lo),
@@ -83,7 +88,10 @@ fn unit(part: Interval, length: Interval, rest: Interval, by_reciprocal: bool) -
         if length > UNIT_LEAST && length < f32::MAX { part / length } else { otherwise }
     };
     let (low, high) = (at(part.lo, part.lo < 0.0, -1.0) - UNIT_ERROR, at(part.hi, part.hi > 0.0, 1.0) + UNIT_ERROR);
-    let tight = Interval::new(if low > quotient.lo { low } else { quotient.lo }, if high < quotient.hi { high } else { quotient.hi });
+    let tight = Interval::new(
+        if low > quotient.lo { low } else { quotient.lo },
+        if high < quotient.hi { high } else { quotient.hi },
+    );
     // Only ranges that no run has can make them cross.
     if tight.has_numbers() { tight } else { quotient }
 }
@@ -114,7 +122,11 @@ fn general(op: Op, [a, b, c]: [Interval; 3]) -> Interval {
     let extreme = |pick: fn(f32, f32) -> f32| {
         let picked = both(Interval::new(pick(a.lo, b.lo), pick(a.hi, b.hi)));
         // Of two zeros, either may be picked.
-        if a.has_zero() && b.has_zero() { Interval::between([picked.lo, picked.hi]).meet(numbers(a.join(b))) } else { picked }
+        if a.has_zero() && b.has_zero() {
+            Interval::between([picked.lo, picked.hi]).meet(numbers(a.join(b)))
+        } else {
+            picked
+        }
     };
     let when = |applies: bool, x: Interval| if applies { x } else { Interval::EMPTY };
     match op {
@@ -131,14 +143,16 @@ fn general(op: Op, [a, b, c]: [Interval; 3]) -> Interval {
         Op::May => Interval::new(a.hi, a.hi),
         Op::Add => corners(a, b, |x, y| x + y).or_nan(nan),
         Op::Sub => corners(a, b, |x, y| x - y).or_nan(nan),
-        Op::Mul => corners(a, b, |x, y| x * y).or_nan(nan || (a.has_zero() && b.has_infinity()) || (b.has_zero() && a.has_infinity())),
+        Op::Mul => corners(a, b, |x, y| x * y)
+            .or_nan(nan || (a.has_zero() && b.has_infinity()) || (b.has_zero() && a.has_infinity())),
         Op::Div => {
             let quotient = |sign| corners(a, b.meet(sign), |x, y| x / y);
             quotient(NEGATIVE).join(quotient(POSITIVE)).or_nan(nan || (a.has_zero() && b.has_zero()))
         }
         Op::Rem => {
             let divisor = b.abs();
-            let rest = remainder(a.meet(POSITIVE), divisor).join(remainder(a.meet(NEGATIVE).negated(), divisor).negated());
+            let rest =
+                remainder(a.meet(POSITIVE), divisor).join(remainder(a.meet(NEGATIVE).negated(), divisor).negated());
             rest.or_nan(nan || a.has_infinity() || b.has_zero())
         }
         Op::Min | Op::Max => {
@@ -152,7 +166,11 @@ fn general(op: Op, [a, b, c]: [Interval; 3]) -> Interval {
             let excess = |x: f32| Op::Excess.apply([x, b.lo, c.lo].map(crate::ir::Scalar::Float)).float();
             let excess = a.rising(excess);
             // Only `-0.0` at a bound of zero gives `-0.0`, and it may be inside the interval.
-            if a.has_zero() && (b.lo == 0.0 || c.lo == 0.0) && excess.has_numbers() { excess.join(Interval::between([0.0; 2])) } else { excess }
+            if a.has_zero() && (b.lo == 0.0 || c.lo == 0.0) && excess.has_numbers() {
+                excess.join(Interval::between([0.0; 2]))
+            } else {
+                excess
+            }
         }
         Op::Seam => seam(a, b),
         Op::Random => Interval::between([a.lo, b.hi]),

@@ -67,7 +67,8 @@ impl Zonotope {
     #[inline(always)]
     fn make_room(&mut self, wanted: usize) {
         let spare = (self.noise.ball - self.noise.origins).saturating_sub(wanted).min(2);
-        self.symbols = self.noise.origins + reduce(&mut self.forms, self.noise.origins..self.symbols, SYMBOLS - self.noise.ball, spare);
+        self.symbols = self.noise.origins
+            + reduce(&mut self.forms, self.noise.origins..self.symbols, SYMBOLS - self.noise.ball, spare);
     }
 
     /// Moves what guards have said of the perturbation symbols into the forms.
@@ -135,7 +136,15 @@ fn join_forms(both: [(&Form, Interval, &Noise); 2], joined: &Noise) -> (Form, f6
     };
     // Width that other variables cannot cancel counts double.
     let cost = |(form, side): &(Form, f64)| joined.spread(form).1 + form.error + side.abs();
-    let agreed = |a: f64, b: f64| if a * b <= 0.0 { 0.0 } else if a.abs() < b.abs() { a } else { b };
+    let agreed = |a: f64, b: f64| {
+        if a * b <= 0.0 {
+            0.0
+        } else if a.abs() < b.abs() {
+            a
+        } else {
+            b
+        }
+    };
     let candidates = [with_terms(|a, b| 0.5 * (a + b)), with_terms(agreed)];
     candidates[usize::from(cost(&candidates[1]) < cost(&candidates[0]))]
 }

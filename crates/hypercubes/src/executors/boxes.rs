@@ -1,8 +1,8 @@
 //! Runs a tick on one box of intervals.
 
+use super::Meter;
 use super::joined::run_joined;
 use super::walk::{End, PATH_LIMIT, Plan, Run, walk};
-use super::Meter;
 use crate::domains::{Interval, Ranges, assume};
 use crate::ir::{Block, Inst, Program, Reg};
 

@@ -54,7 +54,10 @@ pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, m
                         }
                     };
                     if goes_on {
-                        waiting.entry(edge.to).and_modify(|there| combine(there, &side, Interval::join)).or_insert(side);
+                        waiting
+                            .entry(edge.to)
+                            .and_modify(|there| combine(there, &side, Interval::join))
+                            .or_insert(side);
                     }
                 }
             }
@@ -63,7 +66,8 @@ pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, m
     // A fixed point says nothing of whether a loop ends, and one that does not is a fault.
     let unrolled: f64 = loops.values().map(|known| f64::from(known.iterations)).sum();
     let widened: f64 = loops.values().map(|known| 1.0 + known.bound).product();
-    step.is_unknown |= !(0.0..=f64::from(LOOP_LIMIT)).contains(&(unrolled + (widened - 1.0) * nesting(program, &loops)));
+    step.is_unknown |=
+        !(0.0..=f64::from(LOOP_LIMIT)).contains(&(unrolled + (widened - 1.0) * nesting(program, &loops)));
 }
 
 /// How many times over the widened loops can run, for the loops around and inside them.

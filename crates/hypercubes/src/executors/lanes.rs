@@ -88,17 +88,40 @@ impl<'a> Lanes<'a> {
             let moved = block.exit.edges().iter().flat_map(|edge| &edge.moves).map(|(_, from)| *from);
             block.insts.iter().flat_map(|inst| inst.args).chain(moved).any(|reg| is_nan[reg.index()])
         });
-        Lanes { program, level, registers, reads_nan: reads_nan.collect(), frontier: Frontier::default(), forks: Vec::new() }
+        Lanes {
+            program,
+            level,
+            registers,
+            reads_nan: reads_nan.collect(),
+            frontier: Frontier::default(),
+            forks: Vec::new(),
+        }
     }
 
     /// Adds to `next` the boxes that a tick makes of `boxes`. With `finds_rest`, not those that it leaves as they are.
-    pub fn step(&mut self, boxes: &Pack, tick: f32, finds_rest: bool, next: &mut Pack, remains: &mut Remains, meter: &mut Meter) {
+    pub fn step(
+        &mut self,
+        boxes: &Pack,
+        tick: f32,
+        finds_rest: bool,
+        next: &mut Pack,
+        remains: &mut Remains,
+        meter: &mut Meter,
+    ) {
         self.registers[self.program.tick.index()] = Sides::splat(Interval::point(tick));
         dispatch!(self.level, simd => self.step_with(simd, boxes, finds_rest, next, remains, meter));
     }
 
     #[inline(always)]
-    fn step_with<S: Simd>(&mut self, simd: S, boxes: &Pack, finds_rest: bool, next: &mut Pack, remains: &mut Remains, meter: &mut Meter) {
+    fn step_with<S: Simd>(
+        &mut self,
+        simd: S,
+        boxes: &Pack,
+        finds_rest: bool,
+        next: &mut Pack,
+        remains: &mut Remains,
+        meter: &mut Meter,
+    ) {
         let (mut first, mut forked) = (0, 0);
         let tick = self.registers[self.program.tick.index()];
         while first < boxes.len() || !self.forks.is_empty() {
@@ -115,7 +138,9 @@ impl<'a> Lanes<'a> {
             }
             // Lanes that the pack leaves free take the paths that have forked off.
             let mut count = fresh;
-            while count < LANES && let Some(path) = self.forks.pop() {
+            while count < LANES
+                && let Some(path) = self.forks.pop()
+            {
                 forked += 1;
                 if forked > PATH_LIMIT + 16 * boxes.len() {
                     remains.refused.push(path.0);
@@ -154,7 +179,14 @@ impl<'a> Lanes<'a> {
 
     /// Runs the blocks, and returns the lanes that reach the end.
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, batch: &mut Batch, lanes: u64, remains: &mut Remains, meter: &mut Meter) -> u64 {
+    fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        batch: &mut Batch,
+        lanes: u64,
+        remains: &mut Remains,
+        meter: &mut Meter,
+    ) -> u64 {
         let (mut returned, mut refused, mut iterations) = (0, 0, 0);
         let mut next = (lanes != 0).then_some((0, lanes));
         while let Some((index, mut lanes)) = next {
@@ -165,9 +197,10 @@ impl<'a> Lanes<'a> {
                 widths += result.width();
                 self.registers[inst.out.index()] = result.store();
             }
-            meter.spend(4 * block.insts.len() + 12);
+            meter.spend(7 * block.insts.len() + 25);
             iterations += u32::from(matches!(block.exit, Exit::Repeat(..)));
-            let fit = if self.reads_nan[index] || iterations > ITERATIONS { 0 } else { widths.is_finite().to_bitmask() };
+            let fit =
+                if self.reads_nan[index] || iterations > ITERATIONS { 0 } else { widths.is_finite().to_bitmask() };
             refused |= lanes & !fit;
             lanes &= fit;
 
@@ -184,7 +217,8 @@ impl<'a> Lanes<'a> {
                     _ if lanes == 0 => {}
                     Next::Edge(edge) => {
                         for (to, from) in &edge.moves {
-                            let (new, old) = (self.registers[from.index()].load(simd), self.registers[to.index()].load(simd));
+                            let (new, old) =
+                                (self.registers[from.index()].load(simd), self.registers[to.index()].load(simd));
                             self.registers[to.index()] = new.or(mask32x16::from_bitmask(simd, lanes), old).store();
                         }
                         self.frontier.push(edge.to, lanes);
@@ -202,7 +236,15 @@ impl<'a> Lanes<'a> {
 
     /// Sends each undecided lane to the side that its plan says. Returns those that have forked too often.
     #[inline(never)]
-    fn fork(&mut self, block: &Block, batch: &mut Batch, lanes: u64, sides: &mut [u64; 2], remains: &mut Remains, meter: &mut Meter) -> u64 {
+    fn fork(
+        &mut self,
+        block: &Block,
+        batch: &mut Batch,
+        lanes: u64,
+        sides: &mut [u64; 2],
+        remains: &mut Remains,
+        meter: &mut Meter,
+    ) -> u64 {
         let mut refused = 0;
         batch.narrowed |= lanes;
         for lane in each_lane(lanes) {
@@ -218,7 +260,8 @@ impl<'a> Lanes<'a> {
                 refused |= 1 << lane;
                 continue;
             };
-            let mut ranges = Lane { registers: &mut self.registers, constants: self.program.constant_registers(), lane };
+            let mut ranges =
+                Lane { registers: &mut self.registers, constants: self.program.constant_registers(), lane };
             sides[usize::from(truth)] |= u64::from(assume(&mut ranges, block, truth).is_some()) << lane;
         }
         refused

@@ -18,8 +18,11 @@ mod zonotopes;
 pub(crate) use boxes::{BoxStepper, Step};
 pub(crate) use frontier::{LANES, each_lane};
 pub(crate) use lanes::{Lanes, Remains};
-pub(crate) use pack::Pack;
 pub(crate) use meter::{Deadline, Meter};
+pub(crate) use pack::Pack;
 pub(crate) use player::{ENDLESS_TICKS, Luck, Play, Player};
 pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};
 pub(crate) use zonotopes::ZonotopeRun;
+
+#[cfg(test)]
+mod tests;

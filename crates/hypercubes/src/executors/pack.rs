@@ -69,7 +69,13 @@ impl Pack {
 
     /// Adds the boxes in some of the lanes.
     #[inline(always)]
-    pub(super) fn append<'a, S: Simd>(&mut self, simd: S, lanes: u64, owners: &[f32; LANES], sides: impl Iterator<Item = &'a Sides>) {
+    pub(super) fn append<'a, S: Simd>(
+        &mut self,
+        simd: S,
+        lanes: u64,
+        owners: &[f32; LANES],
+        sides: impl Iterator<Item = &'a Sides>,
+    ) {
         self.make_room();
         self.append_column(simd, 0, lanes, owners);
         for (side, sides) in sides.enumerate() {

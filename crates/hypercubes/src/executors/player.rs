@@ -78,14 +78,21 @@ struct Table<S: Simd> {
 impl<S: Simd> Table<S> {
     #[inline(always)]
     fn decide(&mut self, lanes: u64, passes: Option<bool>) {
-        each_lane(lanes & self.undecided).for_each(|lane| self.plays[lane] = Play { passes, margin: 0.0, tick: self.tick });
+        each_lane(lanes & self.undecided)
+            .for_each(|lane| self.plays[lane] = Play { passes, margin: 0.0, tick: self.tick });
         self.undecided &= !lanes;
     }
 }
 
 fn encode(value: Scalar) -> f32 {
     match value {
-        Scalar::Bool(flag) => if flag { f32::MAX } else { -f32::MAX },
+        Scalar::Bool(flag) => {
+            if flag {
+                f32::MAX
+            } else {
+                -f32::MAX
+            }
+        }
         number => number.float(),
     }
 }
@@ -97,7 +104,15 @@ impl<'a> Player<'a> {
             program.constants.iter().for_each(|(reg, value)| registers[reg.index()] = [encode(*value); LANES]);
             registers
         });
-        Player { model, level, registers: registers.collect(), frontier: Frontier::default(), state: Vec::new(), distances: Vec::new(), extents: Vec::new() }
+        Player {
+            model,
+            level,
+            registers: registers.collect(),
+            frontier: Frontier::default(),
+            state: Vec::new(),
+            distances: Vec::new(),
+            extents: Vec::new(),
+        }
     }
 
     /// Plays the spawns, which are given axis by axis.
@@ -115,7 +130,14 @@ impl<'a> Player<'a> {
     fn play_with<S: Simd>(&mut self, simd: S, luck: [Luck; LANES], meter: &mut Meter) -> [Play; LANES] {
         let model = self.model;
         let far = f32x16::splat(simd, f32::MAX);
-        let mut table = Table { plays: [Play::default(); LANES], luck, undecided: (1 << LANES) - 1, best: -far, worst: far, tick: 0 };
+        let mut table = Table {
+            plays: [Play::default(); LANES],
+            luck,
+            undecided: (1 << LANES) - 1,
+            best: -far,
+            worst: far,
+            tick: 0,
+        };
         // Lanes go on after their verdict, which makes their margins comparable.
         let mut lanes = table.undecided;
         for state in 0..=model.ticks.unwrap_or(ENDLESS_TICKS) {
@@ -129,7 +151,9 @@ impl<'a> Player<'a> {
             if state % 16 == 15 && model.can_rest {
                 moving = 0;
                 for (old, reg) in self.state.iter().zip(&program.outputs) {
-                    moving |= f32x16::load_array_ref(simd, old).simd_ne(f32x16::load_array_ref(simd, &registers[reg.index()])).to_bitmask();
+                    moving |= f32x16::load_array_ref(simd, old)
+                        .simd_ne(f32x16::load_array_ref(simd, &registers[reg.index()]))
+                        .to_bitmask();
                 }
             }
             self.state.iter_mut().zip(&program.outputs).for_each(|(values, reg)| *values = registers[reg.index()]);
@@ -181,7 +205,7 @@ fn run<S: Simd>(
         for inst in &block.insts {
             registers[inst.out.index()] = apply(simd, inst, registers, lanes, &mut table.luck, meter).to_array();
         }
-        meter.spend(3 * block.insts.len() + 6);
+        meter.spend(5 * block.insts.len() + 12);
         let mut sides = [lanes, 0];
         match block.exit {
             Exit::Branch { condition, .. } => {
@@ -235,13 +259,22 @@ fn margin<S: Simd>(simd: S, truth: mask32x16<S>, gap: f32x16<S>) -> f32x16<S> {
 }
 
 #[inline(always)]
-fn apply<S: Simd>(simd: S, inst: &Inst, registers: &[Values], lanes: u64, luck: &mut [Luck; LANES], meter: &mut Meter) -> f32x16<S> {
+fn apply<S: Simd>(
+    simd: S,
+    inst: &Inst,
+    registers: &[Values],
+    lanes: u64,
+    luck: &mut [Luck; LANES],
+    meter: &mut Meter,
+) -> f32x16<S> {
     let a = f32x16::load_array_ref(simd, &registers[inst.args[0].index()]);
     let b = f32x16::load_array_ref(simd, &registers[inst.args[1].index()]);
     match inst.op {
         Op::Copy | Op::Inexact | Op::May | Op::Seam | Op::ToFloat => a,
         Op::Unit { by_reciprocal: true } => a * (f32x16::splat(simd, 1.0) / b),
-        Op::Sin | Op::Cos if lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => wave(a, if inst.op == Op::Sin { 0.0 } else { 0.5 }),
+        Op::Sin | Op::Cos if lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => {
+            wave(a, if inst.op == Op::Sin { 0.0 } else { 0.5 })
+        }
         Op::Atan2 => angle(a, b),
         Op::Floor => a.floor(),
         Op::Ceil => a.ceil(),

@@ -125,7 +125,10 @@ impl<S: Simd> Wide<S> {
         let (zero, one, nan) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0), f32x16::splat(simd, f32::NAN));
         let truths = {
             #[inline(always)]
-            |surely: mask32x16<S>, possibly: mask32x16<S>| Wide { lo: surely.select(one, zero), hi: possibly.select(one, zero) }
+            |surely: mask32x16<S>, possibly: mask32x16<S>| Wide {
+                lo: surely.select(one, zero),
+                hi: possibly.select(one, zero),
+            }
         };
         match inst.op {
             Op::Copy => a,
@@ -143,7 +146,9 @@ impl<S: Simd> Wide<S> {
                 Wide { lo: size.lo * size.lo, hi: size.hi * size.hi }
             }
             Op::Sqrt => Wide { lo: a.lo.sqrt(), hi: a.hi.sqrt() },
-            Op::Min | Op::PickLess => Wide { lo: lower(a.lo, b.lo), hi: lower(a.hi, b.hi) }.both_zeros(a.has_zero() & b.has_zero()),
+            Op::Min | Op::PickLess => {
+                Wide { lo: lower(a.lo, b.lo), hi: lower(a.hi, b.hi) }.both_zeros(a.has_zero() & b.has_zero())
+            }
             Op::Max | Op::PickGreater => {
                 Wide { lo: higher(a.lo, b.lo), hi: higher(a.hi, b.hi) }.both_zeros(a.has_zero() & b.has_zero())
             }
@@ -170,7 +175,10 @@ impl<S: Simd> Wide<S> {
                 let rest = registers[inst.args[2].index()].load(simd).abs(zero);
                 let low = unit(a.lo, a.lo.simd_lt(0.0).select(rest.lo, rest.hi), -one) - UNIT_ERROR;
                 let high = unit(a.hi, a.hi.simd_gt(0.0).select(rest.lo, rest.hi), one) + UNIT_ERROR;
-                let tight = Wide { lo: low.simd_gt(quotient.lo).select(low, quotient.lo), hi: high.simd_lt(quotient.hi).select(high, quotient.hi) };
+                let tight = Wide {
+                    lo: low.simd_gt(quotient.lo).select(low, quotient.lo),
+                    hi: high.simd_lt(quotient.hi).select(high, quotient.hi),
+                };
                 let applies = b.lo.simd_gt(UNIT_LEAST) & b.hi.simd_lt(1.0 / UNIT_LEAST);
                 tight.or(tight.lo.simd_le(tight.hi), quotient).or(applies, Wide { lo: nan, hi: nan })
             }
@@ -196,4 +204,53 @@ fn one_by_one(inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) -
         meter.spend(if inst.op.is_inexact() { 40 } else { 15 });
     }
     results
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+    use crate::domains::tests::{FLOAT_OPS, arguments, result};
+    use crate::executors::Deadline;
+    use crate::ir::{Builder, Origin};
+
+    #[test]
+    fn each_lane_holds_every_result_or_is_not_finite() {
+        let (mut rng, deadline, mut builder) = (fastrand::Rng::with_seed(6), Deadline::default(), Builder::new(false));
+        let args = [Builder::TICK, builder.input(), builder.input()];
+        for op in FLOAT_OPS {
+            let (inst, mut kept) = (Inst { op, out: args[0], args, origin: Origin::default() }, 0);
+            for round in 0..2000 {
+                // Every other round is small enough for the vector sine.
+                let limit = if round % 2 == 0 { WAVE_LIMIT } else { f32::INFINITY };
+                let is_fit = |(_, ranges): &(_, [Interval; 3])| {
+                    ranges.iter().all(|range| range.is_finite() && range.magnitude() < limit)
+                };
+                let cases: Vec<_> =
+                    std::iter::repeat_with(|| arguments(op, &mut rng)).filter(is_fit).take(LANES).collect();
+                let mut registers = [Sides::default(); 3];
+                for (lane, (_, ranges)) in cases.iter().enumerate() {
+                    registers.iter_mut().zip(ranges).for_each(|(register, range)| register.set(lane, *range));
+                }
+                let [wide, plain] = [Level::new(), Level::baseline()]
+                    .map(|level| dispatch!(level, simd => Wide::apply(simd, &inst, &registers, 0xffff, &mut Meter::new(&deadline)).store()));
+                for (lane, (values, ranges)) in
+                    cases.into_iter().enumerate().filter(|(lane, _)| (wide.hi[*lane] - wide.lo[*lane]).is_finite())
+                {
+                    let range = wide.get(lane);
+                    assert!(
+                        range.includes(result(op, values)),
+                        "{op:?} of {values:?} in {ranges:?} is not in {range:?}"
+                    );
+                    assert!(
+                        range.includes(plain.get(lane)) && plain.get(lane).includes(range),
+                        "{op:?} differs between instruction sets"
+                    );
+                    kept += 1;
+                }
+            }
+            assert!(kept > 500, "{op:?} is hardly ever finite");
+        }
+    }
 }

@@ -33,7 +33,10 @@ impl Plan {
     #[inline(always)]
     pub(super) fn turn(self, fork: u32) -> Option<(bool, Option<Plan>)> {
         let bit = 1_u64.checked_shl(fork)?;
-        Some((self.turns & bit != 0, (fork >= self.length).then_some(Plan { turns: self.turns | bit, length: fork + 1 })))
+        Some((
+            self.turns & bit != 0,
+            (fork >= self.length).then_some(Plan { turns: self.turns | bit, length: fork + 1 }),
+        ))
     }
 }
 
@@ -53,7 +56,13 @@ pub(crate) enum End {
 
 /// Follows `plan`, and adds to `forks` a plan for each path that leaves it.
 #[inline(always)]
-pub(crate) fn walk<R: Run>(run: &mut R, program: &Program, plan: Plan, forks: &mut Vec<Plan>, meter: &mut Meter) -> End {
+pub(crate) fn walk<R: Run>(
+    run: &mut R,
+    program: &Program,
+    plan: Plan,
+    forks: &mut Vec<Plan>,
+    meter: &mut Meter,
+) -> End {
     let (mut block, mut fork, mut iterations) = (&program.blocks[0], 0, 0);
     loop {
         run.compute(&block.insts);

@@ -55,3 +55,24 @@ pub(super) fn angle<S: Simd>(y: f32x16<S>, x: f32x16<S>) -> f32x16<S> {
     let quadrant = is_steep.select(-octant + FRAC_PI_2, octant);
     x.is_sign_negative().select(-quadrant + PI, quadrant).copysign(y)
 }
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    #[test]
+    fn waves_leave_room_for_any_platforms_error() {
+        let mut rng = fastrand::Rng::with_seed(8);
+        for _ in 0..50_000 {
+            let angles = [(); 16].map(|()| (rng.f32() * 2.0 - 1.0) * [1e-3, 2.0, WAVE_LIMIT][rng.usize(..3)]);
+            let [sines, cosines] = [0.0, 0.5]
+                .map(|shift| dispatch!(Level::new(), simd => wave(f32x16::load_array(simd, angles), shift).to_array()));
+            for ((angle, sine), cosine) in angles.map(f64::from).into_iter().zip(sines).zip(cosines) {
+                let error = (angle.sin() - f64::from(sine)).abs().max((angle.cos() - f64::from(cosine)).abs());
+                assert!(error < f64::from(WAVE_ERROR) / 4.0, "{angle} is off by {error}");
+            }
+        }
+    }
+}

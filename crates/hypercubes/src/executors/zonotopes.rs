@@ -34,16 +34,18 @@ fn find_quotients(program: &Program) -> (Vec<Option<[Reg; 2]>>, Vec<bool>) {
     let (mut quotients, mut is_length) = (vec![None; program.registers], vec![false; program.registers]);
     // A loop writes a register again, while a quotient of its old value may still be in use.
     let has_loops = program.blocks.iter().any(|block| matches!(block.exit, Exit::Repeat(..)));
-    let (mut is_divisor, mut is_used_again) = (vec![false; program.registers], vec![false; program.registers]);
+    let [mut is_divisor, mut is_shared, mut is_used_again] = [(); 3].map(|()| vec![false; program.registers]);
     for Inst { op, args: [a, b, _], .. } in program.insts().filter(|inst| !matches!(inst.op, Op::Less | Op::LessEq)) {
         let divides = matches!(op, Op::Div | Op::Unit { .. });
+        is_shared[b.index()] |= divides && is_divisor[b.index()];
         is_divisor[b.index()] |= divides;
         is_used_again[a.index()] = true;
         is_used_again[b.index()] |= !divides;
     }
     for Inst { op, out, args: [part, length, _], .. } in program.insts() {
-        is_length[out.index()] = *op == Op::Sqrt && is_divisor[out.index()] && is_used_again[out.index()];
-        if matches!(op, Op::Unit { .. }) && is_length[length.index()] && !has_loops {
+        is_length[out.index()] =
+            *op == Op::Sqrt && is_divisor[out.index()] && (is_used_again[out.index()] || is_shared[out.index()]);
+        if matches!(op, Op::Unit { .. }) && is_used_again[length.index()] && !has_loops {
             quotients[out.index()] = Some([*part, *length]);
         }
     }
@@ -59,7 +61,11 @@ impl<'a> ZonotopeRun<'a> {
         ZonotopeRun {
             program,
             reserve: (draws + is_length.iter().filter(|is_length| **is_length).count()).min(3),
-            is_lazy: program.sources_of(program.outputs.iter().copied().chain(drawn).collect()).into_iter().map(|is_needed| !is_needed).collect(),
+            is_lazy: program
+                .sources_of(program.outputs.iter().copied().chain(drawn).collect())
+                .into_iter()
+                .map(|is_needed| !is_needed)
+                .collect(),
             quotients,
             is_length,
             forms: registers.ranges.iter().map(|range| Form::around(*range)).collect(),
@@ -102,7 +108,8 @@ impl<'a> ZonotopeRun<'a> {
     pub fn is_at_rest(&self) -> bool {
         self.program.outputs.iter().zip(&self.program.inputs).all(|(output, input)| {
             let [new, old] = [output, input].map(|reg| self.registers.get(*reg));
-            self.sources[output.index()] == *input || (new.lo.to_bits() == new.hi.to_bits() && new.includes(old) && old.includes(new) && !new.nan)
+            self.sources[output.index()] == *input
+                || (new.lo.to_bits() == new.hi.to_bits() && new.includes(old) && old.includes(new) && !new.nan)
         })
     }
 
@@ -144,7 +151,10 @@ impl<'a> ZonotopeRun<'a> {
         let influences = self.noise.influences(form);
         let sum: f64 = influences.iter().sum();
         if sum > 0.0 {
-            self.blame[kind].iter_mut().zip(influences).for_each(|(blame, influence)| *blame += weight * influence / sum);
+            self.blame[kind]
+                .iter_mut()
+                .zip(influences)
+                .for_each(|(blame, influence)| *blame += weight * influence / sum);
         }
     }
 
@@ -164,7 +174,8 @@ impl<'a> ZonotopeRun<'a> {
                 && self.is_related[unit.index()]
             {
                 let operand = |reg: Reg| Operand { form: &self.forms[reg.index()], range: self.registers.get(reg) };
-                let other = rescaled([operand(unit), operand(factor), operand(part), operand(length)], result, &self.noise);
+                let other =
+                    rescaled([operand(unit), operand(factor), operand(part), operand(length)], result, &self.noise);
                 *form = other.filter(|other| other.error < form.error).unwrap_or(*form);
             }
         }
@@ -195,10 +206,22 @@ impl<'a> ZonotopeRun<'a> {
                 self.symbols += 1;
             } else if matches!(op, Op::Less | Op::LessEq | Op::Equal) {
                 range = self.compare(inst, range);
-            } else if is_related != [false; 3] && ranges[0].is_finite() && ranges[1].is_finite() && ranges[2].is_finite() {
+            } else if is_related != [false; 3]
+                && ranges[0].is_finite()
+                && ranges[1].is_finite()
+                && ranges[2].is_finite()
+            {
                 let operand = |reg: Reg, range| Operand { form: &self.forms[reg.index()], range };
-                form = linearise(op, [operand(a, ranges[0]), operand(b, ranges[1]), operand(c, ranges[2])], range, &self.noise);
-                if op == Op::Mul && !is_linear && let Some(plain) = &mut form {
+                form = linearise(
+                    op,
+                    [operand(a, ranges[0]), operand(b, ranges[1]), operand(c, ranges[2])],
+                    range,
+                    &self.noise,
+                );
+                if op == Op::Mul
+                    && !is_linear
+                    && let Some(plain) = &mut form
+                {
                     self.try_rescaling([a, b], range, plain);
                 }
             }
@@ -257,14 +280,16 @@ impl<'a> ZonotopeRun<'a> {
             };
         }
         // Past a kink, the operand's own form says more than the tangent did.
-        let is_kinked = matches!(inst.op, Op::Abs | Op::Min | Op::Max | Op::PickLess | Op::PickGreater | Op::Excess | Op::SignBit);
+        let is_kinked =
+            matches!(inst.op, Op::Abs | Op::Min | Op::Max | Op::PickLess | Op::PickGreater | Op::Excess | Op::SignBit);
         let operands = if inst.args[0] == inst.args[1] { &inst.args[..1] } else { &inst.args[..2] };
         operands.iter().all(|reg| {
             if !is_kinked || !self.is_related[reg.index()] {
                 return true;
             }
             let (form, range) = (self.forms[reg.index()], self.registers.get(*reg));
-            self.noise.constrain(&form.scaled(1.0, -f64::from(range.hi))) && self.noise.constrain(&form.scaled(-1.0, range.lo.into()))
+            self.noise.constrain(&form.scaled(1.0, -f64::from(range.hi)))
+                && self.noise.constrain(&form.scaled(-1.0, range.lo.into()))
         })
     }
 

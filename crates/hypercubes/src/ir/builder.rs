@@ -109,7 +109,8 @@ impl Builder {
                 return self.emit(Op::Excess, &[args[0], low, high], origin);
             }
             if let Some([low, high]) = self.clamp_of(args[1], args[0]) {
-                let operands = [self.constant(Scalar::Float(0.0)), self.emit(Op::Excess, &[args[1], low, high], origin)];
+                let operands =
+                    [self.constant(Scalar::Float(0.0)), self.emit(Op::Excess, &[args[1], low, high], origin)];
                 return self.emit(Op::Sub, &operands, origin);
             }
         }
@@ -127,8 +128,12 @@ impl Builder {
 
     /// If this divides a part of a vector by the vector's length: that part, the length and the other parts.
     fn normalised(&self, op: Op, [a, b, _]: [Reg; 3]) -> Option<(Reg, Reg, Vec<Reg>)> {
-        let operands = |reg: Reg, wanted| self.definitions[reg.index()].computation.filter(|(op, _)| *op == wanted).map(|(_, args)| args);
-        let divisor = |reg| operands(reg, Op::Div).filter(|[one, ..]| self.known(*one) == Some(Scalar::Float(1.0))).map(|args| args[1]);
+        let operands = |reg: Reg, wanted| {
+            self.definitions[reg.index()].computation.filter(|(op, _)| *op == wanted).map(|(_, args)| args)
+        };
+        let divisor = |reg| {
+            operands(reg, Op::Div).filter(|[one, ..]| self.known(*one) == Some(Scalar::Float(1.0))).map(|args| args[1])
+        };
         let (part, length) = match op {
             Op::Div => (a, b),
             Op::Mul => divisor(b).map(|length| (a, length)).or(divisor(a).map(|length| (b, length)))?,
@@ -136,7 +141,8 @@ impl Builder {
         };
         let [first, last, _] = operands(operands(length, Op::Sqrt)?[0], Op::Add)?;
         let squares = operands(first, Op::Add).map_or(vec![first, last], |[x, y, _]| vec![x, y, last]);
-        let mut parts: Vec<Reg> = squares.into_iter().map(|square| Some(operands(square, Op::Square)?[0])).collect::<Option<_>>()?;
+        let mut parts: Vec<Reg> =
+            squares.into_iter().map(|square| Some(operands(square, Op::Square)?[0])).collect::<Option<_>>()?;
         parts.remove(parts.iter().position(|other| *other == part)?);
         Some((part, length, parts))
     }

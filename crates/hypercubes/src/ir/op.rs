@@ -145,7 +145,9 @@ pub(crate) enum Op {
     /// analysis would not see that it is zero inside.
     Excess,
     /// `a / b`, or `a * (1 / b)`, where `b` is the length of `(a, c)`: a part of a normalised vector.
-    Unit { by_reciprocal: bool },
+    Unit {
+        by_reciprocal: bool,
+    },
 }
 
 impl Op {

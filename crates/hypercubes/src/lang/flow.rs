@@ -185,7 +185,9 @@ impl<'a> Lowering<'a> {
             Value::Scalar(_, Kind::Bool) => self.truth(false),
             Value::Scalar(_, kind @ (Kind::Int(_) | Kind::Enum(_))) => self.integer(0, *kind),
             Value::Scalar(_, kind) => Value::Scalar(self.constant(Scalar::Float(0.0)), *kind),
-            Value::Group(shape, parts) => Value::group(*shape, parts.iter().map(|part| self.blank_like(part)).collect()),
+            Value::Group(shape, parts) => {
+                Value::group(*shape, parts.iter().map(|part| self.blank_like(part)).collect())
+            }
             _ => value.clone(),
         }
     }

@@ -29,7 +29,12 @@ pub(super) fn initial(var: Var) -> Scalar {
 
 impl Compiler<'_> {
     /// A program whose outputs are all the variables. Its inputs are those that `fixed` has no value for.
-    pub fn program(&self, moment: Moment, fixed: &[Option<Scalar>], tests: Option<&Tests>) -> Result<Program, RuleError> {
+    pub fn program(
+        &self,
+        moment: Moment,
+        fixed: &[Option<Scalar>],
+        tests: Option<&Tests>,
+    ) -> Result<Program, RuleError> {
         let mut program = lower(self.syntax, |lowering| {
             self.sources.definitions.iter().try_for_each(|text| lowering.define(*text))?;
             let inputs = fixed.iter().map(|value| match value {
@@ -82,7 +87,9 @@ impl Compiler<'_> {
                 }
                 (Some(_), _) => continue,
                 (None, Var::Bool(_)) => (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Bool)),
-                (None, Var::Int(_)) => (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Int(IntType::I64))),
+                (None, Var::Int(_)) => {
+                    (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Int(IntType::I64)))
+                }
                 (None, _) => (name.as_str(), vec![index], Value::floats(&[inputs[index]])),
             };
             let slot = lowering.declare(name, value, true);
@@ -102,7 +109,9 @@ impl Compiler<'_> {
             }
             Tests::Nan => {
                 let mut any = lowering.constant(Scalar::Bool(false));
-                for (reg, _) in state.iter().zip(&self.vars.0).filter(|(_, (_, var))| matches!(initial(*var), Scalar::Float(_))) {
+                for (reg, _) in
+                    state.iter().zip(&self.vars.0).filter(|(_, (_, var))| matches!(initial(*var), Scalar::Float(_)))
+                {
                     let is_nan = lowering.compute(Op::IsNan, &[*reg]);
                     any = lowering.compute(Op::Or, &[any, is_nan]);
                 }
@@ -142,10 +151,17 @@ pub(super) fn slice(start: &mut Program, steps: &mut [&mut Program], variables: 
             let read = step.registers_in_use(live.iter().map(|variable: &usize| step.outputs[*variable]));
             is_read.iter_mut().zip(&step.inputs).for_each(|(is_read, input)| *is_read |= read[input.index()]);
         }
-        let found: Vec<usize> = variables.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(variable, _)| *variable).collect();
+        let found: Vec<usize> =
+            variables.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(variable, _)| *variable).collect();
         if found == live {
             for step in steps {
-                step.inputs = step.inputs.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(input, _)| *input).collect();
+                step.inputs = step
+                    .inputs
+                    .iter()
+                    .zip(&is_read)
+                    .filter(|(_, is_read)| **is_read)
+                    .map(|(input, _)| *input)
+                    .collect();
                 keep(step, &live);
             }
             keep(start, &live);

@@ -67,7 +67,8 @@ impl Model {
         let spawner = scene.spawners.get(spawner).ok_or_else(|| Error::new("the scene has no such spawner"))?;
         validate_level(scene)?;
         validate_spawner(scene, spawner, &route)?;
-        let property = check.map(|check| spawner.checks.get(check).ok_or_else(|| Error::new("the spawner has no such check")));
+        let property =
+            check.map(|check| spawner.checks.get(check).ok_or_else(|| Error::new("the spawner has no such check")));
         let property = property.transpose()?.map(|check| &check.property);
         let mut sources = Sources::new(scene, spawner, &route);
         let route = route.field("checks").item(check.unwrap_or(0)).field("property");
@@ -79,7 +80,11 @@ impl Model {
             let compiler = Compiler { syntax: &Syntax::parse(sources.texts())?, sources: &sources, vars: &vars, dt };
             let tests_once = matches!(property, Some(Property::At { .. }));
             let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
-            let mut start = compiler.program(Moment::Spawn, &compiler.spawn_values(), always.or(at_end.filter(|_| ticks == Some(0))))?;
+            let mut start = compiler.program(
+                Moment::Spawn,
+                &compiler.spawn_values(),
+                always.or(at_end.filter(|_| ticks == Some(0))),
+            )?;
             let constants = if scope == Scope::Sliced { compiler.constants(&start)? } else { vec![None; vars.0.len()] };
             let mut step = compiler.program(Moment::Tick, &constants, always)?;
             let mut last = at_end.map(|tests| compiler.program(Moment::Tick, &constants, Some(tests))).transpose()?;
@@ -89,7 +94,8 @@ impl Model {
             }
             Ok((start, step, last, kept))
         };
-        let compiled = on_parser_thread(compile).map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
+        let compiled =
+            on_parser_thread(compile).map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
         let (start, step, last, kept) = compiled.map_err(|error| sources.rule_error(error))?;
 
         let state = kept.iter().zip(steering(&step)).map(|(index, steers)| Variable {
@@ -146,7 +152,12 @@ impl Model {
 
     /// A spawn as `x = 1, y = 2`.
     pub fn describe(&self, spawn: &[f32]) -> String {
-        self.axes.iter().zip(spawn).map(|(axis, value)| format!("{} = {value}", axis.name)).collect::<Vec<_>>().join(", ")
+        self.axes
+            .iter()
+            .zip(spawn)
+            .map(|(axis, value)| format!("{} = {value}", axis.name))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 

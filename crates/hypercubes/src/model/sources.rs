@@ -46,12 +46,17 @@ impl Sources {
         let zones: String = scene.zones.iter().map(|zone| stock.zone(zone)).collect();
         let mut definitions = vec![sources.generated(zones, Route::to("zones"))];
         let stock = Stock { dimensions: 2 + usize::from(spawner.vars.get("pos.z").is_some()) };
-        if spawner.behaviours.iter().any(|behaviour| matches!(behaviour, Behaviour::Bounce { .. } | Behaviour::Attractor { .. })) {
+        if spawner
+            .behaviours
+            .iter()
+            .any(|behaviour| matches!(behaviour, Behaviour::Bounce { .. } | Behaviour::Attractor { .. }))
+        {
             definitions.push(sources.generated(stock.helpers(), route.field("behaviours")));
         }
         definitions.extend(scene.definitions.iter().map(|text| sources.written(text, Route::to("definitions"))));
         let mut on_spawn = Vec::new();
-        on_spawn.extend(spawner.launch.iter().map(|launch| sources.generated(stock.launch(launch), route.field("launch"))));
+        on_spawn
+            .extend(spawner.launch.iter().map(|launch| sources.generated(stock.launch(launch), route.field("launch"))));
         on_spawn.extend(spawner.on_spawn.iter().map(|text| sources.written(text, route.field("on_spawn"))));
         let behaviours = spawner.behaviours.iter().enumerate().map(|(index, behaviour)| {
             let route = route.field("behaviours").item(index);
@@ -69,7 +74,11 @@ impl Sources {
 
     /// Adds the conditions of a property.
     pub(super) fn tests(&mut self, spawner: &Spawner, property: &Property, route: &Route) -> Tests {
-        let mut ending = |text: &str, field, when, passes| Ending { condition: self.written(text, route.field(field)), when, passes };
+        let mut ending = |text: &str, field, when, passes| Ending {
+            condition: self.written(text, route.field(field)),
+            when,
+            passes,
+        };
         Tests::Conditions(match property {
             Property::At { holds, .. } => vec![ending(holds, "holds", true, true)],
             Property::Always { holds, .. } => vec![ending(holds, "holds", false, false)],
@@ -109,7 +118,9 @@ impl Sources {
     pub fn place(&self, error: Error, origin: Origin) -> Error {
         match self.texts.get(origin.text as usize) {
             Some(source) if source.is_generated => error.at(source.route.clone()),
-            Some(source) => error.at(source.route.clone()).marking(source.file.as_deref(), &source.text, origin.range()),
+            Some(source) => {
+                error.at(source.route.clone()).marking(source.file.as_deref(), &source.text, origin.range())
+            }
             None => error,
         }
     }

@@ -53,7 +53,12 @@ impl Stock {
                 self.vector([0.0; 3])
             ),
             Behaviour::Attractor { at, strength, softening } => {
-                format!("vel += stock_attract(pos, {}, {} * dt, {});", self.vector(at.0), literal(strength), literal(softening))
+                format!(
+                    "vel += stock_attract(pos, {}, {} * dt, {});",
+                    self.vector(at.0),
+                    literal(strength),
+                    literal(softening)
+                )
             }
             Behaviour::Homing { target, speed, steering } => format!(
                 "vel = vel.move_towards(({} - pos).normalize_or_zero() * {}, {} * dt);",
@@ -113,7 +118,8 @@ impl Stock {
 
     fn bounce(self, collider: &Collider, radius: f32) -> String {
         let material = format!("{}, {}", literal(collider.restitution), literal(collider.friction));
-        let rebound = |normal: &str, depth: &str| format!("stock_rebound(&mut pos, &mut vel, {normal}, {depth}, {material});");
+        let rebound =
+            |normal: &str, depth: &str| format!("stock_rebound(&mut pos, &mut vel, {normal}, {depth}, {material});");
         match collider.shape {
             Shape::Floor { y } => self.flat(collider, 1, 1.0, y + radius),
             Shape::Wall { at, facing } => {
@@ -158,15 +164,20 @@ impl Stock {
                 let sides = self.box_sides(centre, size, angle);
                 let (mut text, mut inside, mut faces) = (String::new(), Vec::new(), Vec::new());
                 for (axis, (normal, offset, half)) in sides.iter().enumerate() {
-                    text += &format!("let offset{axis} = {offset};\nlet depth{axis} = {} - offset{axis}.abs();\n", literal(half + radius));
+                    text += &format!(
+                        "let offset{axis} = {offset};\nlet depth{axis} = {} - offset{axis}.abs();\n",
+                        literal(half + radius)
+                    );
                     inside.push(format!("depth{axis} > 0.0"));
                     let [front, back] = [1.0, -1.0].map(|sign: f32| match angle {
                         0.0 => self.face(collider, axis, sign, centre.0[axis] + sign * (half + radius)),
                         _ => rebound(&self.vector(normal.map(|part| part * sign)), &format!("depth{axis}")),
                     });
                     // The body leaves by the face that it is nearest to.
-                    let is_nearest: Vec<String> = (axis + 1..sides.len()).map(|other| format!("depth{axis} < depth{other}")).collect();
-                    let test = if is_nearest.is_empty() { String::new() } else { format!("if {} ", is_nearest.join(" && ")) };
+                    let is_nearest: Vec<String> =
+                        (axis + 1..sides.len()).map(|other| format!("depth{axis} < depth{other}")).collect();
+                    let test =
+                        if is_nearest.is_empty() { String::new() } else { format!("if {} ", is_nearest.join(" && ")) };
                     faces.push(format!("{test}{{ if offset{axis} > 0.0 {{ {front} }} else {{ {back} }} }}"));
                 }
                 format!("{{ {text}if {} {{ {} }} }}\n", inside.join(" && "), faces.join(" else "))
@@ -191,7 +202,12 @@ impl Stock {
     /// An endless surface across an axis, open towards `sign`.
     fn flat(self, collider: &Collider, axis: usize, sign: f32, surface: f32) -> String {
         let behind = if sign > 0.0 { '<' } else { '>' };
-        format!("if pos.{} {behind} {} {{ {} }}\n", AXES[axis], literal(surface), self.face(collider, axis, sign, surface))
+        format!(
+            "if pos.{} {behind} {} {{ {} }}\n",
+            AXES[axis],
+            literal(surface),
+            self.face(collider, axis, sign, surface)
+        )
     }
 
     /// What `stock_rebound` does, for a surface across an axis. It leaves the other axes exactly as they are.
@@ -226,18 +242,31 @@ impl Stock {
             Shape::Wall { at, facing } => {
                 let normal = self.direction(facing);
                 match normal.iter().position(|part| part.abs() == 1.0) {
-                    Some(axis) => format!("pos.{} {} {}", AXES[axis], if normal[axis] > 0.0 { "<=" } else { ">=" }, literal(at.0[axis])),
+                    Some(axis) => format!(
+                        "pos.{} {} {}",
+                        AXES[axis],
+                        if normal[axis] > 0.0 { "<=" } else { ">=" },
+                        literal(at.0[axis])
+                    ),
                     None => format!("(pos - {}).dot({}) <= 0.0", self.vector(at.0), self.vector(normal)),
                 }
             }
             Shape::Box { centre, size, angle } => {
                 let sides = self.box_sides(centre, size, angle).into_iter();
-                sides.map(|(_, offset, half)| format!("{offset}.abs() <= {}", literal(half))).collect::<Vec<_>>().join(" && ")
+                sides
+                    .map(|(_, offset, half)| format!("{offset}.abs() <= {}", literal(half)))
+                    .collect::<Vec<_>>()
+                    .join(" && ")
             }
-            Shape::Circle { centre, radius } => format!("pos.distance_squared({}) <= {}", self.vector(centre.0), literal(radius * radius)),
+            Shape::Circle { centre, radius } => {
+                format!("pos.distance_squared({}) <= {}", self.vector(centre.0), literal(radius * radius))
+            }
             Shape::Segment { .. } => "false".to_owned(),
         };
-        format!("struct {name}; impl {name} {{ fn contains(self, pos: Vec{}) -> bool {{ {inside} }} }}\n", self.dimensions)
+        format!(
+            "struct {name}; impl {name} {{ fn contains(self, pos: Vec{}) -> bool {{ {inside} }} }}\n",
+            self.dimensions
+        )
     }
 }
 

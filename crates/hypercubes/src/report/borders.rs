@@ -16,7 +16,8 @@ pub(super) struct Border {
 fn reach(region: &Region, axis: usize) -> [f64; 2] {
     region.cuts.iter().fold(region.bounds[axis].map(f64::from), |[low, high], cut| {
         let others = cut.normal.iter().zip(region.bounds).enumerate().filter(|(other, _)| *other != axis);
-        let least: f64 = others.map(|(_, (weight, side))| (weight * f64::from(side[0])).min(weight * f64::from(side[1]))).sum();
+        let least: f64 =
+            others.map(|(_, (weight, side))| (weight * f64::from(side[0])).min(weight * f64::from(side[1]))).sum();
         let (weight, limit) = (cut.normal[axis], (cut.at_most - least) / cut.normal[axis]);
         let doubt = 1e-13 * ((cut.at_most.abs() + least.abs()) / weight).abs();
         match weight {
@@ -44,7 +45,9 @@ pub(super) fn borders(report: &CheckReport) -> Vec<Border> {
         // Three digits of the range, rounded away from the other spawns.
         let digits = 2.0 - width(range).log10().floor();
         let scale = 10_f64.powf(digits.abs());
-        let tidy = |value: f64, round: fn(f64) -> f64| if digits < 0.0 { round(value / scale) * scale } else { round(value * scale) / scale };
+        let tidy = |value: f64, round: fn(f64) -> f64| {
+            if digits < 0.0 { round(value / scale) * scale } else { round(value * scale) / scale }
+        };
         for (verdict, hull) in [(Verdict::Yes, hulls[1]), (Verdict::No, hulls[0])] {
             for (is_above, value) in [(true, tidy(hull[1], f64::ceil)), (false, tidy(hull[0], f64::floor))] {
                 let left = if is_above { f64::from(range[1]) - value } else { value - f64::from(range[0]) };

@@ -94,7 +94,10 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
         maybe: report.maybe,
         axes: names().collect(),
         counterexample: report.counterexample.as_ref().map(|failure| Counterexample {
-            spawn: names().zip(&failure.spawn).map(|(name, value)| (name.to_owned(), f64::from(*value).into())).collect(),
+            spawn: names()
+                .zip(&failure.spawn)
+                .map(|(name, value)| (name.to_owned(), f64::from(*value).into()))
+                .collect(),
             tick: failure.tick,
             draws: failure.draws.iter().copied().map(f64::from).collect(),
         }),
@@ -113,7 +116,8 @@ impl Report {
     pub fn write_json(&self, out: impl Write, with_regions: bool) -> io::Result<()> {
         let errors = self.errors.iter().map(|error| {
             let place = error.place();
-            let (file, line, column) = (place.map(|place| place.0), place.map(|place| place.1), place.map(|place| place.2));
+            let (file, line, column) =
+                (place.map(|place| place.0), place.map(|place| place.1), place.map(|place| place.2));
             Problem { message: error.message(), hint: error.hint(), file, line, column }
         });
         let checks = self.checks.iter().map(|report| check(report, with_regions)).collect();

@@ -100,7 +100,8 @@ pub struct Region<'a> {
 impl Region<'_> {
     /// Whether it holds the spawn with these values of the axes.
     pub fn contains(&self, spawn: &[f32]) -> bool {
-        let sum = |cut: &Cut| cut.normal.iter().zip(spawn).map(|(weight, value)| weight * f64::from(*value)).sum::<f64>();
+        let sum =
+            |cut: &Cut| cut.normal.iter().zip(spawn).map(|(weight, value)| weight * f64::from(*value)).sum::<f64>();
         self.bounds.iter().zip(spawn).all(|([low, high], value)| (low..=high).contains(&value))
             && self.cuts.iter().all(|cut| sum(cut) <= cut.at_most)
     }
@@ -213,7 +214,10 @@ impl CheckReport {
 
     /// What is known of the spawn with these values of the axes.
     pub fn verdict_at(&self, spawn: &[f32]) -> Verdict {
-        let near = self.cells.iter().filter(|cell| Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() }.contains(spawn));
+        let near = self
+            .cells
+            .iter()
+            .filter(|cell| Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() }.contains(spawn));
         let mut decided = near.flat_map(regions).filter(|region| region.verdict != Verdict::Maybe);
         decided.find(|region| region.contains(spawn)).map_or(Verdict::Maybe, |region| region.verdict)
     }
@@ -223,7 +227,10 @@ fn regions(cell: &Cell) -> impl Iterator<Item = Region<'_>> {
     let mut middle = Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() };
     let outer = [(0, 1.0), (1, -1.0)].map(|(end, sign): (usize, f64)| {
         let slab = cell.slab.as_ref().filter(|slab| sign * slab.extent(&cell.bounds)[end] < sign * slab.ends[end])?;
-        let cut = |sign: f64| Cut { normal: slab.normal.iter().map(|weight| sign * weight + 0.0).collect(), at_most: sign * slab.ends[end] };
+        let cut = |sign: f64| Cut {
+            normal: slab.normal.iter().map(|weight| sign * weight + 0.0).collect(),
+            at_most: sign * slab.ends[end],
+        };
         middle.cuts.push(cut(-sign));
         Some(Region { verdict: Verdict::of(slab.passes[end]), bounds: &cell.bounds, cuts: vec![cut(sign)] })
     });

@@ -83,12 +83,21 @@ impl CheckReport {
         let idle = self.axes.iter().filter(|axis| !axis.matters && axis.range[0] < axis.range[1]);
         lines.extend(idle.map(|axis| format!("{} makes no difference", axis.name)));
         if let Some(exits) = self.exits {
-            lines.push(format!("yes spawns get there between {} and {}", self.moment(exits.earliest_tick), self.moment(exits.latest_tick)));
+            lines.push(format!(
+                "yes spawns get there between {} and {}",
+                self.moment(exits.earliest_tick),
+                self.moment(exits.latest_tick)
+            ));
         }
         if let Some(failure) = &self.counterexample {
-            let values: Vec<_> = self.axes.iter().zip(&failure.spawn).map(|(axis, value)| format!("{} = {value}", axis.name)).collect();
+            let values: Vec<_> =
+                self.axes.iter().zip(&failure.spawn).map(|(axis, value)| format!("{} = {value}", axis.name)).collect();
             let spawn = if values.is_empty() { "the spawn".to_owned() } else { values.join(", ") };
-            let luck = if failure.draws.is_empty() { String::new() } else { format!(", with {} random draws", failure.draws.len()) };
+            let luck = if failure.draws.is_empty() {
+                String::new()
+            } else {
+                format!(", with {} random draws", failure.draws.len())
+            };
             lines.push(match failure.tick {
                 Some(tick) => format!("counterexample: {spawn} fails on {}{luck}", self.moment(tick)),
                 None => format!("counterexample: {spawn} fails"),
@@ -117,7 +126,11 @@ impl fmt::Display for CheckReport {
         let scene = if self.scene.is_empty() { String::new() } else { format!("{}: ", self.scene) };
         let outcome = self.outcome.to_string().to_uppercase();
         writeln!(out, "{outcome}  {}", printable(&format!("{scene}{} / {}", self.spawner, self.check.name)))?;
-        let required = if self.check.require < 100.0 { format!(", for at least {}% of spawns", self.check.require) } else { String::new() };
+        let required = if self.check.require < 100.0 {
+            format!(", for at least {}% of spawns", self.check.require)
+        } else {
+            String::new()
+        };
         writeln!(out, "  check: {}{required}", self.check.property)?;
         writeln!(out, "  {}", self.sentence())?;
         self.remarks().iter().try_for_each(|line| writeln!(out, "  - {line}"))?;
@@ -129,7 +142,8 @@ impl fmt::Display for CheckReport {
 impl Report {
     /// How many checks have each outcome, as in "2 proved, 1 refuted, 0 unknown".
     pub fn tally(&self) -> String {
-        let count = |outcome| format!("{} {outcome}", self.checks.iter().filter(|check| check.outcome == outcome).count());
+        let count =
+            |outcome| format!("{} {outcome}", self.checks.iter().filter(|check| check.outcome == outcome).count());
         [Outcome::Proved, Outcome::Refuted, Outcome::Unknown].map(count).join(", ")
     }
 }

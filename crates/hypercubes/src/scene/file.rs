@@ -54,7 +54,9 @@ impl SceneFile {
             .map_err(|flaw| marked(Error::new(flaw.message).with_hint(flaw.hint.map(str::to_owned)), flaw.at))?;
         // A newer file may have any fields at all, so its version is looked at first.
         let version = outline.find(&text, &Route::to("version"));
-        if let Some(found) = text[version.clone()].parse::<u64>().ok().filter(|found| *found != u64::from(FORMAT_VERSION)) {
+        if let Some(found) =
+            text[version.clone()].parse::<u64>().ok().filter(|found| *found != u64::from(FORMAT_VERSION))
+        {
             let error = if found == 0 {
                 Error::new("there is no format version 0").help("write `version: 1`")
             } else {
@@ -64,9 +66,10 @@ impl SceneFile {
             return Err(marked(error, version));
         }
         let scene = ron_options().from_str(&text).map_err(|error| match outline.decimal_comma(&text) {
-            Some(at) if at.start <= offset(&text, error.span.end) => {
-                marked(Error::new("this looks like a decimal comma").help("write decimals with a point, as in `1.5`"), at)
-            }
+            Some(at) if at.start <= offset(&text, error.span.end) => marked(
+                Error::new("this looks like a decimal comma").help("write decimals with a point, as in `1.5`"),
+                at,
+            ),
             _ => marked(explained(error.code), offset(&text, error.span.start)..offset(&text, error.span.end)),
         })?;
         Ok(SceneFile { name: name.to_owned(), text, has_crlf, scene })
@@ -81,7 +84,8 @@ impl SceneFile {
     pub fn read_rules(&mut self, mut read: impl FnMut(&str) -> Result<Vec<u8>, Error>) -> Result<(), Error> {
         let result = rule_files(&mut self.scene).try_for_each(|(route, rule)| {
             let stays_inside = Path::new(&rule.path).components().all(|part| matches!(part, Component::Normal(_)));
-            let bytes = if stays_inside { read(&rule.path) } else { Err(Error::new("a rule file has to be under `assets/`")) };
+            let bytes =
+                if stays_inside { read(&rule.path) } else { Err(Error::new("a rule file has to be under `assets/`")) };
             rule.text = Some(bytes.and_then(|bytes| decode(&rule.path, &bytes)).map_err(|error| error.at(route))?.0);
             Ok(())
         });
@@ -108,7 +112,8 @@ impl SceneFile {
         let fresh = rewrite::write(&scene);
         let holds_scene = |text: &String| {
             let read = ron::Deserializer::from_str_with_options(text, &ron_options()).ok();
-            read.and_then(|mut read| Scene::deserialize(&mut read).ok()).is_some_and(|read| rewrite::write(&read) == fresh)
+            read.and_then(|mut read| Scene::deserialize(&mut read).ok())
+                .is_some_and(|read| rewrite::write(&read) == fresh)
         };
         let text = rewrite::rewrite(&self.text, &self.scene, &scene).filter(holds_scene);
         SceneFile { text: text.unwrap_or(fresh), scene, ..self.clone() }
@@ -157,7 +162,9 @@ impl SceneFile {
 fn rule_files(scene: &mut Scene) -> impl Iterator<Item = (Route, &mut RuleFile)> {
     scene.spawners.iter_mut().enumerate().flat_map(|(spawner, data)| {
         data.behaviours.iter_mut().enumerate().filter_map(move |(index, behaviour)| match behaviour {
-            Behaviour::RuleFile(rule) => Some((Route::to("spawners").item(spawner).field("behaviours").item(index), rule)),
+            Behaviour::RuleFile(rule) => {
+                Some((Route::to("spawners").item(spawner).field("behaviours").item(index), rule))
+            }
             _ => None,
         })
     })
@@ -174,7 +181,8 @@ fn read(path: &Path) -> Result<Vec<u8>, Error> {
 fn assets_folder(scene: &Path) -> PathBuf {
     let scene = std::path::absolute(scene).unwrap_or(scene.to_owned());
     let folders = scene.ancestors().skip(1);
-    let mut candidates = folders.map(|folder| if folder.ends_with("assets") { folder.to_owned() } else { folder.join("assets") });
+    let mut candidates =
+        folders.map(|folder| if folder.ends_with("assets") { folder.to_owned() } else { folder.join("assets") });
     candidates.find(|folder| folder.is_dir()).unwrap_or_else(|| scene.with_file_name(""))
 }
 
@@ -186,7 +194,8 @@ fn offset(text: &str, position: ron::error::Position) -> usize {
 /// A reader's error in a designer's words.
 fn explained(error: ron::Error) -> Error {
     let choices = |found: &str, expected: &[&str]| {
-        did_you_mean(found, expected.iter().copied()).or_else(|| Some(format!("here you can write `{}`", expected.join("`, `"))))
+        did_you_mean(found, expected.iter().copied())
+            .or_else(|| Some(format!("here you can write `{}`", expected.join("`, `"))))
     };
     match error {
         ron::Error::NoSuchStructField { expected, found, .. } => {
@@ -195,9 +204,8 @@ fn explained(error: ron::Error) -> Error {
         ron::Error::NoSuchEnumVariant { expected, found, .. } => {
             Error::new(format!("there is no `{found}` here")).with_hint(choices(&found, expected))
         }
-        ron::Error::MissingStructField { field, .. } => {
-            Error::new(format!("the field `{field}` is missing")).with_hint(format!("add `{field}: …` before this bracket"))
-        }
+        ron::Error::MissingStructField { field, .. } => Error::new(format!("the field `{field}` is missing"))
+            .with_hint(format!("add `{field}: …` before this bracket")),
         ron::Error::DuplicateStructField { field, .. } => {
             Error::new(format!("the field `{field}` is given twice")).help("remove one of them")
         }

@@ -74,9 +74,13 @@ impl Node {
 
     /// The first place where a value with a key is followed by bare digits, as in `x: 1,5`.
     pub fn decimal_comma(&self, text: &str) -> Option<Range<usize>> {
-        let is_whole = |node: &Node| text[node.value.clone()].trim_start_matches('-').bytes().all(|c| c.is_ascii_digit());
+        let is_whole =
+            |node: &Node| text[node.value.clone()].trim_start_matches('-').bytes().all(|c| c.is_ascii_digit());
         let is_glued = |pair: &&[Node]| {
-            is_whole(&pair[0]) && is_whole(&pair[1]) && pair[1].key.is_none() && pair[0].value.end + 1 == pair[1].start()
+            is_whole(&pair[0])
+                && is_whole(&pair[1])
+                && pair[1].key.is_none()
+                && pair[0].value.end + 1 == pair[1].start()
         };
         // `(1,5)` is a range, unless it is the content of `Hz(…)` or the like.
         let is_pair = self.head(text) == Some("(") && self.children.len() == 2 && self.children[0].key.is_none();
@@ -189,7 +193,11 @@ impl<'a> Scanner<'a> {
         let mut children = Vec::new();
         while !self.eat(closing) {
             if self.rest().is_empty() {
-                return Err(self.flaw(bracket, "this bracket is never closed", Some("the file may have been cut short")));
+                return Err(self.flaw(
+                    bracket,
+                    "this bracket is never closed",
+                    Some("the file may have been cut short"),
+                ));
             }
             let mut child = self.value(depth + 1)?;
             if self.eat(':') {

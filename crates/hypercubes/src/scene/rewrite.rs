@@ -55,7 +55,10 @@ impl<'a> Part<'a> {
         if is_one_string || (!is_table && indent.len() + line.len() < LINE_WIDTH && !line.contains('\n')) {
             return line;
         }
-        format!("{head}\n{}{indent}{closing}", entries.iter().map(|entry| format!("{deeper}{entry},\n")).collect::<String>())
+        format!(
+            "{head}\n{}{indent}{closing}",
+            entries.iter().map(|entry| format!("{deeper}{entry},\n")).collect::<String>()
+        )
     }
 }
 
@@ -137,8 +140,11 @@ fn pairing<'a>(entries: &[Part<'a>], olds: &[Part<'a>], news: &[Part<'a>]) -> Pa
     let named = |parts: &[Part<'a>], like: Part| parts.iter().copied().find(|part| part.key() == like.key());
     if entries[0].key().is_some() {
         // A field that is written out with its default value is in neither scene's text, and stays.
-        let kept = entries.iter().enumerate().map(|(index, entry)| (Some(index), named(olds, *entry), named(news, *entry)));
-        let is_added = |new: &&Part| named(entries, **new).is_none() && named(olds, **new).is_none_or(|old| old.value() != new.value());
+        let kept =
+            entries.iter().enumerate().map(|(index, entry)| (Some(index), named(olds, *entry), named(news, *entry)));
+        let is_added = |new: &&Part| {
+            named(entries, **new).is_none() && named(olds, **new).is_none_or(|old| old.value() != new.value())
+        };
         let added = news.iter().filter(is_added).map(|new| (None, None, Some(*new)));
         return kept.filter(|(_, old, new)| old.is_none() || new.is_some()).chain(added).collect();
     }

@@ -48,7 +48,9 @@ pub(crate) fn validate_level(scene: &Scene) -> Result<(), Error> {
         Route::to("spawners").item(index).field("name")
     })?;
     for (field, count) in [("colliders", scene.colliders.len()), ("zones", scene.zones.len())] {
-        require(count <= SHAPE_LIMIT, Route::to(field), || Error::new(format!("there are more than {SHAPE_LIMIT} {field}")))?;
+        require(count <= SHAPE_LIMIT, Route::to(field), || {
+            Error::new(format!("there are more than {SHAPE_LIMIT} {field}"))
+        })?;
     }
     for (index, collider) in scene.colliders.iter().enumerate() {
         let route = Route::to("colliders").item(index);
@@ -102,13 +104,17 @@ pub(crate) fn validate_spawner(scene: &Scene, spawner: &Spawner, route: &Route) 
         names_a_number(spawner, name, route.field("position").item(index))?;
     }
     if let Some(launch) = &spawner.launch {
-        for (field, name) in [("angle", Some(&launch.angle)), ("speed", Some(&launch.speed)), ("yaw", launch.yaw.as_ref())] {
+        for (field, name) in
+            [("angle", Some(&launch.angle)), ("speed", Some(&launch.speed)), ("yaw", launch.yaw.as_ref())]
+        {
             name.map_or(Ok(()), |name| names_a_number(spawner, name, route.field("launch").field(field)))?;
         }
         has_pos(spawner, route.field("launch"))?;
-        require(launch.yaw.is_none() || spawner.vars.get("pos.z").is_some(), route.field("launch").field("yaw"), || {
-            Error::new("only a 3D body has a yaw").help("add the variable `\"pos.z\"`")
-        })?;
+        require(
+            launch.yaw.is_none() || spawner.vars.get("pos.z").is_some(),
+            route.field("launch").field("yaw"),
+            || Error::new("only a 3D body has a yaw").help("add the variable `\"pos.z\"`"),
+        )?;
     }
     if let Some(interval) = spawner.interval {
         validate_span(interval, scene.timestep, route.field("interval"))?;
@@ -119,18 +125,32 @@ pub(crate) fn validate_spawner(scene: &Scene, spawner: &Spawner, route: &Route) 
     for (index, behaviour) in spawner.behaviours.iter().enumerate() {
         validate_behaviour(spawner, behaviour, route.field("behaviours").item(index))?;
     }
-    let can_move = |behaviour: &Behaviour| matches!(behaviour, Behaviour::Rule(_) | Behaviour::RuleFile(_) | Behaviour::Move);
-    require(spawner.behaviours.is_empty() || spawner.behaviours.iter().any(can_move), route.field("behaviours"), || {
-        Error::new("none of these behaviours moves the body").help("add `Move` after the forces, and before `Bounce`")
-    })?;
+    let can_move =
+        |behaviour: &Behaviour| matches!(behaviour, Behaviour::Rule(_) | Behaviour::RuleFile(_) | Behaviour::Move);
+    require(
+        spawner.behaviours.is_empty() || spawner.behaviours.iter().any(can_move),
+        route.field("behaviours"),
+        || {
+            Error::new("none of these behaviours moves the body")
+                .help("add `Move` after the forces, and before `Bounce`")
+        },
+    )?;
     let checks = route.field("checks");
-    distinct(spawner.checks.iter().map(|check| check.name.as_str()), "check", |index| checks.item(index).field("name"))?;
-    spawner.checks.iter().enumerate().try_for_each(|(index, check)| validate_check(scene, spawner, check, &checks.item(index)))
+    distinct(spawner.checks.iter().map(|check| check.name.as_str()), "check", |index| {
+        checks.item(index).field("name")
+    })?;
+    spawner
+        .checks
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, check)| validate_check(scene, spawner, check, &checks.item(index)))
 }
 
 fn validate_vars(spawner: &Spawner, route: &Route) -> Result<(), Error> {
     let vars = &spawner.vars;
-    for (what, count, limit) in [("variables", vars.0.len(), VARIABLE_LIMIT), ("ranges", vars.ranges().count(), RANGE_LIMIT)] {
+    for (what, count, limit) in
+        [("variables", vars.0.len(), VARIABLE_LIMIT), ("ranges", vars.ranges().count(), RANGE_LIMIT)]
+    {
         require(count <= limit, route.clone(), || Error::new(format!("there are more than {limit} {what}")))?;
     }
     distinct(vars.names(), "variable", |index| route.item(index).then(Step::Key))?;
@@ -146,14 +166,21 @@ fn validate_vars(spawner: &Spawner, route: &Route) -> Result<(), Error> {
                 .with_hint(format!("{NAME_FORM}; a part of a vector adds `.x`, `.y` or `.z`"))
         })?;
         let is_number = matches!(var, Var::Number(_) | Var::Range(..));
-        require(base != "t", key.clone(), || Error::new("`t` is the time, and cannot be a variable").help("rename it"))?;
-        require(base != "dt" || (is_number && component.is_none()), key.clone(), || Error::new("`dt` has to be one number"))?;
+        require(base != "t", key.clone(), || {
+            Error::new("`t` is the time, and cannot be a variable").help("rename it")
+        })?;
+        require(base != "dt" || (is_number && component.is_none()), key.clone(), || {
+            Error::new("`dt` has to be one number")
+        })?;
         if component.is_some() {
             require(is_number, route.item(index), || Error::new("a part of a vector has to be a number"))?;
-            require(vars.get(base).is_none(), key.clone(), || Error::new(format!("`{base}` is both a number and a vector")))?;
+            require(vars.get(base).is_none(), key.clone(), || {
+                Error::new(format!("`{base}` is both a number and a vector"))
+            })?;
             for part in ["x", "y"].map(|part| format!("{base}.{part}")) {
                 require(vars.get(&part).is_some(), key.clone(), || {
-                    Error::new(format!("the vector `{base}` lacks `{part}`")).with_hint(format!("add `\"{part}\": 0.0`"))
+                    Error::new(format!("the vector `{base}` lacks `{part}`"))
+                        .with_hint(format!("add `\"{part}\": 0.0`"))
                 })?;
             }
         }
@@ -163,14 +190,16 @@ fn validate_vars(spawner: &Spawner, route: &Route) -> Result<(), Error> {
 
 fn names_a_number(spawner: &Spawner, name: &str, route: Route) -> Result<(), Error> {
     require(matches!(spawner.vars.get(name), Some(Var::Number(_) | Var::Range(..))), route, || {
-        Error::new(format!("there is no variable `{name}` that is a number")).with_hint(did_you_mean(name, spawner.vars.names()))
+        Error::new(format!("there is no variable `{name}` that is a number"))
+            .with_hint(did_you_mean(name, spawner.vars.names()))
     })
 }
 
 fn has_pos(spawner: &Spawner, route: Route) -> Result<(), Error> {
     let has = |name| spawner.vars.get(name).is_some();
     require(has("pos.x"), route.clone(), || {
-        Error::new("this acts on the vector `pos`, which the spawner lacks").help("add the variables `\"pos.x\"` and `\"pos.y\"`")
+        Error::new("this acts on the vector `pos`, which the spawner lacks")
+            .help("add the variables `\"pos.x\"` and `\"pos.y\"`")
     })?;
     require(!has("vel") && (!has("vel.x") || has("vel.z") == has("pos.z")), route, || {
         Error::new("this needs `vel` to be a vector with the same parts as `pos`")
@@ -200,7 +229,8 @@ fn validate_span(span: Span, timestep: Timestep, route: Route) -> Result<(), Err
         Error::new("a time has to be zero or more")
     })?;
     require(span.ticks(timestep).is_none_or(|ticks| ticks <= TICK_LIMIT), route, || {
-        Error::new(format!("this is longer than the limit of {TICK_LIMIT} ticks")).help("a check may also last `Forever`")
+        Error::new(format!("this is longer than the limit of {TICK_LIMIT} ticks"))
+            .help("a check may also last `Forever`")
     })
 }
 
@@ -217,10 +247,12 @@ fn validate_check(scene: &Scene, spawner: &Spawner, check: &Check, route: &Route
         Property::Exits { zone, .. } => {
             require(scene.zones.iter().any(|known| known.name == *zone), route.field("zone"), || {
                 let similar = did_you_mean(zone, scene.zones.iter().map(|known| known.name.as_str()));
-                Error::new(format!("there is no zone `{zone}`")).with_hint(similar.unwrap_or("add it to `zones`".to_owned()))
+                Error::new(format!("there is no zone `{zone}`"))
+                    .with_hint(similar.unwrap_or("add it to `zones`".to_owned()))
             })?;
             require(spawner.position_vars().len() >= 2, route, || {
-                Error::new("this needs to know where the body is").help("name its variables, as in `position: [\"x\", \"y\"]`")
+                Error::new("this needs to know where the body is")
+                    .help("name its variables, as in `position: [\"x\", \"y\"]`")
             })
         }
         _ => Ok(()),

@@ -59,15 +59,24 @@ pub fn assert_agrees_with_plays(scene: &Scene, [spawner, check]: [usize; 2], rep
         let spawn: Vec<f32> = region.bounds.iter().map(&mut value).collect();
         if region.contains(&spawn) {
             let played = play(&mut simulator, &spawn, Draws::seeded(rng.u64(..)));
-            let agrees = played.as_ref().is_ok_and(|played| played.is_none_or(|passes| passes == (region.verdict == Verdict::Yes)));
+            let agrees = played
+                .as_ref()
+                .is_ok_and(|played| played.is_none_or(|passes| passes == (region.verdict == Verdict::Yes)));
             assert!(agrees, "{spawn:?} plays as {played:?} in {region:?} of {:?}", scene.spawners[spawner]);
         }
     }
     for _ in 0..8 {
-        let spawn: Vec<f32> = report.axes.iter().map(|axis| (axis.range[0] + (axis.range[1] - axis.range[0]) * rng.f32()).min(axis.range[1])).collect();
+        let spawn: Vec<f32> = report
+            .axes
+            .iter()
+            .map(|axis| (axis.range[0] + (axis.range[1] - axis.range[0]) * rng.f32()).min(axis.range[1]))
+            .collect();
         assert!(report.regions().any(|region| region.contains(&spawn)), "no region holds {spawn:?}");
     }
-    assert!(report.counterexample.is_some() || report.outcome != Outcome::Refuted, "a refuted check has a counterexample");
+    assert!(
+        report.counterexample.is_some() || report.outcome != Outcome::Refuted,
+        "a refuted check has a counterexample"
+    );
     if let Some(failure) = &report.counterexample {
         assert_ne!(play(&mut simulator, &failure.spawn, Draws::replaying(&failure.draws)), Ok(Some(true)));
     }
