@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use bevy::prelude::{App, AppExit, Messages, MinimalPlugins};
+use bevy::prelude::{App, MinimalPlugins, Resource};
 use bevy_egui::egui::{self, Key, Modifiers};
 use bevy_hypercubes::{CheckSettings, Level};
 use bevy_hypercubes_editor::{EditorPlugin, show};
@@ -13,6 +13,10 @@ use hypercubes::scene::{Scene, Var};
 
 const BALL: &str = include_str!("../../../scenes/bouncing_ball.ron");
 const VERIFY: &str = "Verify exit in T seconds";
+
+/// The editor has asked to end.
+#[derive(Resource)]
+struct Quit;
 
 struct Desk {
     harness: Harness<'static, App>,
@@ -30,6 +34,9 @@ impl Desk {
         app.world_mut().resource_mut::<CheckSettings>().options.time_limit = None;
         let frame = |ui: &mut egui::Ui, app: &mut App| {
             show(ui, app.world_mut());
+            if app.should_exit().is_some() {
+                app.insert_resource(Quit);
+            }
             app.update();
         };
         let mut harness = Harness::builder().with_size([1280.0, 1000.0]).build_ui_state(frame, app);
@@ -203,7 +210,7 @@ fn from_an_empty_level_to_a_saved_proof() {
     desk.set("greatest angle", "45");
     desk.wait_for("Every spawn surely exits; at most");
 
-    let has_quit = |desk: &Desk| !desk.harness.state().world().resource::<Messages<AppExit>>().is_empty();
+    let has_quit = |desk: &Desk| desk.harness.state().world().contains_resource::<Quit>();
     desk.press(Modifiers::COMMAND, Key::Q);
     assert!(desk.shows("Save your edits first?") && !has_quit(&desk));
     desk.click("Save");

@@ -43,7 +43,7 @@ fn a_mistake_gets_its_place_its_cause_and_a_hint() {
         ("\"exits\"", "“exits”", "“", "quot"),
         ("vx *= k;", "vxx *= k;", "vxx", "did you mean `vx`"),
         ("vx *= k;", "vx = vx.sqr();", "sqr", "did you mean `sqrt`"),
-        ("vx *= k;", "vx *= true;", "true", "bool"),
+        ("vx *= k;", "vx *= true;", "*=", "bool"),
         ("vx *= k;", "let f = |x| x;", "|x| x", "closure"),
         ("px > 100.0", "px + 100.0", "px + 100.0", "bool"),
     ];

@@ -20,7 +20,7 @@ fn run(arguments: &[&str]) -> (i32, String, String) {
 fn the_exit_status_tells_the_outcome() {
     assert_eq!(run(&["verify", BALL, "--set", "vx=30..60"]).0, 0);
     assert_eq!(run(&["verify", BALL]).0, 1);
-    assert_eq!(run(&["verify", BALL, "--set", "vx=25.6..60", "--max-cells", "1", "--domain", "boxes"]).0, 3);
+    assert_eq!(run(&["verify", BALL, "--set", "vx=30..60", "--published", "--min-width", "100"]).0, 3);
     let mistakes: [&[&str]; 6] = [
         &["--set", "vz=1"],
         &["--set", "vx=9..1"],

@@ -76,7 +76,7 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
         .sum();
     let reason = match stop {
         _ if lucky * 2 > played => Reason::Chance,
-        Stop::Finished => Reason::Border,
+        Stop::Finished if workshop.options.published.is_none() => Reason::Border,
         // A plain border is thin, so a nudge crosses it often only when next to nothing is left.
         _ if touchy * 12 > played => {
             if undecided > 1e-3 {

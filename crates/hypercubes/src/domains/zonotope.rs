@@ -145,6 +145,7 @@ fn join_forms(both: [(&Form, Interval, &Noise); 2], joined: &Noise) -> (Form, f6
             b
         }
     };
-    let candidates = [with_terms(|a, b| 0.5 * (a + b)), with_terms(agreed)];
-    candidates[usize::from(cost(&candidates[1]) < cost(&candidates[0]))]
+    let candidates = [with_terms(agreed), (Form::around(both[0].1.join(both[1].1)), 0.0)];
+    let averaged = with_terms(|a, b| 0.5 * (a + b));
+    candidates.into_iter().fold(averaged, |best, next| if cost(&next) < cost(&best) { next } else { best })
 }

@@ -58,11 +58,18 @@ impl<'a> ZonotopeRun<'a> {
         let (quotients, is_length) = find_quotients(program);
         let drawn = program.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out).collect::<Vec<_>>();
         let draws = drawn.len();
+        // A guard's causes end at a move, so a number that is moved needs its form in advance.
+        let moves = program.blocks.iter().flat_map(|block| block.exit.edges()).flat_map(|edge| &edge.moves);
+        let mut is_bool = vec![false; program.registers];
+        for inst in program.insts() {
+            is_bool[inst.out.index()] = matches!(inst.op, Op::Less | Op::LessEq | Op::Equal | Op::And | Op::Or | Op::Not);
+        }
+        let moved = moves.map(|(_, from)| *from).filter(|from| !is_bool[from.index()]);
         ZonotopeRun {
             program,
             reserve: (draws + is_length.iter().filter(|is_length| **is_length).count()).min(3),
             is_lazy: program
-                .sources_of(program.outputs.iter().copied().chain(drawn).collect())
+                .sources_of(program.outputs.iter().copied().chain(drawn).chain(moved).collect())
                 .into_iter()
                 .map(|is_needed| !is_needed)
                 .collect(),
@@ -251,16 +258,25 @@ impl<'a> ZonotopeRun<'a> {
         }
     }
 
+    #[inline(always)]
+    fn execute_again(&mut self, inst: &Inst) {
+        let known = self.registers.get(inst.out);
+        self.flatten_operands(inst);
+        self.execute(inst);
+        let both = known.meet(self.registers.get(inst.out));
+        self.registers.ranges[inst.out.index()] = if both.is_empty() { known } else { both };
+        if !self.is_related[inst.out.index()] {
+            self.forms[inst.out.index()] = Form::around(self.registers.get(inst.out));
+        }
+    }
+
     /// Computes again, with forms, what a guard was computed from.
     #[inline(always)]
     fn relate(&mut self, causes: &[Inst]) {
         for inst in causes.iter().rev() {
             let known = self.registers.get(inst.out);
             if self.is_lazy[inst.out.index()] && !self.is_related[inst.out.index()] && known.lo != known.hi {
-                self.flatten_operands(inst);
-                self.execute(inst);
-                let both = known.meet(self.registers.get(inst.out));
-                self.registers.ranges[inst.out.index()] = if both.is_empty() { known } else { both };
+                self.execute_again(inst);
             }
         }
     }
@@ -321,9 +337,10 @@ impl Run for ZonotopeRun<'_> {
     fn copy(&mut self, to: Reg, from: Reg) {
         self.registers.copy(to, from);
         self.sources[to.index()] = self.sources[from.index()];
-        if self.is_related[from.index()] || !self.is_lazy[to.index()] {
-            self.forms[to.index()] = self.forms[from.index()];
-        }
+        self.forms[to.index()] = match self.is_related[from.index()] {
+            true => self.forms[from.index()],
+            false => Form::around(self.registers.get(from)),
+        };
         self.is_related[to.index()] = self.is_related[from.index()];
     }
 
@@ -344,6 +361,12 @@ impl Run for ZonotopeRun<'_> {
             self.flatten_operands(inst);
             if !self.constrain(inst, is_test) {
                 return false;
+            }
+        }
+        // Products that are used again get new tangents, on what the guard has left.
+        for inst in block.causes.iter().rev().filter(|inst| !is_test && matches!(inst.op, Op::Square | Op::Mul)) {
+            if !self.is_lazy[inst.out.index()] && inst.args.iter().all(|reg| self.is_related[reg.index()]) {
+                self.execute_again(inst);
             }
         }
         true

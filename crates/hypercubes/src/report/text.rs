@@ -111,6 +111,7 @@ impl CheckReport {
                 (_, Some(Stop::CellLimit)) => "is left as the cell budget ran out",
                 (_, Some(Stop::MemoryLimit)) => "is left as the regions reached their memory limit",
                 (_, Some(Stop::Cancelled)) => "is left as the check was cancelled",
+                (_, Some(Stop::Finished)) => "is left at the minimal width",
                 _ => "is left as time ran out",
             };
             let estimate = format!("{:.0}% of {} samples from it passed", doubt.estimated_yes * 100.0, doubt.samples);
