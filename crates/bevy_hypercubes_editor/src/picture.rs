@@ -120,9 +120,12 @@ fn paint(report: &CheckReport, view: &View) -> Vec<Seen> {
     pixels
 }
 
+/// The pixels of a view, as verdicts and as colours.
+type Painting = (View, Vec<Seen>, ColorImage);
+
 #[derive(Default)]
 pub(crate) struct Picture {
-    painter: Background<(Same<CheckReport>, View), (View, Vec<Seen>, ColorImage)>,
+    painter: Background<(Same<CheckReport>, View), Painting>,
     shown: Option<(View, Vec<Seen>, TextureHandle)>,
 }
 

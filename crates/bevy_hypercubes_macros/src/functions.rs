@@ -108,7 +108,7 @@ fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
                 quote_spanned!(resource.span()=> #support::Input::resource::<#resource>())
             }
             Kind::Query { data, filter, is_single } if is_used || *is_single => {
-                filter.iter().try_for_each(check_filter)?;
+                filter.as_deref().map_or(Ok(()), check_filter)?;
                 let (fetch, filter) = (
                     if is_used { fetch(data)? } else { quote!(#support::Fetch::Entity) },
                     filter.clone().unwrap_or(parse_quote!(())),

@@ -9,10 +9,10 @@ use crate::support;
 
 pub enum Kind {
     Time,
-    Resource(Type),
+    Resource(Box<Type>),
     Query {
-        data: Type,
-        filter: Option<Type>,
+        data: Box<Type>,
+        filter: Option<Box<Type>>,
         is_single: bool,
     },
     Commands,
@@ -55,11 +55,11 @@ impl Parameter {
             ("Res", [resource]) => match is_fixed_time(resource) {
                 Some(true) => Kind::Time,
                 Some(false) => Kind::Other("this clock does not tick with the fixed timestep; take `Res<Time>`"),
-                None => Kind::Resource((*resource).clone()),
+                None => Kind::Resource(Box::new((*resource).clone())),
             },
             ("Query" | "Single", [data, filter @ ..]) => Kind::Query {
-                data: (*data).clone(),
-                filter: filter.first().copied().cloned(),
+                data: Box::new((*data).clone()),
+                filter: filter.first().copied().cloned().map(Box::new),
                 is_single: name == "Single",
             },
             ("Commands", _) => Kind::Commands,

@@ -12,6 +12,9 @@ use crate::domains::{Direction, Interval, Noise, ORIGINS, Zonotope};
 use crate::executors::{End, Meter, PATH_LIMIT, Plan, ZonotopeRun, walk};
 use crate::model::Model;
 
+/// The most zonotopes between two ticks.
+const MOST_CUBES: usize = 48;
+
 /// The most endings that are kept apart.
 const ENDINGS: usize = 256;
 
@@ -30,6 +33,14 @@ impl Pool {
         }
         self.len += 1;
         &mut self.zonotopes[self.len - 1]
+    }
+
+    /// Puts the last one into another from `first` on, if that loses nothing.
+    #[inline(always)]
+    fn absorb_last(&mut self, first: usize) {
+        if let [others @ .., last] = &mut self.zonotopes[first..self.len] {
+            self.len -= usize::from(others.iter_mut().any(|other| other.absorb(last)));
+        }
     }
 }
 
@@ -128,7 +139,7 @@ impl<'a> ZonotopeProver<'a> {
     /// Follows every path to its ending. Returns whether it got there.
     fn run(&mut self, method: Method, was_crowded: &mut bool, meter: &mut Meter) -> bool {
         let (needed, budget) = (self.endings.hopeful.len() / 4, method.budget());
-        let last = self.model.ticks.unwrap_or(ENDLESS_TICKS);
+        let (last, mut followed) = (self.model.ticks.unwrap_or(ENDLESS_TICKS), 0);
         for state in 0..=last {
             if !dispatch!(self.level, _ => self.step(state, meter)) || self.endings.hopeful.len() < needed {
                 return false;
@@ -136,12 +147,14 @@ impl<'a> ZonotopeProver<'a> {
             if self.cubes.len == 0 {
                 return true;
             }
-            if self.cubes.len > budget && state < last {
-                *was_crowded = true;
-                if !method.is_rich() {
-                    return false;
-                }
-                self.merge(budget, meter);
+            // A few more for a few ticks are cheap, so the lean method goes by the average.
+            followed += self.cubes.len;
+            let is_full = self.cubes.len > MOST_CUBES;
+            *was_crowded |= is_full || followed > budget * (state as usize + 16);
+            if *was_crowded && !method.is_rich() && state < last {
+                return false;
+            } else if is_full && state < last {
+                self.merge(MOST_CUBES, meter);
             }
         }
         let passes = self.model.ticks.map(|_| self.model.passes_by_default);
@@ -151,6 +164,7 @@ impl<'a> ZonotopeProver<'a> {
 
     #[inline(always)]
     fn step(&mut self, state: u32, meter: &mut Meter) -> bool {
+        let needs = self.runs[1].roles.needs;
         let (program, run) = (self.model.program(state), &mut self.runs[self.model.program_index(state)]);
         let tick = Interval::point(state.saturating_sub(1) as f32);
         run.blames_tangents = state.is_multiple_of(8);
@@ -158,7 +172,7 @@ impl<'a> ZonotopeProver<'a> {
         for cube in &self.cubes.zonotopes[..self.cubes.len] {
             self.forks.clear();
             self.forks.push(Plan::default());
-            let mut paths = 0;
+            let (mut paths, first) = (0, self.next.len);
             while let Some(plan) = self.forks.pop() {
                 paths += 1;
                 run.load(cube, tick);
@@ -167,7 +181,10 @@ impl<'a> ZonotopeProver<'a> {
                     End::State if self.model.can_rest && state > 0 && run.is_at_rest() => {
                         self.endings.add(Some(self.model.passes_by_default), &run.noise, state);
                     }
-                    End::State => run.store(self.next.add()),
+                    End::State => {
+                        run.store(self.next.add());
+                        self.next.absorb_last(first);
+                    }
                     End::Verdict(passes) => self.endings.add(Some(passes), &run.noise, state),
                     End::Unknown => self.endings.add(None, &run.noise, state),
                     End::Impossible => {}
@@ -176,6 +193,9 @@ impl<'a> ZonotopeProver<'a> {
                 if paths > PATH_LIMIT || meter.is_late() {
                     return false;
                 }
+            }
+            for cube in &mut self.next.zonotopes[first..self.next.len] {
+                cube.settle(needs);
             }
         }
         std::mem::swap(&mut self.cubes, &mut self.next);

@@ -22,13 +22,12 @@ impl Method {
         matches!(self, Method::RichBoxes | Method::RichZonotopes)
     }
 
-    /// The most cubes that a cell has between two ticks.
+    /// The most boxes that a cell has between two ticks, or the zonotopes that it has on average before it is crowded.
     pub fn budget(self) -> usize {
         match self {
             Method::LeanBoxes => 24,
-            Method::LeanZonotopes => 12,
+            Method::LeanZonotopes | Method::RichZonotopes => 7,
             Method::RichBoxes => 160,
-            Method::RichZonotopes => 48,
         }
     }
 }
@@ -83,7 +82,11 @@ fn class(agreed: Option<bool>) -> usize {
 impl Strategy {
     pub fn next_round(&mut self) {
         let allowance = EXPLORATION * std::mem::take(&mut self.fresh);
-        for Record { sum, tries, credit } in self.records.as_flattened_mut() {
+        // Where one method does well, the others have little to add.
+        let is_served = self.records.map(|class| class.iter().any(|record| record.sum.gain > 0.3 * record.sum.offered));
+        let allowances =
+            is_served.into_iter().flat_map(|is_served| [if is_served { allowance / 4.0 } else { allowance }; 4]);
+        for (Record { sum, tries, credit }, allowance) in self.records.as_flattened_mut().iter_mut().zip(allowances) {
             // A method that was not tried keeps its figures for one try.
             let kept = if *tries > 1.0 { MEMORY } else { 1.0 };
             [&mut sum.work, &mut sum.offered, &mut sum.gain, tries].into_iter().for_each(|figure| *figure *= kept);

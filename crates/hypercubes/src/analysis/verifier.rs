@@ -21,7 +21,7 @@ use crate::scene::{Check, Scene, Span};
 use crate::suggest::did_you_mean;
 
 /// The share of the time limit that is kept for the estimate and the exit times.
-const CLOSING_SHARE: f64 = 0.03;
+const CLOSING_SHARE: f64 = 0.015;
 
 /// One check of one spawner, compiled. Two that are equal give the same reports.
 #[derive(Clone, Debug, PartialEq)]

@@ -106,6 +106,12 @@ impl Form {
         SLACK * (self.size + self.error)
     }
 
+    /// The most that two forms differ by at the same noise, but for their errors.
+    #[inline(always)]
+    pub(super) fn distance(&self, other: &Form) -> f64 {
+        ((self.centre - other.centre).abs() + total(|i| (self.terms[i] - other.terms[i]).abs())) * (1.0 + 1e-9)
+    }
+
     /// Makes the error the term of an unused symbol.
     #[inline(always)]
     pub fn name_error(&mut self, symbol: usize) {

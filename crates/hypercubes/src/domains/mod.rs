@@ -17,7 +17,7 @@ pub(crate) use linearise::{Operand, linearise, rescaled};
 pub(crate) use narrowing::{Ranges, assume};
 pub(crate) use noise::{Direction, Noise, ORIGINS};
 pub(crate) use transfer::{UNIT_ERROR, UNIT_LEAST};
-pub(crate) use zonotope::Zonotope;
+pub(crate) use zonotope::{Needs, Zonotope};
 
 #[cfg(test)]
 pub(crate) mod tests;

@@ -12,9 +12,9 @@ use super::affine::{Form, SYMBOLS, Terms, total};
 pub(super) const ROUND: usize = 6;
 
 /// Moves the free `symbols` into the ball of the last `round`, but for the `spare` longest. Those
-/// are packed from the start, and their number is returned.
+/// are packed from the start, and their number is returned. Only `variables`, as bits, keep any.
 #[inline(always)]
-pub(super) fn reduce(forms: &mut [Form], symbols: Range<usize>, round: usize, spare: usize) -> usize {
+pub(super) fn reduce(forms: &mut [Form], variables: u64, symbols: Range<usize>, round: usize, spare: usize) -> usize {
     let ball = SYMBOLS - round;
     let is_in_ball: Terms = std::array::from_fn(|i| f64::from(i >= ball));
     let is_free: Terms = std::array::from_fn(|i| f64::from(symbols.contains(&i)));
@@ -24,7 +24,7 @@ pub(super) fn reduce(forms: &mut [Form], symbols: Range<usize>, round: usize, sp
     for (index, form) in forms.iter_mut().enumerate() {
         let size = total(|i| form.terms[i].abs() * is_free[i])
             + total(|i| form.terms[i] * form.terms[i] * is_in_ball[i]).sqrt();
-        if size > 1e-100 && count < round {
+        if size > 1e-100 && count < round && index < 64 && variables & 1 << index != 0 {
             rows[count] = std::array::from_fn(|i| form.terms[i] * (is_free[i] + is_in_ball[i]));
             let unit = size.recip();
             lengths.iter_mut().zip(&rows[count]).for_each(|(length, term)| *length += (term * unit) * (term * unit));

@@ -16,7 +16,7 @@ const SPECIAL: [f32; 16] = [
     1e-45,
     -1e-38,
     1e-20,
-    1.570_796,
+    std::f32::consts::FRAC_PI_2,
     16_777_216.0,
     -1e20,
     f32::MAX,
@@ -278,7 +278,7 @@ fn constraints_joins_and_reductions_lose_no_point() {
                 assert!(zonotope.noise.constrain(&zonotope.forms[a].scaled(side, -side * point[a] - 1e-9)));
             }
             zonotope.ranges = zonotope.forms.iter().map(|form| zonotope.noise.outer_range(form)).collect();
-            zonotope.settle(rng.usize(..3));
+            zonotope.settle(Needs { symbols: rng.usize(..3), variables: rng.u64(..) | rng.u64(..) });
             match rng.u8(..12) {
                 0 => zonotope.join(&stranger),
                 1 => {

@@ -16,35 +16,25 @@ impl Interval {
     /// An interval that holds the result of `op` for all values of the arguments.
     #[inline(always)]
     pub fn apply(op: Op, [a, b, c]: [Interval; 3]) -> Interval {
-        // Nearly all the work of an analysis is this arithmetic, on finite values.
-        let result = match op {
-            Op::Add => Interval::new(a.lo + b.lo, a.hi + b.hi),
-            Op::Sub => Interval::new(a.lo - b.hi, a.hi - b.lo),
-            Op::Mul => hull([a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi]),
-            Op::Div if !b.has_zero() && a.is_finite() && b.is_finite() => {
-                hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi])
-            }
-            Op::Sqrt if a.lo >= 0.0 => Interval::new(a.lo.sqrt(), a.hi.sqrt()),
-            Op::Neg => return a.negated(),
-            Op::Unit { by_reciprocal } => return unit(a, b, c, by_reciprocal),
+        match op {
+            Op::Add | Op::Sub | Op::Mul | Op::Div => arithmetic(op, a, b),
+            Op::Sqrt if a.lo >= 0.0 && a.is_finite() => Interval::new(a.lo.sqrt(), a.hi.sqrt()),
+            Op::Neg => a.negated(),
+            Op::Unit { by_reciprocal } => unit(a, b, c, by_reciprocal),
             Op::Abs | Op::Square if a.is_finite() => {
                 let size = finite_abs(a);
-                return if op == Op::Abs { size } else { Interval::new(size.lo * size.lo, size.hi * size.hi) };
+                if op == Op::Abs { size } else { Interval::new(size.lo * size.lo, size.hi * size.hi) }
             }
-            Op::Less => return Interval::truths(a.lo < b.hi, a.hi >= b.lo || a.nan || b.nan),
+            Op::Less => Interval::truths(a.lo < b.hi, a.hi >= b.lo || a.nan || b.nan),
             Op::LessEq | Op::IntLessEq => {
-                return Interval::truths(
-                    a.lo <= b.hi && a.has_numbers() && b.has_numbers(),
-                    a.hi > b.lo || a.nan || b.nan,
-                );
+                Interval::truths(a.lo <= b.hi && a.has_numbers() && b.has_numbers(), a.hi > b.lo || a.nan || b.nan)
             }
-            Op::Copy => return a,
-            Op::Not => return Interval::new(1.0 - a.hi, 1.0 - a.lo),
-            Op::And => return Interval::new(a.lo * b.lo, a.hi * b.hi),
-            Op::Or => return Interval::new(higher(a.lo, b.lo), higher(a.hi, b.hi)),
-            _ => return general(op, [a, b, c]),
-        };
-        if result.is_finite() && !a.nan && !b.nan { result } else { general(op, [a, b, c]) }
+            Op::Copy => a,
+            Op::Not => Interval::new(1.0 - a.hi, 1.0 - a.lo),
+            Op::And => Interval::new(a.lo * b.lo, a.hi * b.hi),
+            Op::Or => Interval::new(higher(a.lo, b.lo), higher(a.hi, b.hi)),
+            _ => general(op, [a, b, c]),
+        }
     }
 
     pub fn negated(self) -> Interval {
@@ -61,6 +51,21 @@ impl Interval {
     }
 }
 
+/// Nearly all the work of an analysis is this, on finite values.
+#[inline(always)]
+fn arithmetic(op: Op, a: Interval, b: Interval) -> Interval {
+    let result = match op {
+        Op::Add => Interval::new(a.lo + b.lo, a.hi + b.hi),
+        Op::Sub => Interval::new(a.lo - b.hi, a.hi - b.lo),
+        Op::Mul => hull([a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi]),
+        _ if !b.has_zero() && a.is_finite() && b.is_finite() => {
+            hull([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi])
+        }
+        _ => Interval::NAN,
+    };
+    if result.is_finite() && !a.nan && !b.nan { result } else { general(op, [a, b, a]) }
+}
+
 #[inline(always)]
 fn hull([a, b, c, d]: [f32; 4]) -> Interval {
     Interval::new(lower(lower(a, b), lower(c, d)), higher(higher(a, b), higher(c, d)))
@@ -72,12 +77,13 @@ fn finite_abs(a: Interval) -> Interval {
 }
 
 /// `part / hypot(part, rest)` is at most 1 in size, rises with `part` and shrinks as `rest` grows.
+#[inline(always)]
 fn unit(part: Interval, length: Interval, rest: Interval, by_reciprocal: bool) -> Interval {
     let quotient = if by_reciprocal {
-        let reciprocal = Interval::apply(Op::Div, [Interval::TRUE, length, length]);
-        Interval::apply(Op::Mul, [part, reciprocal, reciprocal])
+        let reciprocal = arithmetic(Op::Div, Interval::TRUE, length);
+        arithmetic(Op::Mul, part, reciprocal)
     } else {
-        Interval::apply(Op::Div, [part, length, length])
+        arithmetic(Op::Div, part, length)
     };
     if !(quotient.is_finite() && rest.is_finite() && length.lo > UNIT_LEAST && length.hi < 1.0 / UNIT_LEAST) {
         return quotient;

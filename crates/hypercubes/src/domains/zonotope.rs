@@ -8,6 +8,19 @@ use super::reduction::reduce;
 /// An error below this share of a variable's radius is not yet worth a symbol.
 const NEGLIGIBLE: f64 = 1e-5;
 
+/// What a tick asks of the zonotope that it starts from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Needs {
+    /// Unused symbols, for its draws and lengths.
+    pub symbols: usize,
+    /// The variables whose errors it might cancel, as bits. The others need no perturbation symbols.
+    pub variables: u64,
+}
+
+impl Needs {
+    pub const ALL: Needs = Needs { symbols: 0, variables: u64::MAX };
+}
+
 #[derive(Debug, PartialEq)]
 pub(crate) struct Zonotope {
     pub ranges: Vec<Interval>,
@@ -36,9 +49,8 @@ impl Zonotope {
     }
 
     /// Gives the errors of a tick their own symbols, so that the next tick can cancel them.
-    /// It leaves `reserve` symbols for that tick, if it can.
     #[inline(always)]
-    pub fn settle(&mut self, reserve: usize) {
+    pub fn settle(&mut self, needs: Needs) {
         self.free_perturbations();
         let mut wanted = 0_u64;
         for (index, (form, range)) in self.forms.iter_mut().zip(&mut self.ranges).enumerate() {
@@ -53,9 +65,10 @@ impl Zonotope {
                 wanted |= 1 << index;
             }
         }
-        let count = wanted.count_ones() as usize + reserve;
+        wanted &= needs.variables;
+        let count = wanted.count_ones() as usize + needs.symbols;
         if self.symbols + count > self.noise.ball && self.symbols > self.noise.origins {
-            self.make_room(count);
+            self.make_room(count, needs);
         }
         while wanted != 0 && self.symbols < self.noise.ball {
             self.forms[wanted.trailing_zeros() as usize].name_error(self.symbols);
@@ -65,10 +78,16 @@ impl Zonotope {
     }
 
     #[inline(always)]
-    fn make_room(&mut self, wanted: usize) {
+    fn make_room(&mut self, wanted: usize, needs: Needs) {
         let spare = (self.noise.ball - self.noise.origins).saturating_sub(wanted).min(2);
         self.symbols = self.noise.origins
-            + reduce(&mut self.forms, self.noise.origins..self.symbols, SYMBOLS - self.noise.ball, spare);
+            + reduce(
+                &mut self.forms,
+                needs.variables,
+                self.noise.origins..self.symbols,
+                SYMBOLS - self.noise.ball,
+                spare,
+            );
     }
 
     /// Moves what guards have said of the perturbation symbols into the forms.
@@ -85,6 +104,24 @@ impl Zonotope {
                 (self.noise.middle[symbol], self.noise.radius[symbol]) = (0.0, 1.0);
             }
         }
+    }
+
+    /// Grows to hold `other` too, if their forms are nearly the same: a guard has parted them, but changed nothing.
+    #[inline(always)]
+    pub fn absorb(&mut self, other: &Zonotope) -> bool {
+        let pairs = || self.forms.iter().zip(&other.forms).zip(self.ranges.iter().zip(&other.ranges));
+        let is_alike = pairs().all(|((a, b), (first, second))| {
+            let is_finite = first.is_finite() && second.is_finite();
+            is_finite && a.distance(b) <= NEGLIGIBLE * first.radius().max(second.radius())
+        });
+        if is_alike {
+            for (form, other) in self.forms.iter_mut().zip(&other.forms) {
+                form.error = form.error.max(other.error + form.distance(other) + other.slack());
+            }
+            self.ranges.iter_mut().zip(&other.ranges).for_each(|(range, other)| *range = range.join(*other));
+            (self.noise, self.symbols) = (self.noise.join(&other.noise), self.symbols.max(other.symbols));
+        }
+        is_alike
     }
 
     /// Grows to hold `other` too.
@@ -106,7 +143,7 @@ impl Zonotope {
         self.symbols = self.symbols.max(other.symbols);
         self.free_perturbations();
         if self.symbols == self.noise.ball {
-            self.make_room(1);
+            self.make_room(1, Needs::ALL);
         }
         for (form, side) in self.forms.iter_mut().zip(sides) {
             form.terms[self.symbols] = side;

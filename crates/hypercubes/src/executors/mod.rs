@@ -10,6 +10,7 @@ mod lanes;
 mod meter;
 mod pack;
 mod player;
+mod roles;
 mod sides;
 mod walk;
 mod waves;

@@ -1,7 +1,7 @@
 //! The programs of the zonotope paper, run on one zonotope.
 
 use super::*;
-use crate::domains::{Interval, Zonotope};
+use crate::domains::{Interval, Needs, Zonotope};
 use crate::model::{Model, Scope};
 use crate::scene::{Behaviour, Scene, Spawner};
 
@@ -20,6 +20,7 @@ fn range_of_y(x: std::ops::RangeInclusive<f32>, rule: &str) -> Interval {
         if walk(&mut run, &model.step, plan, &mut forks, &mut Meter::new(&deadline)) == End::State {
             ends.push(Zonotope::of_box(&[], &[], 0));
             ends.last_mut().into_iter().for_each(|end| run.store(end));
+            ends.last_mut().into_iter().for_each(|end| end.settle(Needs::ALL));
         }
     }
     let joined = ends.into_iter().reduce(|mut all, end| {

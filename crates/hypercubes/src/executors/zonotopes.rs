@@ -1,6 +1,7 @@
 //! Runs a tick on a constrained zonotope, with an interval beside each form.
 
 use super::boxes::Registers;
+use super::roles::Roles;
 use super::walk::Run;
 use crate::domains::{Direction, Form, Interval, Noise, Operand, Ranges, Zonotope, assume, linearise, rescaled};
 use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
@@ -14,14 +15,7 @@ pub(crate) struct ZonotopeRun<'a> {
     is_related: Vec<bool>,
     /// The register that each was moved from, in the end.
     sources: Vec<Reg>,
-    /// For a part of a normalised vector, the part and the length that it is the quotient of.
-    quotients: Vec<Option<[Reg; 2]>>,
-    /// The lengths among those, whose errors get symbols at once so that they can cancel.
-    is_length: Vec<bool>,
-    /// The results that only guards read. They get no form unless intervals leave a guard undecided.
-    is_lazy: Vec<bool>,
-    /// How many symbols a tick would like.
-    reserve: usize,
+    pub roles: Roles,
     pub noise: Noise,
     symbols: usize,
     /// How much each spawn axis has had to do with forks, and with the errors of tangents.
@@ -29,52 +23,12 @@ pub(crate) struct ZonotopeRun<'a> {
     pub blames_tangents: bool,
 }
 
-/// Finds the normalised vectors that are multiplied by something that their length went into.
-fn find_quotients(program: &Program) -> (Vec<Option<[Reg; 2]>>, Vec<bool>) {
-    let (mut quotients, mut is_length) = (vec![None; program.registers], vec![false; program.registers]);
-    // A loop writes a register again, while a quotient of its old value may still be in use.
-    let has_loops = program.blocks.iter().any(|block| matches!(block.exit, Exit::Repeat(..)));
-    let [mut is_divisor, mut is_shared, mut is_used_again] = [(); 3].map(|()| vec![false; program.registers]);
-    for Inst { op, args: [a, b, _], .. } in program.insts().filter(|inst| !matches!(inst.op, Op::Less | Op::LessEq)) {
-        let divides = matches!(op, Op::Div | Op::Unit { .. });
-        is_shared[b.index()] |= divides && is_divisor[b.index()];
-        is_divisor[b.index()] |= divides;
-        is_used_again[a.index()] = true;
-        is_used_again[b.index()] |= !divides;
-    }
-    for Inst { op, out, args: [part, length, _], .. } in program.insts() {
-        is_length[out.index()] =
-            *op == Op::Sqrt && is_divisor[out.index()] && (is_used_again[out.index()] || is_shared[out.index()]);
-        if matches!(op, Op::Unit { .. }) && is_used_again[length.index()] && !has_loops {
-            quotients[out.index()] = Some([*part, *length]);
-        }
-    }
-    (quotients, is_length)
-}
-
 impl<'a> ZonotopeRun<'a> {
     pub fn new(program: &'a Program) -> ZonotopeRun<'a> {
         let registers = Registers::new(program);
-        let (quotients, is_length) = find_quotients(program);
-        let drawn = program.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out).collect::<Vec<_>>();
-        let draws = drawn.len();
-        // A guard's causes end at a move, so a number that is moved needs its form in advance.
-        let moves = program.blocks.iter().flat_map(|block| block.exit.edges()).flat_map(|edge| &edge.moves);
-        let mut is_bool = vec![false; program.registers];
-        for inst in program.insts() {
-            is_bool[inst.out.index()] = matches!(inst.op, Op::Less | Op::LessEq | Op::Equal | Op::And | Op::Or | Op::Not);
-        }
-        let moved = moves.map(|(_, from)| *from).filter(|from| !is_bool[from.index()]);
         ZonotopeRun {
             program,
-            reserve: (draws + is_length.iter().filter(|is_length| **is_length).count()).min(3),
-            is_lazy: program
-                .sources_of(program.outputs.iter().copied().chain(drawn).chain(moved).collect())
-                .into_iter()
-                .map(|is_needed| !is_needed)
-                .collect(),
-            quotients,
-            is_length,
+            roles: Roles::new(program),
             forms: registers.ranges.iter().map(|range| Form::around(*range)).collect(),
             is_related: vec![false; program.registers],
             sources: program.all_registers().collect(),
@@ -97,7 +51,7 @@ impl<'a> ZonotopeRun<'a> {
         (self.noise, self.symbols) = (state.noise, state.symbols);
     }
 
-    /// Writes the state that the path has led to.
+    /// Writes the state that the path has led to. It has yet to be settled.
     #[inline(always)]
     pub fn store(&self, state: &mut Zonotope) {
         state.ranges.clear();
@@ -107,7 +61,6 @@ impl<'a> ZonotopeRun<'a> {
             state.forms.push(self.forms[reg.index()]);
         }
         (state.noise, state.symbols) = (self.noise, self.symbols);
-        state.settle(self.reserve);
     }
 
     /// Whether the path has left each variable the value that it had.
@@ -175,7 +128,7 @@ impl<'a> ZonotopeRun<'a> {
     #[inline(always)]
     fn try_rescaling(&self, [a, b]: [Reg; 2], result: Interval, form: &mut Form) {
         for (unit, factor) in [(a, b), (b, a)] {
-            if let Some([part, length]) = self.quotients[self.sources[unit.index()].index()]
+            if let Some([part, length]) = self.roles.quotients[self.sources[unit.index()].index()]
                 && self.is_related[length.index()]
                 && self.is_related[part.index()]
                 && self.is_related[unit.index()]
@@ -189,8 +142,8 @@ impl<'a> ZonotopeRun<'a> {
     }
 
     #[inline(always)]
-    fn execute(&mut self, inst: &Inst) {
-        let Inst { op, out, args: [a, b, c], .. } = *inst;
+    fn execute(&mut self, op: Op, inst: &Inst) {
+        let Inst { out, args: [a, b, c], .. } = *inst;
         let is_related = [self.is_related[a.index()], self.is_related[b.index()], self.is_related[c.index()]];
         let is_linear = match op {
             Op::Add | Op::Sub | Op::Neg | Op::Copy | Op::Less | Op::LessEq | Op::Equal => true,
@@ -240,7 +193,7 @@ impl<'a> ZonotopeRun<'a> {
                     self.blame_tangent(inst, &form);
                 }
                 (self.forms[out.index()], self.is_related[out.index()]) = (form, true);
-                if op == Op::Sqrt && self.is_length[out.index()] && self.symbols < self.noise.ball {
+                if op == Op::Sqrt && self.roles.is_length[out.index()] && self.symbols < self.noise.ball {
                     self.forms[out.index()].name_error(self.symbols);
                     self.symbols += 1;
                 }
@@ -262,7 +215,7 @@ impl<'a> ZonotopeRun<'a> {
     fn execute_again(&mut self, inst: &Inst) {
         let known = self.registers.get(inst.out);
         self.flatten_operands(inst);
-        self.execute(inst);
+        self.execute(inst.op, inst);
         let both = known.meet(self.registers.get(inst.out));
         self.registers.ranges[inst.out.index()] = if both.is_empty() { known } else { both };
         if !self.is_related[inst.out.index()] {
@@ -275,7 +228,7 @@ impl<'a> ZonotopeRun<'a> {
     fn relate(&mut self, causes: &[Inst]) {
         for inst in causes.iter().rev() {
             let known = self.registers.get(inst.out);
-            if self.is_lazy[inst.out.index()] && !self.is_related[inst.out.index()] && known.lo != known.hi {
+            if self.roles.is_lazy[inst.out.index()] && !self.is_related[inst.out.index()] && known.lo != known.hi {
                 self.execute_again(inst);
             }
         }
@@ -324,11 +277,21 @@ impl Run for ZonotopeRun<'_> {
     #[inline(always)]
     fn compute(&mut self, insts: &[Inst]) {
         for inst in insts {
-            if self.is_lazy[inst.out.index()] {
+            if self.roles.is_lazy[inst.out.index()] {
                 self.registers.compute(std::slice::from_ref(inst));
                 self.is_related[inst.out.index()] = false;
-            } else {
-                self.execute(inst);
+                continue;
+            }
+            // With its operation known, each of these compiles to a short piece of straight code.
+            match inst.op {
+                Op::Add => self.execute(Op::Add, inst),
+                Op::Sub => self.execute(Op::Sub, inst),
+                Op::Mul => self.execute(Op::Mul, inst),
+                Op::Div => self.execute(Op::Div, inst),
+                Op::Square => self.execute(Op::Square, inst),
+                Op::Sqrt => self.execute(Op::Sqrt, inst),
+                Op::Unit { by_reciprocal } => self.execute(Op::Unit { by_reciprocal }, inst),
+                op => self.execute(op, inst),
             }
         }
     }
@@ -365,7 +328,7 @@ impl Run for ZonotopeRun<'_> {
         }
         // Products that are used again get new tangents, on what the guard has left.
         for inst in block.causes.iter().rev().filter(|inst| !is_test && matches!(inst.op, Op::Square | Op::Mul)) {
-            if !self.is_lazy[inst.out.index()] && inst.args.iter().all(|reg| self.is_related[reg.index()]) {
+            if !self.roles.is_lazy[inst.out.index()] && inst.args.iter().all(|reg| self.is_related[reg.index()]) {
                 self.execute_again(inst);
             }
         }
