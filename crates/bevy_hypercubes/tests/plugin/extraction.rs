@@ -103,6 +103,7 @@ struct Heavy;
 struct Ceiling(f32);
 
 #[verifiable]
+#[allow(clippy::type_complexity)]
 fn burn(
     time: Res<Time>,
     ceiling: Query<&Ceiling>,

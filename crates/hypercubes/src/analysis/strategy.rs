@@ -44,6 +44,9 @@ const LEAST_WORTH: [f64; 2] = [0.25, 0.03];
 /// The share of all work that a method may do although it does not pay.
 const EXPLORATION: f64 = 0.04;
 
+/// A lean method is tried on at least one cell in this many.
+const SAMPLING: u64 = 24;
+
 /// Some milliseconds.
 const FIRST_WORK_LIMIT: f64 = 6e6;
 
@@ -62,6 +65,8 @@ struct Record {
     tries: f64,
     /// Work that it may do although it does not pay, to prove itself on smaller cells.
     credit: f64,
+    /// How many cells it has been asked about.
+    passed: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -86,7 +91,8 @@ impl Strategy {
         let is_served = self.records.map(|class| class.iter().any(|record| record.sum.gain > 0.3 * record.sum.offered));
         let allowances =
             is_served.into_iter().flat_map(|is_served| [if is_served { allowance / 4.0 } else { allowance }; 4]);
-        for (Record { sum, tries, credit }, allowance) in self.records.as_flattened_mut().iter_mut().zip(allowances) {
+        for (Record { sum, tries, credit, .. }, allowance) in self.records.as_flattened_mut().iter_mut().zip(allowances)
+        {
             // A method that was not tried keeps its figures for one try.
             let kept = if *tries > 1.0 { MEMORY } else { 1.0 };
             [&mut sum.work, &mut sum.offered, &mut sum.gain, tries].into_iter().for_each(|figure| *figure *= kept);
@@ -127,7 +133,8 @@ impl Strategy {
         {
             return false;
         }
-        let Record { sum, tries, credit } = self.records[class(agreed)][method as usize];
+        self.records[class(agreed)][method as usize].passed += 1;
+        let Record { sum, tries, credit, passed } = self.records[class(agreed)][method as usize];
         if tries == 0.0 {
             return true;
         }
@@ -139,9 +146,10 @@ impl Strategy {
         let pays = rate(sum) >= LEAST_RATE
             && worth(&self.records[class(agreed)][method as usize])
                 >= LEAST_WORTH[usize::from(agreed.is_none())] * best;
-        let explores = !pays && credit > 0.0;
+        // Plays alone halve cells so fast that a lean method could miss the size at which it starts to pay.
+        let explores = !pays && (credit > 0.0 || (!method.is_rich() && passed.is_multiple_of(SAMPLING)));
         if explores {
-            self.records[class(agreed)][method as usize].credit -= sum.work / tries;
+            self.records[class(agreed)][method as usize].credit -= if credit > 0.0 { sum.work / tries } else { 0.0 };
         }
         pays || explores
     }
