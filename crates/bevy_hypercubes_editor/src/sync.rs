@@ -48,7 +48,7 @@ impl Link {
         self.agreed = Some((document.scene.clone(), world.resource::<Level>().scene().clone()));
     }
 
-    /// Keeps a few bodies moving when no game does, and takes away those that have had their time.
+    /// Keeps a few bodies moving when no game does, and takes away those that have failed or had their time.
     pub fn preview(&mut self, world: &mut World, now: f64) {
         let level = world.resource::<Level>();
         let (scene, mut spawners) = (level.scene(), Vec::new());
@@ -58,10 +58,11 @@ impl Link {
                 spans.filter_map(|span| span.ticks(scene.timestep).or(Span::Seconds(20.0).ticks(scene.timestep))).max();
             spawners.push((*entity, life.unwrap_or(0), spawner.interval.is_none()));
         }
+        let age = |body: &Body| if body.run().passes() == Some(false) { u32::MAX } else { body.run().tick() };
         let mut bodies: Vec<(u32, Entity, Entity)> = world
             .query::<(Entity, &Body)>()
             .iter(world)
-            .map(|(entity, body)| (body.run().tick(), entity, body.spawner()))
+            .map(|(entity, body)| (age(body), entity, body.spawner()))
             .collect();
         bodies.sort_unstable();
         for (place, (age, body, from)) in bodies.into_iter().enumerate() {

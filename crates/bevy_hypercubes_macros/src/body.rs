@@ -156,11 +156,9 @@ impl<'a> Extractor<'a> {
     }
 
     fn for_loop(&mut self, turn: &mut syn::ExprForLoop, query: usize) {
-        let reach = Reach::of_turn(&{
-            let mut verified = turn.clone();
-            Stripper.visit_block_mut(&mut verified.body);
-            verified
-        });
+        let mut verified = turn.clone();
+        Stripper.visit_block_mut(&mut verified.body);
+        let reach = Reach::of_turn(&verified, &self.left_out);
         let nested = (!self.open.is_empty()).then_some((turn.expr.span(), "is inside another loop over a query"));
         match nested.or(reach.found) {
             Some((span, what)) if self.parameters[query].writes() => {

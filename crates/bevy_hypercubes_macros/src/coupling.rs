@@ -33,9 +33,9 @@ fn root(place: &Expr) -> Option<&Ident> {
 }
 
 impl Reach {
-    /// Of the body of a loop, which may go on to its next turn.
-    pub fn of_turn(turn: &syn::ExprForLoop) -> Reach {
-        let mut reach = Reach { allows_continue: true, ..Reach::default() };
+    /// Of the body of a loop, which may go on to its next turn and change the `ignored` variables.
+    pub fn of_turn(turn: &syn::ExprForLoop, ignored: &[Ident]) -> Reach {
+        let mut reach = Reach { allows_continue: true, own: ignored.to_vec(), ..Reach::default() };
         reach.visit_pat(&turn.pat);
         reach.visit_block(&turn.body);
         reach

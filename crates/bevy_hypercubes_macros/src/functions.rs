@@ -80,9 +80,7 @@ pub fn methods(block: &ItemImpl) -> Result<Tokens> {
         }
     }
     let write = writer(quote!(impl #name { #(#members)* }), extractor)?;
-    Ok(
-        quote!(#support::inventory::submit!(#support::Methods { owner: ::std::any::TypeId::of::<#owner>, write: #write });),
-    )
+    Ok(registered(quote!(#support::Methods { owner: ::std::any::TypeId::of::<#owner>, write: #write })))
 }
 
 fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
@@ -126,12 +124,19 @@ fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
     let write =
         writer(quote!(fn #name(__parameters__: ()) { __constants__; #(#bindings)* #(#statements)* }), extractor)?;
     let label = name.to_string();
-    Ok(quote! {
-        #support::inventory::submit!(#support::System {
+    Ok(registered(quote! {
+        #support::System {
             name: #label,
             id: || #support::system_id(#name),
             inputs: || ::std::vec![#(#inputs),*],
             write: #write,
-        });
-    })
+        }
+    }))
+}
+
+/// Puts a value where the plugin finds it.
+fn registered(value: Tokens) -> Tokens {
+    let support = support();
+    // The registry's macro names systems that some compilers do not know, which is no fault of the game's.
+    quote!(#[allow(unexpected_cfgs)] const _: () = { #support::inventory::submit!(#value); };)
 }

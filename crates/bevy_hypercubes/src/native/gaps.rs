@@ -80,6 +80,11 @@ pub(super) fn find(
     let mut gaps = BTreeSet::new();
     let short = |system: &Scheduled| system.name.rsplit("::").next().unwrap_or_default().to_owned();
     for (index, (label, system)) in included.iter().enumerate() {
+        // The prototype that the rules were written for has no `Body`, but the bodies do.
+        let mut excluded = system.access.filtered_accesses().iter().flat_map(FilteredAccess::without_filters);
+        if excluded.any(|id| Some(id) == world.component_id::<Body>()) {
+            gaps.insert(format!("`{}` filters by `Body`; use a component of the game's own", short(system)));
+        }
         if !schedules::fixed().contains(label) {
             gaps.insert(format!(
                 "`{}` runs in `{label:?}`, whose steps vary in length; add it to `FixedUpdate`",

@@ -210,7 +210,11 @@ fn the_bound_on_live_bodies_holds_and_is_reached() {
         let report = only_check(&mut app);
         let (exits, spawner) = (report.exits.unwrap(), settle(&mut app)[0]);
         let most_alive = |app: &mut App| {
-            (0..1000).map(|_| (app.update(), app.world_mut().query::<&Body>().iter(app.world()).count() as u32).1).max()
+            let alive = |_| {
+                app.update();
+                app.world_mut().query::<&Body>().iter(app.world()).count() as u32
+            };
+            (0..1000).map(alive).max()
         };
         assert!(most_alive(&mut app) <= exits.live_bodies);
 

@@ -117,3 +117,15 @@ fn bodies_that_act_on_each_other_are_refused() {
     let report = verify(game().add_systems(FixedUpdate, follow));
     assert!(report.errors[0].message().contains("one body can affect another"), "{report}");
 }
+
+#[verifiable]
+fn boost(mut bodies: Query<&mut Speed, Without<Body>>) {
+    for mut speed in &mut bodies {
+        speed.0 += 1.0;
+    }
+}
+
+#[test]
+fn a_filter_that_holds_for_the_prototype_but_not_for_the_bodies() {
+    assert_gap(game().add_systems(FixedUpdate, (boost, advance).chain()), &["`boost`", "`Body`"]);
+}

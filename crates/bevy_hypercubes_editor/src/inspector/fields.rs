@@ -84,8 +84,16 @@ pub(super) fn optional<T>(ui: &mut Ui, label: &str, value: &mut Option<T>, new: 
 
 pub(super) fn span(ui: &mut Ui, span: &mut Span, may_be_endless: bool) {
     let unit = match span {
-        Span::Seconds(seconds) => (drag(ui, "seconds", seconds), *seconds = seconds.max(0.0), "seconds").2,
-        Span::Ticks(ticks) => (ui.add(egui::DragValue::new(ticks)), "ticks").1,
+        Span::Seconds(seconds) => {
+            if drag(ui, "seconds", seconds).changed() {
+                *seconds = seconds.max(0.0);
+            }
+            "seconds"
+        }
+        Span::Ticks(ticks) => {
+            ui.add(egui::DragValue::new(ticks));
+            "ticks"
+        }
         _ => "all time",
     };
     egui::ComboBox::from_id_salt(ui.next_auto_id()).width(60.0).selected_text(unit).show_ui(ui, |ui| {

@@ -62,7 +62,7 @@ fn dedented(text: &str) -> (&str, String) {
 
 pub(super) fn editor(ui: &mut Ui, text: &mut String, status: &Status) {
     let error = status.error.as_ref().filter(|error| error.marked().is_some_and(|(marked, _)| marked == text));
-    let (indent, mut shown) = dedented(text);
+    let (indent, tidy) = dedented(text);
     let place = |offset: usize| {
         offset.saturating_sub(if indent.is_empty() {
             0
@@ -76,7 +76,7 @@ pub(super) fn editor(ui: &mut Ui, text: &mut String, status: &Status) {
     let typed = ui
         .data(|data| data.get_temp::<(String, String, String)>(id))
         .filter(|(_, _, whole)| whole == text && ui.memory(|memory| memory.has_focus(id)));
-    let indent = typed.map_or(indent.to_owned(), |(indent, typed, _)| (shown = typed, indent).1);
+    let (indent, mut shown) = typed.map_or((indent.to_owned(), tidy), |(indent, typed, _)| (indent, typed));
 
     let mut layouter = |ui: &Ui, text: &dyn egui::TextBuffer, width: f32| {
         let mut job = highlighted(text.as_str(), &wrong);

@@ -146,11 +146,7 @@ impl Canvas<'_> {
         let galley = self.painter.layout_no_wrap(text.to_owned(), FontId::proportional(12.0), colour);
         let at =
             at.min(self.area.max - galley.size() - egui::vec2(6.0, 16.0)).max(self.area.min + egui::vec2(4.0, 4.0));
-        self.painter.rect_filled(
-            Rect::from_min_size(at, galley.size()).expand(2.0),
-            3.0,
-            palette::BACKDROP.gamma_multiply(0.8),
-        );
+        self.painter.rect_filled(Rect::from_min_size(at, galley.size()).expand(2.0), 3.0, palette::BACKDROP);
         self.painter.galley(at, galley, colour);
     }
 

@@ -7,7 +7,7 @@ mod spawn_area;
 use bevy::prelude::{Camera, GlobalTransform, Transform, Vec3, World};
 use bevy_egui::egui::{self, Color32, Sense, Stroke, Ui};
 use bevy_hypercubes::{Body, Level};
-use hypercubes::scene::{Behaviour, Scene};
+use hypercubes::scene::{Behaviour, Scene, Shape};
 
 use canvas::{Canvas, Frame, Lens};
 use spawn_area::SpawnArea;
@@ -117,7 +117,11 @@ impl LevelView {
                 shapes.flat_map(shapes::extent).chain(scene.spawners.iter().flat_map(spawn_area::corners)).collect();
             // A level with areas of its own says best how large it is.
             let path = if scene.zones.iter().any(|zone| !shapes::extent(zone.shape).is_empty()) { &[] } else { path };
-            Frame::around(level.iter().chain(path).copied(), area)
+            let walls = scene.colliders.iter().filter_map(|collider| match collider.shape {
+                Shape::Wall { at, .. } => Some(Vec3::from(at.0)),
+                _ => None,
+            });
+            Frame::around(level.iter().chain(path).copied().chain(walls), area)
         };
         if let Some((compiled, spawner)) = status.compiled.clone().filter(|_| !self.has_scouted) {
             let script = Script {
@@ -151,6 +155,6 @@ fn draw_ghost(canvas: &Canvas, ghost: &Ghost, radius: f32) {
                 canvas.painter.line_segment([point - arm, point + arm], Stroke::new(2.5, colour));
             }
         }
-        canvas.label(point + egui::vec2(10.0, -24.0), &ghost.ending(), colour);
+        canvas.label(point + egui::vec2(10.0, 22.0), &ghost.ending(), colour);
     }
 }

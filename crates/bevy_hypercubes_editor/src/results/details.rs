@@ -4,6 +4,7 @@ use bevy_egui::egui::{self, Ui};
 use egui_plot::{Line, Plot};
 use hypercubes::CheckReport;
 
+use super::plot::round_marks;
 use crate::background::{Background, Same};
 use crate::palette;
 
@@ -27,9 +28,11 @@ impl Details {
                 .allow_drag(false)
                 .allow_zoom(false);
             let plot = plot
-                .x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32))
+                .x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32 + 0.0))
                 .y_axis_formatter(|mark, _| format!("{}%", mark.value));
-            plot.show(ui, |plot| plot.line(Line::new("", points).color(palette::YES).width(2.0)));
+            plot.x_grid_spacer(round_marks)
+                .show_grid([false, true])
+                .show(ui, |plot| plot.line(Line::new("", points).color(palette::YES).width(2.0)));
         });
         if let Some(Ok(remarks)) = self.writer.update(shared, |report, _| Ok(report.0.remarks())) {
             self.remarks = remarks;

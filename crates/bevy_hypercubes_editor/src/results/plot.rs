@@ -37,8 +37,8 @@ fn telling_axes(report: &CheckReport) -> [Option<usize>; 2] {
     [axes.first().copied(), axes.get(1).copied()]
 }
 
-/// Five to ten round values along an axis, each with a label.
-fn round_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
+/// A few round values along an axis, each with a label.
+pub(super) fn round_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
     let power = 10_f64.powf(((high - low) / 7.0).log10().floor());
     let step = [1.0, 2.0, 5.0]
         .map(|digit| digit * power)

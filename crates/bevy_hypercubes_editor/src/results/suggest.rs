@@ -89,17 +89,17 @@ impl Suggester {
                     ui.end_row();
                 }
             });
-            let footer = |ui: &mut Ui| match &search.answer {
-                Some(Ok(Some(found))) => {
-                    (
-                        ui.button("Apply").clicked(),
-                        ui.label(format!("Proved. It keeps {:.1}% of the spawns.", found.share * 100.0)),
-                    )
-                        .0
-                }
-                Some(Ok(None)) => (false, ui.label("No safe ranges were found. Lock fewer, or change the level.")).0,
-                Some(Err(error)) => (false, ui.colored_label(palette::ERROR, error.message())).0,
-                None => (false, ui.spinner(), ui.label("Searching…")).0,
+            let footer = |ui: &mut Ui| {
+                let is_applied = suggestion.is_some() && ui.button("Apply").clicked();
+                match &search.answer {
+                    Some(Ok(Some(found))) => {
+                        ui.label(format!("Proved. It keeps {:.1}% of the spawns.", found.share * 100.0))
+                    }
+                    Some(Ok(None)) => ui.label("No safe ranges were found. Lock fewer, or change the level."),
+                    Some(Err(error)) => ui.colored_label(palette::ERROR, error.message()),
+                    None => ui.spinner() | ui.label("Searching…"),
+                };
+                is_applied
             };
             ui.horizontal_wrapped(footer).inner
         };

@@ -12,6 +12,7 @@ mod expressions;
 mod flow;
 mod infer;
 mod items;
+mod library;
 mod loops;
 mod operators;
 mod parse;

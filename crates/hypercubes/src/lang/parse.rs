@@ -26,9 +26,14 @@ pub(crate) struct Syntax {
 }
 
 impl Syntax {
-    pub fn parse<'a>(texts: impl Iterator<Item = Text<'a>> + Clone) -> Result<Syntax, RuleError> {
+    /// The whole library is only needed for an error's hint, which may name any function of it.
+    pub fn parse<'a>(
+        texts: impl Iterator<Item = Text<'a>> + Clone,
+        with_whole_library: bool,
+    ) -> Result<Syntax, RuleError> {
+        let library = super::library::text((!with_whole_library).then(|| texts.clone().map(|text| text.source)));
         Ok(Syntax {
-            library: statements(LIBRARY, include_str!("library.rule"))?,
+            library: statements(LIBRARY, &library)?,
             is_generated: texts.clone().map(|text| text.is_generated).collect(),
             texts: (0..).zip(texts).map(|(index, text)| statements(index, text.source)).collect::<Result<_, _>>()?,
         })

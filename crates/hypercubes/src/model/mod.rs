@@ -76,8 +76,13 @@ impl Model {
         let ticks = property.and_then(|property| property.span().ticks(scene.timestep));
         let (vars, dt) = (variables(spawner), scene.timestep.duration().as_secs_f32());
 
-        let compile = || -> Result<_, RuleError> {
-            let compiler = Compiler { syntax: &Syntax::parse(sources.texts())?, sources: &sources, vars: &vars, dt };
+        let compile = |with_whole_library| -> Result<_, RuleError> {
+            let compiler = Compiler {
+                syntax: &Syntax::parse(sources.texts(), with_whole_library)?,
+                sources: &sources,
+                vars: &vars,
+                dt,
+            };
             let tests_once = matches!(property, Some(Property::At { .. }));
             let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
             let mut start = compiler.program(
@@ -94,8 +99,8 @@ impl Model {
             }
             Ok((start, step, last, kept))
         };
-        let compiled =
-            on_parser_thread(compile).map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
+        let compiled = on_parser_thread(|| compile(false).or_else(|_| compile(true)))
+            .map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
         let (start, step, last, kept) = compiled.map_err(|error| sources.rule_error(error))?;
 
         let state = kept.iter().zip(steering(&step)).map(|(index, steers)| Variable {
