@@ -41,7 +41,7 @@ mod verdicts;
 
 use bevy::app::{FixedMainScheduleOrder, MainScheduleOrder};
 use bevy::ecs::reflect::ReflectComponent;
-use bevy::ecs::schedule::ScheduleLabel;
+use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 use bevy::prelude::*;
 
 pub use asset::{LevelAsset, LevelFile};
@@ -100,6 +100,10 @@ impl Plugin for HypercubesPlugin {
         app.init_resource::<Level>().init_resource::<CheckSettings>();
         app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(Last, AfterFrame);
         app.world_mut().resource_mut::<FixedMainScheduleOrder>().insert_after(FixedLast, AfterTick);
+        // Their systems run one after another, so handing them to other threads would only add waiting.
+        for label in [AfterFrame.intern(), AfterTick.intern()] {
+            app.edit_schedule(label, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
+        }
         app.add_systems(FixedUpdate, bodies::move_bodies.in_set(MoveBodies));
         app.add_systems(AfterTick, (native::compare_bodies, bodies::spawn_on_time).chain());
         app.add_systems(AfterFrame, (asset::spawn_levels, level::survey, verdicts::update).chain());

@@ -1,7 +1,9 @@
 //! A value that is worked out on another thread, again whenever its input changes.
 
+use std::sync::Arc;
 use std::thread::JoinHandle;
 
+use bevy::tasks::AsyncComputeTaskPool;
 use hypercubes::{Cancel, Error};
 
 /// One job runs at a time, so a drag does not pile them up. Dropping it cancels that job.
@@ -44,16 +46,26 @@ impl<Input, Output> Drop for Background<Input, Output> {
 }
 
 /// A shared value that is equal only to itself, so that comparing it costs nothing.
-pub(crate) struct Same<T>(pub std::sync::Arc<T>);
+pub(crate) struct Same<T: Send + Sync + 'static>(pub Arc<T>);
 
-impl<T> Clone for Same<T> {
+/// Freeing very many regions would hold up a frame.
+impl<T: Send + Sync> Drop for Same<T> {
+    fn drop(&mut self) {
+        if let Some(pool) = AsyncComputeTaskPool::try_get().filter(|_| Arc::strong_count(&self.0) == 1) {
+            let last = self.0.clone();
+            pool.spawn(async move { drop(last) }).detach();
+        }
+    }
+}
+
+impl<T: Send + Sync> Clone for Same<T> {
     fn clone(&self) -> Self {
         Same(self.0.clone())
     }
 }
 
-impl<T> PartialEq for Same<T> {
+impl<T: Send + Sync> PartialEq for Same<T> {
     fn eq(&self, other: &Self) -> bool {
-        std::sync::Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }

@@ -34,13 +34,11 @@ pub(crate) struct Flight {
     seconds_per_tick: f64,
 }
 
-pub(crate) fn fly(
-    Script { scene: Same(scene), selection, spawn, draws }: Script,
-    cancel: &Cancel,
-) -> Result<Flight, Error> {
+pub(crate) fn fly(Script { scene, selection, spawn, draws }: Script, cancel: &Cancel) -> Result<Flight, Error> {
+    let scene = &*scene.0;
     let spawner = &scene.spawners[selection.spawner];
     let check = spawner.checks.get(selection.check);
-    let mut simulator = Simulator::new(&scene, selection.spawner, check.map(|_| selection.check))?;
+    let mut simulator = Simulator::new(scene, selection.spawner, check.map(|_| selection.check))?;
     let ticks = check
         .and_then(|check| check.property.span().ticks(scene.timestep))
         .or(Span::Seconds(10.0).ticks(scene.timestep));

@@ -137,6 +137,5 @@ fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
 /// Puts a value where the plugin finds it.
 fn registered(value: Tokens) -> Tokens {
     let support = support();
-    // The registry's macro names systems that some compilers do not know, which is no fault of the game's.
-    quote!(#[allow(unexpected_cfgs)] const _: () = { #support::inventory::submit!(#value); };)
+    quote!(#support::inventory::submit!(#value);)
 }

@@ -1,3 +1,5 @@
+#![allow(unexpected_cfgs)]
+
 use bevy::prelude::*;
 use bevy_hypercubes::verifiable;
 
