@@ -168,8 +168,9 @@ fn no_verdict_is_contradicted_by_a_play() {
         options.threads = Some(1);
         (options.domain, options.vectors, options.published) = match seed % 8 {
             0 => (Domain::Boxes, Vectors::Off, None),
-            1 | 2 => (Domain::Boxes, Vectors::Widest, None),
-            3..7 => (Domain::Zonotopes, Vectors::Widest, None),
+            1 => (Domain::Boxes, Vectors::Widest, None),
+            2 | 3 => (Domain::Zonotopes, Vectors::Off, None),
+            4..7 => (Domain::Zonotopes, Vectors::Widest, None),
             _ => (Domain::Auto, Vectors::Widest, (seed % 32 == 7).then_some(50.0)),
         };
         let report = common::verify(&scene, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));

@@ -1,84 +1,22 @@
 //! Proofs by sets of boxes: the hypercubes of Costantini, Ferrara, Maggiore and Cortesi.
 //!
 //! A batch of cells is run together, so that there are boxes enough to fill the vector lanes. A
-//! box's owner is the paper's origin. The paper's fixed grid is in [`super::published`].
+//! box's owner is the paper's origin. With symbols, each box is a packed zonotope too.
+//! The paper's fixed grid is in [`super::published`].
 
 use fearless_simd::Level;
 
 use super::cell::Cell;
-use super::clusters::Clusters;
+use super::cubes::{Boxes, Merger};
+use super::endings::Endings;
+use super::probe::Probe;
 use super::{ENDLESS_TICKS, Finding};
-use crate::domains::Interval;
-use crate::executors::{BoxStepper, Lanes, Meter, Pack, Remains, each_lane};
+use crate::domains::{Interval, Noise};
+use crate::executors::{BoxStepper, Lanes, Meter, Remains, Symbols, each_lane};
 use crate::model::Model;
 
 /// The most cells in a batch.
 pub(super) const BATCH: usize = 32;
-
-/// The boxes of one tick: the finite ones packed, and the others loose.
-struct Boxes {
-    pack: Pack,
-    loose: Vec<Interval>,
-    loose_owners: Vec<usize>,
-    width: usize,
-    packs: bool,
-}
-
-impl Boxes {
-    fn new(width: usize, packs: bool) -> Boxes {
-        Boxes { pack: Pack::new(width), loose: Vec::new(), loose_owners: Vec::new(), width, packs }
-    }
-
-    fn clear(&mut self) {
-        self.pack.clear();
-        self.loose.clear();
-        self.loose_owners.clear();
-    }
-
-    fn len(&self) -> usize {
-        self.pack.len() + self.loose_owners.len()
-    }
-
-    fn push(&mut self, owner: usize, sides: &[Interval]) {
-        if self.packs && sides.iter().all(|side| side.is_finite()) {
-            self.pack.push(owner, sides);
-        } else {
-            self.loose.extend(sides);
-            self.loose_owners.push(owner);
-        }
-    }
-
-    #[inline(always)]
-    fn owner(&self, index: usize) -> usize {
-        index.checked_sub(self.pack.len()).map_or_else(|| self.pack.owner(index), |loose| self.loose_owners[loose])
-    }
-
-    #[inline(always)]
-    fn side(&self, index: usize, side: usize) -> Interval {
-        index
-            .checked_sub(self.pack.len())
-            .map_or_else(|| self.pack.side(side, index), |loose| self.loose[loose * self.width + side])
-    }
-
-    fn read(&self, index: usize, sides: &mut Vec<Interval>) {
-        sides.clear();
-        sides.extend((0..self.width).map(|side| self.side(index, side)));
-    }
-
-    fn owners(&self) -> u64 {
-        (0..self.len()).fold(0, |owners, index| owners | 1 << self.owner(index))
-    }
-
-    fn retain(&mut self, owners: u64) {
-        self.pack.retain(owners);
-        let (mut index, is_kept) = (0, |owner: &usize| owners & 1 << owner != 0);
-        self.loose.retain(|_| {
-            index += 1;
-            is_kept(&self.loose_owners[(index - 1) / self.width])
-        });
-        self.loose_owners.retain(is_kept);
-    }
-}
 
 pub(super) struct BoxProver<'a> {
     model: &'a Model,
@@ -89,37 +27,92 @@ pub(super) struct BoxProver<'a> {
     next: Boxes,
     remains: Remains,
     sides: Vec<Interval>,
-    members: Vec<usize>,
-    clusters: Clusters,
+    origins: Vec<usize>,
+    merger: Merger,
+    endings: Vec<Endings>,
 }
 
 impl<'a> BoxProver<'a> {
-    /// With no `level`, each box is run by itself.
-    pub fn new(model: &'a Model, level: Option<Level>) -> BoxProver<'a> {
-        let stepper = |program| (Lanes::new(program, level.unwrap_or(Level::baseline())), BoxStepper::new(program));
+    /// With no `level`, each box is run by itself. With `symbols`, the boxes are zonotopes.
+    pub fn new(model: &'a Model, level: Option<Level>, symbols: Option<Symbols>) -> BoxProver<'a> {
+        let lanes = |program| Lanes::new(model, program, symbols, level.unwrap_or(Level::baseline()));
         BoxProver {
             model,
-            steppers: model.programs().map(stepper).collect(),
-            spawns: Boxes::new(model.axes.len(), level.is_some()),
-            boxes: Boxes::new(model.state.len(), level.is_some()),
-            next: Boxes::new(model.state.len(), level.is_some()),
+            steppers: model.programs().map(|program| (lanes(program), BoxStepper::new(program))).collect(),
+            spawns: Boxes::new(model.axes.len(), level.is_some(), symbols),
+            boxes: Boxes::new(model.state.len(), level.is_some(), symbols),
+            next: Boxes::new(model.state.len(), level.is_some(), symbols),
+            endings: Vec::new(),
             remains: Remains::default(),
             sides: Vec::new(),
-            members: Vec::new(),
-            clusters: Clusters::default(),
+            origins: Vec::new(),
+            merger: Merger::default(),
         }
     }
 
-    /// Tries to show that each cell has the verdict given with it, with at most `budget` boxes for each.
-    pub fn prove(&mut self, cells: &[(&Cell, bool)], budget: usize, meter: &mut Meter) -> Vec<Finding> {
+    fn spawn<'c>(&mut self, cells: impl Iterator<Item = &'c Cell>) {
         self.spawns.clear();
-        let mut passing = 0_u64;
-        for (owner, (cell, passes)) in cells.iter().enumerate() {
+        for (owner, cell) in cells.enumerate() {
             self.sides.clear();
             self.sides.extend(cell.intervals());
-            self.spawns.push(owner, &self.sides);
-            passing |= u64::from(*passes) << owner;
+            self.origins.clear();
+            self.origins.extend(self.model.free_axes(&cell.bounds));
+            self.spawns.push_related(owner, &self.sides, &self.origins, |_| {});
         }
+    }
+
+    /// Decides each cell or cuts it, by traced cubes. One with more than `budget` is given up.
+    pub fn cut(&mut self, cells: &[(&Cell, &Probe)], budget: usize, meter: &mut Meter) -> Vec<Finding> {
+        let (symbols, default) = (self.boxes.symbols.unwrap_or_default(), self.model.passes_by_default);
+        self.spawn(cells.iter().map(|(cell, _)| *cell));
+        self.endings.resize_with(BATCH, Endings::default);
+        self.endings
+            .iter_mut()
+            .zip(cells)
+            .for_each(|(endings, (cell, probe))| endings.begin(self.model, cell, Some(probe)));
+        let (mut hopeful, last) = ((1_u64 << cells.len()) - 1, self.model.ticks.unwrap_or(ENDLESS_TICKS));
+        for state in 0..=last {
+            self.step(state, meter);
+            let mut lost = if meter.is_late() { u64::MAX } else { 0 };
+            for (owner, passes, noise) in self.remains.endings.drain(..) {
+                self.endings[owner].add(passes.or(Some(default)), &noise, state);
+                lost |= u64::from(self.endings[owner].is_hopeless()) << owner;
+            }
+            if self.boxes.len() > budget {
+                lost |= self.boxes.crowded(budget, meter);
+            }
+            if lost & hopeful != 0 {
+                hopeful &= !lost;
+                self.boxes.retain(hopeful);
+            }
+            if self.boxes.len() == 0 {
+                break;
+            }
+        }
+        for index in 0..self.boxes.len() {
+            meter.spend(1500);
+            let columns = self.boxes.pack.trace_columns();
+            let spawns = match index < self.boxes.pack.len() {
+                true => symbols.spawns(|row| columns[row][index], &[]),
+                false => Some(Noise::new(symbols.boxed, 0)),
+            };
+            if let Some(noise) = spawns {
+                self.endings[self.boxes.owner(index)].add(self.model.ticks.map(|_| default), &noise, last);
+            }
+        }
+        let finding = |(owner, (cell, _)): (usize, &(&Cell, &Probe))| Finding {
+            cell: (hopeful >> owner & 1 == 1).then(|| self.endings[owner].conclude(cell, meter)).flatten(),
+            ..Finding::default()
+        };
+        cells.iter().enumerate().map(finding).collect()
+    }
+
+    /// Tries to show that each cell has the verdict given with it. One with more than `budget` boxes
+    /// has them merged, or else is given up.
+    pub fn prove(&mut self, cells: &[(&Cell, bool)], budget: usize, merges: bool, meter: &mut Meter) -> Vec<Finding> {
+        self.spawn(cells.iter().map(|(cell, _)| *cell));
+        let passing =
+            cells.iter().enumerate().fold(0, |owners, (owner, (_, passes))| owners | u64::from(*passes) << owner);
         let mut ticks = [Cell::NO_TICKS; BATCH];
         let (mut hopeful, mut crowded) = ((1 << cells.len()) - 1, 0);
         let last = self.model.ticks.unwrap_or(ENDLESS_TICKS);
@@ -142,7 +135,14 @@ impl<'a> BoxProver<'a> {
                 break;
             }
             if self.boxes.len() > budget + hopeful.count_ones() as usize / 2 {
-                crowded |= self.merge(budget, meter);
+                let owners = self.boxes.crowded(budget, meter);
+                crowded |= owners;
+                if owners != 0 && merges {
+                    self.merger.merge(self.model, [&mut self.boxes, &mut self.next], owners, budget, meter);
+                } else if owners != 0 {
+                    hopeful &= !owners;
+                    self.boxes.retain(hopeful);
+                }
             }
         }
         let finding = |(owner, (cell, passes)): (usize, &(&Cell, bool))| Finding {
@@ -162,7 +162,7 @@ impl<'a> BoxProver<'a> {
         remains.refused.clear();
         (remains.verdicts, remains.resting) = ([0; 2], 0);
         if boxes.pack.len() > 0 {
-            lanes.step(&boxes.pack, tick, self.model.can_rest && state % 8 == 7, &mut self.next.pack, remains, meter);
+            lanes.step(&boxes.pack, tick, self.model.can_rest && state > 0, &mut self.next.pack, remains, meter);
         }
         remains.refused.sort_unstable();
         remains.refused.dedup();
@@ -171,8 +171,12 @@ impl<'a> BoxProver<'a> {
             boxes.read(index, &mut self.sides);
             let step = stepper.step(&self.sides, Interval::point(tick), meter);
             step.boxes().for_each(|sides| self.next.push(owner, sides));
-            for (owners, can_end) in remains.verdicts.iter_mut().zip(step.verdicts) {
-                *owners |= u64::from(can_end || step.is_unknown) << owner;
+            for passes in
+                [false, true].into_iter().filter(|passes| step.verdicts[usize::from(*passes)] || step.is_unknown)
+            {
+                remains.verdicts[usize::from(passes)] |= 1 << owner;
+                let traced = boxes.symbols.filter(|symbols| symbols.is_traced);
+                remains.endings.extend(traced.map(|symbols| (owner, Some(passes), Noise::new(symbols.boxed, 0))));
             }
             if meter.is_late() {
                 break;
@@ -180,38 +184,5 @@ impl<'a> BoxProver<'a> {
         }
         std::mem::swap(&mut self.boxes, &mut self.next);
         remains.verdicts
-    }
-
-    /// Merges the boxes of the owners that have more than the budget, and returns those owners.
-    fn merge(&mut self, budget: usize, meter: &mut Meter) -> u64 {
-        let BoxProver { model, boxes, next: merged, sides, members, clusters, .. } = self;
-        let mut counts = [0; BATCH];
-        (0..boxes.len()).for_each(|index| counts[boxes.owner(index)] += 1);
-        meter.spend(3 * boxes.len());
-        let crowded = (0..BATCH).filter(|owner| counts[*owner] > budget).fold(0, |owners, owner| owners | 1 << owner);
-        if crowded == 0 {
-            return 0;
-        }
-        merged.clear();
-        for owner in each_lane(crowded) {
-            members.clear();
-            members.extend((0..boxes.len()).filter(|index| boxes.owner(*index) == owner));
-            meter.spend(members.len() * boxes.width * 40);
-            for group in
-                clusters.group(members.len(), budget / 2, &model.state, |cube, side| boxes.side(members[cube], side))
-            {
-                let hull =
-                    |side| group.iter().fold(Interval::EMPTY, |hull, cube| hull.join(boxes.side(members[*cube], side)));
-                sides.clear();
-                sides.extend((0..boxes.width).map(hull));
-                merged.push(owner, sides);
-            }
-        }
-        boxes.retain(!crowded);
-        for index in 0..merged.len() {
-            merged.read(index, sides);
-            boxes.push(merged.owner(index), sides);
-        }
-        crowded
     }
 }

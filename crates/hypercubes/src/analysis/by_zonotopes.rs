@@ -2,21 +2,18 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::cell::{Cell, width};
+use super::cell::Cell;
 use super::clusters::Clusters;
-use super::cuts::{Ending, best_slab};
+use super::endings::Endings;
 use super::probe::Probe;
 use super::strategy::Method;
 use super::{ENDLESS_TICKS, Finding};
-use crate::domains::{Direction, Interval, Noise, ORIGINS, Zonotope};
+use crate::domains::{Interval, Zonotope};
 use crate::executors::{End, Meter, PATH_LIMIT, Plan, ZonotopeRun, walk};
 use crate::model::Model;
 
 /// The most zonotopes between two ticks.
 const MOST_CUBES: usize = 48;
-
-/// The most endings that are kept apart.
-const ENDINGS: usize = 256;
 
 /// Zonotopes whose storage is kept when the list is cleared.
 #[derive(Default)]
@@ -40,29 +37,6 @@ impl Pool {
     fn absorb_last(&mut self, first: usize) {
         if let [others @ .., last] = &mut self.zonotopes[first..self.len] {
             self.len -= usize::from(others.iter_mut().any(|other| other.absorb(last)));
-        }
-    }
-}
-
-/// How the paths of a cell have ended so far.
-#[derive(Default)]
-struct Endings {
-    all: Vec<Ending>,
-    ticks: [u32; 2],
-    /// The plays, in the coordinates of the noise, that no path with another verdict admits.
-    hopeful: Vec<(Direction, bool)>,
-}
-
-impl Endings {
-    fn add(&mut self, passes: Option<bool>, noise: &Noise, state: u32) {
-        if passes == Some(true) {
-            self.ticks = [self.ticks[0].min(state), state];
-        }
-        self.hopeful.retain(|(place, played)| passes == Some(*played) || !noise.admits(place));
-        let is_full = self.all.len() >= ENDINGS;
-        match self.all.iter_mut().rev().find(|ending| is_full && ending.passes == passes) {
-            Some(ending) => ending.noise = ending.noise.join(noise),
-            None => self.all.push(Ending { passes, noise: *noise }),
         }
     }
 }
@@ -95,42 +69,19 @@ impl<'a> ZonotopeProver<'a> {
 
     /// Decides the cell, or cuts it. It gives up once most plays are in doubt.
     pub fn prove(&mut self, cell: &Cell, probe: Option<&Probe>, method: Method, meter: &mut Meter) -> Finding {
-        let origins: Vec<usize> = self.model.free_axes(&cell.bounds).take(ORIGINS).collect();
+        self.endings.begin(self.model, cell, probe);
         let sides: Vec<Interval> = cell.intervals().collect();
         self.cubes.len = 0;
         *self.cubes.add() = Zonotope::of_box(
             &sides,
-            &origins,
+            &self.endings.origins,
             self.model.state.iter().filter(|variable| !variable.is_discrete).count(),
         );
         self.runs.iter_mut().for_each(|run| run.blame = Default::default());
-        self.endings.all.clear();
-        self.endings.ticks = Cell::NO_TICKS;
-        self.endings.hopeful.clear();
-        for (spawn, passes) in probe.iter().flat_map(|probe| probe.plays()) {
-            let offset =
-                |axis: &usize| 2.0 * (f64::from(spawn[*axis]) - sides[*axis].middle()) / width(cell.bounds[*axis]);
-            self.endings.hopeful.push((std::array::from_fn(|symbol| origins.get(symbol).map_or(0.0, offset)), passes));
-        }
-
         let mut was_crowded = false;
-        let is_complete = self.run(method, &mut was_crowded, meter);
-        let Endings { all, ticks, .. } = &self.endings;
-        let agreed = all
-            .first()
-            .and_then(|first| first.passes)
-            .filter(|first| all.iter().all(|ending| ending.passes == Some(*first)));
-        let cell = match agreed {
-            _ if !is_complete => None,
-            Some(passes) => Some(cell.clone().decided(passes, *ticks)),
-            None => best_slab(all, &cell.bounds, &origins, meter).map(|slab| Cell {
-                slab: Some(Box::new(slab)),
-                ticks: *ticks,
-                ..cell.clone()
-            }),
-        };
+        let cell = self.run(method, &mut was_crowded, meter).then(|| self.endings.conclude(cell, meter)).flatten();
         let mut blame = vec![0.0; sides.len()];
-        for (symbol, axis) in origins.iter().enumerate() {
+        for (symbol, axis) in self.endings.origins.iter().enumerate() {
             blame[*axis] = self.runs.iter().map(|run| run.blame[0][symbol] + run.blame[1][symbol]).sum();
         }
         Finding { cell, was_crowded, blame }
@@ -138,10 +89,9 @@ impl<'a> ZonotopeProver<'a> {
 
     /// Follows every path to its ending. Returns whether it got there.
     fn run(&mut self, method: Method, was_crowded: &mut bool, meter: &mut Meter) -> bool {
-        let (needed, budget) = (self.endings.hopeful.len() / 4, method.budget());
         let (last, mut followed) = (self.model.ticks.unwrap_or(ENDLESS_TICKS), 0);
         for state in 0..=last {
-            if !dispatch!(self.level, _ => self.step(state, meter)) || self.endings.hopeful.len() < needed {
+            if !dispatch!(self.level, _ => self.step(state, meter)) || self.endings.is_hopeless() {
                 return false;
             }
             if self.cubes.len == 0 {
@@ -150,8 +100,8 @@ impl<'a> ZonotopeProver<'a> {
             // A few more for a few ticks are cheap, so the lean method goes by the average.
             followed += self.cubes.len;
             let is_full = self.cubes.len > MOST_CUBES;
-            *was_crowded |= is_full || followed > budget * (state as usize + 16);
-            if *was_crowded && !method.is_rich() && state < last {
+            *was_crowded |= is_full || followed > method.budget() * (state as usize + 16);
+            if *was_crowded && !method.is_rich && state < last {
                 return false;
             } else if is_full && state < last {
                 self.merge(MOST_CUBES, meter);

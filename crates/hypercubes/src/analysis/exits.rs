@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::round::Workshop;
-use super::strategy::Method;
+use super::strategy::{Cubes, Method};
 use crate::report::Verdict;
 
 /// How many cells are split for each of the two ticks.
@@ -48,8 +48,8 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
 
 fn tightened(mut cell: Cell, workshop: &Workshop) -> Cell {
     let found = workshop.with_worker(|worker, meter| {
-        let mut findings = worker.boxes.prove(&[(&cell, true)], 64, meter);
-        findings.push(worker.zonotopes.prove(&cell, None, Method::LeanZonotopes, meter));
+        let mut findings = worker.boxes(None).prove(&[(&cell, true)], 64, true, meter);
+        findings.push(worker.zonotopes().prove(&cell, None, Method::lean(Cubes::Constrained), meter));
         findings
     });
     let proved = found.into_iter().filter_map(|finding| finding.cell).filter(|found| found.verdict == Verdict::Yes);

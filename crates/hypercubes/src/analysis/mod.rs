@@ -1,14 +1,16 @@
 //! The analysis: from a check to regions of spawns that surely pass, surely fail or are undecided.
 //!
 //! [`paving`] keeps the cells and picks the next. A [`round`] plays each ([`probe`]), tries to
-//! prove it ([`by_boxes`], [`by_zonotopes`]), cuts what it can off it ([`cuts`]) and halves the rest.
+//! prove it ([`by_boxes`] in the vector lanes, [`by_zonotopes`] one by one), cuts what it can off it ([`cuts`]) and halves the rest.
 
 mod by_boxes;
 mod by_zonotopes;
 pub(crate) mod cell;
 mod clusters;
+mod cubes;
 mod cuts;
 mod doubt;
+mod endings;
 mod exits;
 mod options;
 mod paving;

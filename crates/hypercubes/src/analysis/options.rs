@@ -15,7 +15,7 @@ pub enum Domain {
     Auto,
     /// Only sets of boxes.
     Boxes,
-    /// Only sets of constrained zonotopes.
+    /// Only sets of zonotopes, with and without constraints.
     Zonotopes,
 }
 
@@ -28,7 +28,7 @@ pub enum Vectors {
     Widest,
     /// Those that every processor of its kind has. The answer is the same.
     Baseline,
-    /// Boxes are run one by one, for comparison.
+    /// Cubes are run one by one, for comparison.
     Off,
 }
 

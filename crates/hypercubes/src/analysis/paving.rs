@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::cell::Cell;
+use super::probe::Heirloom;
 use super::replay::replay;
 use super::round::{Attempt, Workshop};
 use super::strategy::Strategy;
@@ -19,6 +20,7 @@ struct Waiting {
     shares: [f64; 3],
     /// The least margin among the plays of the cell that it is a part of.
     margin: f32,
+    heirloom: Option<Heirloom>,
     priority: f64,
     /// Breaks ties in favour of the older.
     serial: u64,
@@ -66,31 +68,31 @@ pub(super) struct Paving {
 }
 
 fn memory(cell: &Cell) -> usize {
-    size_of::<Waiting>() + 16 + 8 * cell.bounds.len() + cell.slab.as_ref().map_or(0, |slab| 64 + 8 * slab.normal.len())
+    size_of::<Waiting>() + 32 + 16 * cell.bounds.len() + cell.slab.as_ref().map_or(0, |slab| 64 + 8 * slab.normal.len())
 }
 
 impl Paving {
     pub fn new(space: &[[f32; 2]]) -> Paving {
         let mut paving = Paving::default();
-        paving.add(Cell::new(space.into()), space, f32::MAX, false);
+        paving.add(Cell::new(space.into()), space, f32::MAX, None, false);
         paving
     }
 
     /// A paving that is not going to be refined.
     pub fn of_cells(cells: Vec<Cell>, space: &[[f32; 2]], tried: u64) -> Paving {
         let mut paving = Paving { tried, ..Paving::default() };
-        cells.into_iter().for_each(|cell| paving.add(cell, space, 0.0, true));
+        cells.into_iter().for_each(|cell| paving.add(cell, space, 0.0, None, true));
         paving
     }
 
-    fn add(&mut self, cell: Cell, space: &[[f32; 2]], margin: f32, is_final: bool) {
+    fn add(&mut self, cell: Cell, space: &[[f32; 2]], margin: f32, heirloom: Option<Heirloom>, is_final: bool) {
         let shares = cell.shares(space);
         self.decided = [self.decided[0] + shares[0], self.decided[1] + shares[1]];
         self.memory += memory(&cell);
         if cell.verdict == Verdict::Maybe && !is_final {
             self.serial += 1;
             let priority = if self.dives { -f64::from(margin) } else { shares[2] };
-            self.waiting.push(Waiting { cell, shares, margin, priority, serial: self.serial });
+            self.waiting.push(Waiting { cell, shares, margin, heirloom, priority, serial: self.serial });
         } else {
             self.has_doubt |= cell.verdict != Verdict::Yes;
             self.settled.push(cell);
@@ -159,11 +161,11 @@ impl Paving {
             .min(allowed.try_into().unwrap_or(usize::MAX));
         let mut cells = Vec::new();
         while cells.len() < count
-            && let Some(Waiting { cell, shares, .. }) = self.waiting.pop()
+            && let Some(Waiting { cell, shares, heirloom, .. }) = self.waiting.pop()
         {
             self.decided = [self.decided[0] - shares[0], self.decided[1] - shares[1]];
             self.memory -= memory(&cell);
-            cells.push(cell);
+            cells.push((cell, heirloom.filter(|_| !hunts)));
         }
         self.tried += cells.len() as u64;
         let attempts = workshop.round(cells, &mut self.strategy, hunts);
@@ -181,7 +183,7 @@ impl Paving {
         }
     }
 
-    fn take(&mut self, Attempt { probe, pieces, .. }: Attempt, workshop: &Workshop) -> Result<(), Error> {
+    fn take(&mut self, Attempt { cell, probe, pieces, .. }: Attempt, workshop: &Workshop) -> Result<(), Error> {
         let is_wanted =
             |passes: Option<bool>| passes.is_none() || (passes == Some(false) && self.counterexample.is_none());
         if let Some((spawn, _, luck)) = probe.runs().find(|(_, play, _)| is_wanted(play.passes)) {
@@ -198,7 +200,9 @@ impl Paving {
                     draws: Vec::new(),
                 });
             }
-            self.add(piece, &workshop.space, probe.least_margin(), is_final);
+            let inherits = piece.verdict == Verdict::Maybe && self.strategy.saves_plays(probe.agreed());
+            let heirloom = inherits.then(|| probe.bequeath(&cell.bounds, &piece)).flatten();
+            self.add(piece, &workshop.space, probe.least_margin(), heirloom, is_final);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::cell::{Cell, middle};
+use super::cell::{Cell, middle, width};
 use crate::executors::{LANES, Luck, Meter, Play, Player};
 use crate::model::{Model, Variable};
 
@@ -16,6 +16,35 @@ pub(super) struct Probe {
     pub moves_state: Vec<f64>,
     /// The size of the margin at the centre.
     pub room: f64,
+    /// How many halvings ago it was played.
+    age: u8,
+}
+
+/// A probe that the parts of its cell go by, in place of plays of their own.
+#[derive(Clone, Debug)]
+pub(super) struct Heirloom {
+    play: Play,
+    age: u8,
+    room: f32,
+    /// For each axis, how far it moves the margin and the state.
+    moves: Box<[[f32; 2]]>,
+}
+
+/// After this many halvings, a cell is played again.
+const OLD_AGE: u8 = 5;
+
+impl Heirloom {
+    pub fn into_probe(self, cell: &Cell) -> Probe {
+        let measure = |kind: usize| self.moves.iter().map(|moves| f64::from(moves[kind])).collect();
+        Probe {
+            spawns: cell.centre(),
+            runs: vec![(self.play, Luck::Steady(0.5))],
+            moves_margin: measure(0),
+            moves_state: measure(1),
+            room: self.room.into(),
+            age: self.age,
+        }
+    }
 }
 
 /// The number in a range that a designer would most likely type, where special cases hide.
@@ -100,6 +129,19 @@ impl Probe {
     /// The verdict, if every play has the same.
     pub fn agreed(&self) -> Option<bool> {
         self.runs[0].0.passes.filter(|first| self.runs.iter().all(|(play, _)| play.passes == Some(*first)))
+    }
+
+    /// What it says of a part of the box that it is from, if every play was far from the other verdict.
+    pub fn bequeath(&self, played: &[[f32; 2]], part: &Cell) -> Option<Heirloom> {
+        let is_clear = self.agreed().is_some() && self.room > self.moves_margin.iter().sum::<f64>();
+        (is_clear && self.age < OLD_AGE).then(|| {
+            let moves = part.bounds.iter().zip(played).enumerate().map(|(axis, (side, whole))| {
+                let share = width(*side) / width(*whole).max(f64::MIN_POSITIVE);
+                [self.moves_margin[axis], self.moves_state[axis]].map(|moves| (moves * share) as f32)
+            });
+            let play = Play { margin: self.least_margin(), ..self.runs[0].0 };
+            Heirloom { play, age: self.age + 1, room: self.room as f32, moves: moves.collect() }
+        })
     }
 
     pub fn least_margin(&self) -> f32 {

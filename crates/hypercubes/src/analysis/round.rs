@@ -7,31 +7,49 @@ use rayon::prelude::*;
 use super::by_boxes::{BATCH, BoxProver};
 use super::by_zonotopes::ZonotopeProver;
 use super::cell::{Cell, width};
-use super::options::Options;
-use super::probe::Probe;
-use super::strategy::{Cost, Method, Strategy};
-use crate::executors::{Deadline, Meter, Player};
+use super::options::{Options, Vectors};
+use super::probe::{Heirloom, Probe};
+use super::strategy::{Cost, Cubes, Method, Strategy};
+use crate::executors::{Deadline, Meter, Player, Symbols};
 use crate::model::Model;
 use crate::report::Verdict;
 
-/// The storage that one thread works in.
+/// The storage that one thread works in. Each prover is made when it is first wanted.
 pub(super) struct Worker<'a> {
+    model: &'a Model,
+    vectors: Vectors,
     pub player: Player<'a>,
-    pub boxes: BoxProver<'a>,
-    pub zonotopes: ZonotopeProver<'a>,
+    boxes: Vec<(Option<Symbols>, BoxProver<'a>)>,
+    zonotopes: Option<ZonotopeProver<'a>>,
+}
+
+impl<'a> Worker<'a> {
+    /// The prover for boxes, or with `symbols` for packed zonotopes.
+    pub fn boxes(&mut self, symbols: Option<Symbols>) -> &mut BoxProver<'a> {
+        let place = self.boxes.iter().position(|(known, _)| *known == symbols).unwrap_or_else(|| {
+            let level = self.vectors.packs().then(|| self.vectors.level());
+            self.boxes.push((symbols, BoxProver::new(self.model, level, symbols)));
+            self.boxes.len() - 1
+        });
+        &mut self.boxes[place].1
+    }
+
+    pub fn zonotopes(&mut self) -> &mut ZonotopeProver<'a> {
+        self.zonotopes.get_or_insert_with(|| ZonotopeProver::new(self.model, self.vectors.level()))
+    }
 }
 
 /// What has become of one cell.
 pub(super) struct Attempt {
-    cell: Cell,
+    pub cell: Cell,
     pub probe: Probe,
     agreed: Option<bool>,
     /// The share of all spawns that is undecided in it.
     undecided: f64,
     /// Of the latest try.
     cost: Cost,
-    /// Whether more zonotopes, and more boxes, might do better than the lean methods.
-    was_crowded: [bool; 2],
+    /// For each kind of cubes, whether more of them might do better than the lean method.
+    was_crowded: [bool; 4],
     blame: Vec<f64>,
     /// Cells that cover it. An undecided one that is alone cannot be split.
     pub pieces: Vec<Cell>,
@@ -44,29 +62,37 @@ pub(super) struct Workshop<'a> {
     pub options: &'a Options,
     pub deadline: Deadline,
     scales: OnceLock<Vec<f64>>,
+    /// For lean and for rich packed zonotopes, if the model can have them.
+    symbols: [Option<Symbols>; 2],
+    methods: Vec<Method>,
     idle: Mutex<Vec<Worker<'a>>>,
 }
 
 impl<'a> Workshop<'a> {
     pub fn new(model: &'a Model, options: &'a Options, deadline: Deadline) -> Workshop<'a> {
+        let symbols = [false, true].map(|merges| Symbols::of(model, merges).filter(|_| options.vectors.packs()));
         Workshop {
             model,
             space: model.axes.iter().map(|axis| axis.range).collect(),
             options,
             deadline,
             scales: OnceLock::new(),
+            symbols,
+            methods: Method::of(options.domain, symbols.iter().all(Option::is_some)),
             idle: Mutex::default(),
         }
     }
 
     pub fn with_worker<T>(&self, job: impl FnOnce(&mut Worker<'a>, &mut Meter) -> T) -> T {
         let idle = || self.idle.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        let (model, level) = (self.model, self.options.vectors.level());
+        let (model, vectors) = (self.model, self.options.vectors);
         let worker = idle().pop();
         let mut worker = worker.unwrap_or_else(|| Worker {
-            player: Player::new(model, level),
-            boxes: BoxProver::new(model, self.options.vectors.packs().then_some(level)),
-            zonotopes: ZonotopeProver::new(model, level),
+            model,
+            vectors,
+            player: Player::new(model, vectors.level()),
+            boxes: Vec::new(),
+            zonotopes: None,
         });
         let result = job(&mut worker, &mut Meter::new(&self.deadline));
         idle().push(worker);
@@ -81,9 +107,9 @@ impl<'a> Workshop<'a> {
     }
 
     /// Refines each cell once. With `hunts`, the aim is the last few spawns and not volume.
-    pub fn round(&self, cells: Vec<Cell>, strategy: &mut Strategy, hunts: bool) -> Vec<Attempt> {
-        let play = |cell: Cell| {
-            let (probe, work) = self.probe(&cell);
+    pub fn round(&self, cells: Vec<(Cell, Option<Heirloom>)>, strategy: &mut Strategy, hunts: bool) -> Vec<Attempt> {
+        let play = |(cell, heirloom): (Cell, Option<Heirloom>)| {
+            let (probe, work) = heirloom.map_or_else(|| self.probe(&cell), |known| (known.into_probe(&cell), 1000));
             let (agreed, undecided) = (probe.agreed(), self.undecided(&cell));
             let cost = Cost { work: work as f64, ..Cost::default() };
             Attempt {
@@ -92,27 +118,26 @@ impl<'a> Workshop<'a> {
                 agreed,
                 undecided,
                 cost,
-                was_crowded: [true; 2],
+                was_crowded: [true; 4],
                 blame: Vec::new(),
                 pieces: Vec::new(),
             }
         };
         let mut attempts: Vec<Attempt> = cells.into_par_iter().with_min_len(4).map(play).collect();
         strategy.next_round();
-        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.cost.work));
+        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.agreed, attempt.cost.work));
 
-        for method in Method::ALL {
+        for method in self.methods.iter().copied() {
             let is_open = |attempt: &&mut Attempt| {
                 attempt.cell.verdict == Verdict::Maybe
-                    && (!method.is_rich() || attempt.was_crowded[usize::from(method.uses_boxes())])
+                    && (!method.is_rich || attempt.was_crowded[method.cubes as usize])
             };
             let open = attempts.iter_mut().filter(is_open);
-            let mut chosen: Vec<&mut Attempt> =
-                open.filter(|attempt| strategy.tries(method, attempt.agreed, self.options.domain)).collect();
+            let mut chosen: Vec<&mut Attempt> = open.filter(|attempt| strategy.tries(method, attempt.agreed)).collect();
             let limit = strategy.work_limit();
-            if method.uses_boxes() {
+            if method.cubes != Cubes::Constrained {
                 // The batches do not depend on the number of threads, so neither does the answer.
-                let batch = if method.is_rich() { 1 } else { chosen.len().div_ceil(8).clamp(8, BATCH) };
+                let batch = if method.is_rich { 1 } else { chosen.len().div_ceil(8).clamp(8, BATCH) };
                 chosen.par_chunks_mut(batch).with_max_len(1).for_each(|batch| self.try_boxes(batch, method, limit));
             } else {
                 chosen.par_iter_mut().with_max_len(1).for_each(|attempt| self.try_zonotopes(attempt, method, limit));
@@ -121,6 +146,11 @@ impl<'a> Workshop<'a> {
         }
         attempts.par_iter_mut().with_min_len(32).for_each(|attempt| self.split(attempt, hunts));
         attempts
+    }
+
+    fn symbols(&self, method: Method) -> Option<Symbols> {
+        let symbols = self.symbols[usize::from(method.merges())].filter(|_| method.cubes != Cubes::Boxes)?;
+        Some(Symbols { is_traced: method.cubes == Cubes::Traced, ..symbols })
     }
 
     fn undecided(&self, cell: &Cell) -> f64 {
@@ -141,13 +171,20 @@ impl<'a> Workshop<'a> {
     }
 
     fn try_boxes(&self, batch: &mut [&mut Attempt], method: Method, limit: u64) {
-        let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, attempt.agreed == Some(true))).collect();
         let (findings, work) = self.with_worker(|worker, meter| {
-            meter.limit = limit * cells.len() as u64;
-            (worker.boxes.prove(&cells, method.budget(), meter), meter.work / cells.len() as u64)
+            meter.limit = limit * batch.len() as u64;
+            let prover = worker.boxes(self.symbols(method));
+            let findings = if method.cubes == Cubes::Traced {
+                let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, &attempt.probe)).collect();
+                prover.cut(&cells, method.budget(), meter)
+            } else {
+                let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, attempt.agreed == Some(true))).collect();
+                prover.prove(&cells, method.budget(), method.merges(), meter)
+            };
+            (findings, meter.work / batch.len() as u64)
         });
         for (attempt, finding) in batch.iter_mut().zip(findings) {
-            attempt.was_crowded[1] = finding.was_crowded;
+            attempt.was_crowded[method.cubes as usize] = finding.was_crowded;
             self.conclude(attempt, finding.cell, work);
         }
     }
@@ -155,9 +192,9 @@ impl<'a> Workshop<'a> {
     fn try_zonotopes(&self, attempt: &mut Attempt, method: Method, limit: u64) {
         let (finding, work) = self.with_worker(|worker, meter| {
             meter.limit = limit;
-            (worker.zonotopes.prove(&attempt.cell, Some(&attempt.probe), method, meter), meter.work)
+            (worker.zonotopes().prove(&attempt.cell, Some(&attempt.probe), method, meter), meter.work)
         });
-        (attempt.was_crowded[0], attempt.blame) = (finding.was_crowded, finding.blame);
+        (attempt.was_crowded[method.cubes as usize], attempt.blame) = (finding.was_crowded, finding.blame);
         self.conclude(attempt, finding.cell, work);
     }
 

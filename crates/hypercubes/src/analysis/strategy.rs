@@ -2,33 +2,74 @@
 
 use super::options::Domain;
 
-/// A way to prove a cell. A rich one keeps more cubes apart, and is tried where the lean one had too many.
+/// A way to prove a cell. A rich one keeps more cubes, and is tried where the lean one had too many.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Method {
-    LeanBoxes,
-    LeanZonotopes,
-    RichBoxes,
-    RichZonotopes,
+pub(super) struct Method {
+    pub cubes: Cubes,
+    pub is_rich: bool,
+}
+
+/// What the states of a cell's runs are held in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Cubes {
+    Boxes,
+    /// Zonotopes in the vector lanes.
+    Packed,
+    /// Constrained zonotopes, one by one.
+    Constrained,
+    /// Packed zonotopes that know their spawns.
+    Traced,
 }
 
 impl Method {
-    pub const ALL: [Method; 4] = [Method::LeanBoxes, Method::LeanZonotopes, Method::RichBoxes, Method::RichZonotopes];
+    /// In the order in which they are tried.
+    const ALL: [Method; 7] = [
+        Method::lean(Cubes::Boxes),
+        Method::lean(Cubes::Packed),
+        Method::rich(Cubes::Packed),
+        Method::lean(Cubes::Traced),
+        Method::lean(Cubes::Constrained),
+        Method::rich(Cubes::Boxes),
+        Method::rich(Cubes::Constrained),
+    ];
 
-    pub fn uses_boxes(self) -> bool {
-        matches!(self, Method::LeanBoxes | Method::RichBoxes)
+    /// Those that a domain has. With `packs`, the model can have packed zonotopes.
+    pub fn of(domain: Domain, packs: bool) -> Vec<Method> {
+        let is_in = |method: &Method| match (domain, method.cubes) {
+            (Domain::Boxes, cubes) => cubes == Cubes::Boxes,
+            (_, Cubes::Packed | Cubes::Traced) => packs,
+            (Domain::Zonotopes, cubes) => cubes == Cubes::Constrained,
+            // Packed zonotopes do the work of the slow methods in a fraction of the time.
+            (Domain::Auto, _) => !packs || *method == Method::lean(Cubes::Boxes),
+        };
+        Method::ALL.into_iter().filter(is_in).collect()
     }
 
-    pub fn is_rich(self) -> bool {
-        matches!(self, Method::RichBoxes | Method::RichZonotopes)
+    pub const fn lean(cubes: Cubes) -> Method {
+        Method { cubes, is_rich: false }
     }
 
-    /// The most boxes that a cell has between two ticks, or the zonotopes that it has on average before it is crowded.
+    const fn rich(cubes: Cubes) -> Method {
+        Method { cubes, is_rich: true }
+    }
+
+    fn index(self) -> usize {
+        2 * self.cubes as usize + usize::from(self.is_rich)
+    }
+
+    /// The most cubes that a cell has between two ticks, or the constrained ones that it has on average.
     pub fn budget(self) -> usize {
-        match self {
-            Method::LeanBoxes => 24,
-            Method::LeanZonotopes | Method::RichZonotopes => 7,
-            Method::RichBoxes => 160,
+        match (self.cubes, self.is_rich) {
+            (Cubes::Boxes, false) => 24,
+            (Cubes::Boxes, true) => 160,
+            (Cubes::Packed | Cubes::Traced, _) => 64,
+            (Cubes::Constrained, _) => 7,
         }
+    }
+
+    /// Whether it merges the cubes of a cell that has too many, and does not give it up.
+    pub fn merges(self) -> bool {
+        self.is_rich || self.cubes == Cubes::Boxes
     }
 }
 
@@ -38,14 +79,18 @@ const MEMORY: f64 = 0.7;
 /// A method pays if it decides this share of what it is tried on,
 const LEAST_RATE: f64 = 0.1;
 
-/// and this share of what the best one decides for the same work. A cut may do less, as its gain lasts.
-const LEAST_WORTH: [f64; 2] = [0.25, 0.03];
+/// and this share of what the best one decides for the same work.
+const LEAST_WORTH: f64 = 0.1;
 
 /// The share of all work that a method may do although it does not pay.
-const EXPLORATION: f64 = 0.04;
+const EXPLORATION: f64 = 0.03;
 
-/// A lean method is tried on at least one cell in this many.
+/// How much the work on other classes of cells counts towards that.
+const SPILL: f64 = 0.3;
+
+/// A lean method is tried on about one cell in this many, and in this many while none pays.
 const SAMPLING: u64 = 24;
+const EAGER_SAMPLING: u64 = 3;
 
 /// Some milliseconds.
 const FIRST_WORK_LIMIT: f64 = 6e6;
@@ -65,17 +110,25 @@ struct Record {
     tries: f64,
     /// Work that it may do although it does not pay, to prove itself on smaller cells.
     credit: f64,
-    /// How many cells it has been asked about.
+    /// How many cells it has been asked about, in all and since it was last tried.
     passed: u64,
+    skipped: u64,
+}
+
+impl Record {
+    /// The share that it decides of what it is tried on.
+    fn rate(&self) -> f64 {
+        self.sum.gain / self.sum.offered.max(1e-300)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Strategy {
     /// For the cells whose plays all fail, all pass, and disagree.
-    records: [[Record; 4]; 3],
-    /// All the work so far, and that of this round.
+    records: [[Record; Method::ALL.len()]; 3],
+    /// All the work so far, and that of this round in each class.
     total: f64,
-    fresh: f64,
+    fresh: [f64; 3],
     /// What it takes to play a cell, which every method needs first.
     play_work: f64,
 }
@@ -86,39 +139,46 @@ fn class(agreed: Option<bool>) -> usize {
 
 impl Strategy {
     pub fn next_round(&mut self) {
-        let allowance = EXPLORATION * std::mem::take(&mut self.fresh);
-        // Where one method does well, the others have little to add.
-        let is_served = self.records.map(|class| class.iter().any(|record| record.sum.gain > 0.3 * record.sum.offered));
-        let allowances =
-            is_served.into_iter().flat_map(|is_served| [if is_served { allowance / 4.0 } else { allowance }; 4]);
-        for (Record { sum, tries, credit, .. }, allowance) in self.records.as_flattened_mut().iter_mut().zip(allowances)
-        {
-            // A method that was not tried keeps its figures for one try.
-            let kept = if *tries > 1.0 { MEMORY } else { 1.0 };
-            [&mut sum.work, &mut sum.offered, &mut sum.gain, tries].into_iter().for_each(|figure| *figure *= kept);
-            *credit = (*credit + allowance).min(4.0 * allowance + sum.work);
+        let fresh = std::mem::take(&mut self.fresh);
+        for (class, own) in self.records.iter_mut().zip(fresh) {
+            // Where one method does well, the others have little to add.
+            let is_served = class.iter().any(|record| record.rate() > 0.3);
+            let work = own + SPILL * (fresh.iter().sum::<f64>() - own);
+            let allowance = EXPLORATION * if is_served { work / 4.0 } else { work };
+            for Record { sum, tries, credit, .. } in class {
+                // A method that was not tried keeps its figures for one try.
+                let kept = if *tries > 1.0 { MEMORY } else { 1.0 };
+                [&mut sum.work, &mut sum.offered, &mut sum.gain, tries].into_iter().for_each(|figure| *figure *= kept);
+                *credit = (*credit + allowance).min(4.0 * allowance + sum.work);
+            }
         }
     }
 
-    pub fn record_plays(&mut self, work: f64) {
+    pub fn record_plays(&mut self, agreed: Option<bool>, work: f64) {
         self.play_work = if self.total == 0.0 { work } else { 0.98 * self.play_work + 0.02 * work };
-        self.spend(work);
+        self.spend(agreed, work);
     }
 
-    fn spend(&mut self, work: f64) {
+    fn spend(&mut self, agreed: Option<bool>, work: f64) {
         self.total += work;
-        self.fresh += work;
+        self.fresh[class(agreed)] += work;
     }
 
     pub fn record(&mut self, method: Method, agreed: Option<bool>, cost: Cost) {
-        let record = &mut self.records[class(agreed)][method as usize];
+        let record = &mut self.records[class(agreed)][method.index()];
         record.sum = Cost {
             work: record.sum.work + cost.work,
             offered: record.sum.offered + cost.offered,
             gain: record.sum.gain + cost.gain,
         };
         record.tries += 1.0;
-        self.spend(cost.work);
+        self.spend(agreed, cost.work);
+    }
+
+    /// Whether plays are a large part of the work on cells whose plays have this verdict.
+    pub fn saves_plays(&self, agreed: Option<bool>) -> bool {
+        let pays = |record: &&Record| record.rate() > LEAST_RATE;
+        self.records[class(agreed)].iter().filter(pays).all(|record| record.sum.work < 3e5 * record.tries)
     }
 
     /// The most work for one try, which grows with the analysis so that no early try takes all the time.
@@ -127,30 +187,44 @@ impl Strategy {
     }
 
     /// Whether to try a method on a cell whose plays have this agreed verdict.
-    pub fn tries(&mut self, method: Method, agreed: Option<bool>, domain: Domain) -> bool {
-        if (method.uses_boxes() && agreed.is_none())
-            || domain == if method.uses_boxes() { Domain::Zonotopes } else { Domain::Boxes }
-        {
+    pub fn tries(&mut self, method: Method, agreed: Option<bool>) -> bool {
+        // Where plays disagree, only a cut can help.
+        if matches!(method.cubes, Cubes::Boxes | Cubes::Packed) && agreed.is_none() {
             return false;
         }
-        self.records[class(agreed)][method as usize].passed += 1;
-        let Record { sum, tries, credit, passed } = self.records[class(agreed)][method as usize];
-        if tries == 0.0 {
-            return true;
+        let (pays, period) = (self.pays(method, agreed), self.sampling_period(method, agreed));
+        let record = &mut self.records[class(agreed)][method.index()];
+        (record.passed, record.skipped) = (record.passed + 1, record.skipped + 1);
+        let has_credit = !pays && record.credit > 0.0;
+        if has_credit {
+            record.credit -= record.sum.work / record.tries;
         }
+        let is_tried = pays || has_credit || record.skipped >= period;
+        if is_tried {
+            record.skipped = 0;
+        }
+        is_tried
+    }
+
+    fn pays(&self, method: Method, agreed: Option<bool>) -> bool {
         // A cut competes with halving the cell and proving the halves by any method.
         let rivals = if agreed.is_some() { &self.records[class(agreed)][..] } else { self.records.as_flattened() };
-        let rate = |sum: Cost| sum.gain / sum.offered.max(1e-300);
-        let worth = |record: &Record| rate(record.sum) / (record.sum.work / record.tries + self.play_work);
+        let worth = |record: &Record| record.rate() / (record.sum.work / record.tries + self.play_work);
         let best = rivals.iter().filter(|rival| rival.tries > 0.0).map(worth).fold(0.0, f64::max);
-        let pays = rate(sum) >= LEAST_RATE
-            && worth(&self.records[class(agreed)][method as usize])
-                >= LEAST_WORTH[usize::from(agreed.is_none())] * best;
-        // Plays alone halve cells so fast that a lean method could miss the size at which it starts to pay.
-        let explores = !pays && (credit > 0.0 || (!method.is_rich() && passed.is_multiple_of(SAMPLING)));
-        if explores {
-            self.records[class(agreed)][method as usize].credit -= if credit > 0.0 { sum.work / tries } else { 0.0 };
+        let record = &self.records[class(agreed)][method.index()];
+        record.tries == 0.0 || (record.rate() >= LEAST_RATE && worth(record) >= LEAST_WORTH * best)
+    }
+
+    /// Plays alone halve cells so fast that a lean method could miss the size at which it starts to pay.
+    fn sampling_period(&self, method: Method, agreed: Option<bool>) -> u64 {
+        let records = &self.records[class(agreed)];
+        let Record { sum, tries, passed, .. } = records[method.index()];
+        let is_stuck = agreed.is_some() && records.iter().all(|record| record.rate() < LEAST_RATE);
+        match (method.cubes, method.is_rich) {
+            (Cubes::Traced, _) if agreed.is_none() => SAMPLING,
+            (Cubes::Packed, _) | (Cubes::Boxes, false) if is_stuck => EAGER_SAMPLING + passed / 64,
+            (_, false) => SAMPLING.saturating_add((sum.work / tries / (0.3 * self.play_work)) as u64),
+            (_, true) => u64::MAX,
         }
-        pays || explores
     }
 }

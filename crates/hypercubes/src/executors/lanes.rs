@@ -7,10 +7,12 @@ use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::frontier::{Frontier, LANES, each_lane};
 use super::pack::Pack;
+use super::packed::{Relations, Symbols, Twins};
 use super::sides::{Sides, Wide};
 use super::{Meter, PATH_LIMIT, Plan};
-use crate::domains::{Interval, Ranges, assume};
+use crate::domains::{Interval, Noise, Ranges, assume};
 use crate::ir::{Block, Exit, Next, Program, Reg};
+use crate::model::Model;
 
 /// Loop iterations in a tick, after which a box is handed back.
 const ITERATIONS: u32 = 4096;
@@ -24,6 +26,8 @@ pub(crate) struct Remains {
     pub resting: u64,
     /// The indices of the boxes that are handed back.
     pub refused: Vec<usize>,
+    /// Of traced cubes, the owner and the spawns of each path that ends, with its verdict unless it rests.
+    pub endings: Vec<(usize, Option<bool>, Noise)>,
 }
 
 /// A path through the tick of one of a pack's boxes.
@@ -33,8 +37,13 @@ pub(crate) struct Lanes<'a> {
     program: &'a Program,
     level: Level,
     registers: Vec<Sides>,
+    /// The index of the register that each was moved from, in the end.
+    sources: Vec<[f32; LANES]>,
+    /// With these, the boxes are zonotopes.
+    relations: Option<Relations>,
     /// For each block, whether it reads a constant that is NaN.
     reads_nan: Vec<bool>,
+    twins: Twins,
     frontier: Frontier,
     forks: Vec<Path>,
 }
@@ -77,7 +86,7 @@ impl Batch {
 }
 
 impl<'a> Lanes<'a> {
-    pub fn new(program: &'a Program, level: Level) -> Lanes<'a> {
+    pub fn new(model: &Model, program: &'a Program, symbols: Option<Symbols>, level: Level) -> Lanes<'a> {
         let mut registers = vec![Sides::default(); program.registers];
         let mut is_nan = vec![false; program.registers];
         for (reg, value) in &program.constants {
@@ -92,7 +101,10 @@ impl<'a> Lanes<'a> {
             program,
             level,
             registers,
+            sources: (0..program.registers).map(|index| [index as f32; LANES]).collect(),
+            relations: symbols.map(|symbols| Relations::new(model, program, symbols)),
             reads_nan: reads_nan.collect(),
+            twins: Twins::default(),
             frontier: Frontier::default(),
             forks: Vec::new(),
         }
@@ -109,7 +121,11 @@ impl<'a> Lanes<'a> {
         meter: &mut Meter,
     ) {
         self.registers[self.program.tick.index()] = Sides::splat(Interval::point(tick));
+        self.twins.clear();
         dispatch!(self.level, simd => self.step_with(simd, boxes, finds_rest, next, remains, meter));
+        if let Some(relations) = &self.relations {
+            self.twins.rejoin(boxes, next, relations.symbols);
+        }
     }
 
     #[inline(always)]
@@ -136,6 +152,9 @@ impl<'a> Lanes<'a> {
             for (side, reg) in self.program.inputs.iter().enumerate() {
                 self.registers[reg.index()] = boxes.sides(side, first);
             }
+            if let Some(relations) = &self.relations {
+                relations.load(&self.program.inputs, boxes, first);
+            }
             // Lanes that the pack leaves free take the paths that have forked off.
             let mut count = fresh;
             while count < LANES
@@ -149,25 +168,56 @@ impl<'a> Lanes<'a> {
                 for (side, reg) in self.program.inputs.iter().enumerate() {
                     self.registers[reg.index()].set(count, boxes.side(side, path.0));
                 }
+                if let Some(relations) = &self.relations {
+                    relations.load_lane(&self.program.inputs, boxes, path.0, count);
+                }
                 (batch.paths[count], batch.owners[count]) = (path, boxes.owners(path.0)[0]);
                 count += 1;
             }
             first += fresh;
+            self.relations.iter_mut().for_each(Relations::begin_tick);
 
             let mut returned = self.run(simd, &mut batch, (1 << count) - 1, remains, meter);
-            let (mut finite, mut unchanged) = (returned, if finds_rest { returned & !batch.narrowed } else { 0 });
+            // A box rests if each of its states does, or if it is the same box again with no guard undecided.
+            let (mut finite, mut still) = (returned, if finds_rest { returned } else { 0 });
+            let mut unchanged = if self.relations.is_none() { still & !batch.narrowed } else { 0 };
             for (side, reg) in self.program.outputs.iter().enumerate() {
                 let output = self.registers[reg.index()].load(simd);
                 finite &= output.width().is_finite().to_bitmask();
-                if unchanged != 0 {
-                    unchanged &= output.same(self.registers[self.program.inputs[side].index()].load(simd));
+                if still | unchanged != 0 {
+                    let input = self.program.inputs[side].index();
+                    let same = output.same(self.registers[input].load(simd));
+                    let is_moved = f32x16::load_array_ref(simd, &self.sources[reg.index()]).simd_eq(input as f32);
+                    still &=
+                        is_moved.to_bitmask() | same & output.lo.to_bits().simd_eq(output.hi.to_bits()).to_bitmask();
+                    unchanged &= same;
                 }
             }
+            unchanged |= still;
             remains.refused.extend(each_lane(returned & !finite).map(|lane| batch.paths[lane].0));
-            remains.resting |= batch.owners_of(unchanged);
+            self.end(simd, &batch, unchanged, None, remains, meter);
             returned = finite & !unchanged;
-            let outputs = self.program.outputs.iter().map(|reg| &self.registers[reg.index()]);
-            next.append(simd, returned, &batch.owners, outputs);
+            if let Some(relations) = &mut self.relations {
+                returned = relations.settle(simd, &self.program.outputs, &self.registers, returned, tick.lo[0]);
+                meter.spend(10 * relations.state.len() + 100 * (returned & batch.narrowed).count_ones() as usize);
+                for lane in each_lane(returned & batch.narrowed).filter(|lane| batch.turns[*lane] > 0) {
+                    let place = next.len() + (returned & ((1 << lane) - 1)).count_ones() as usize;
+                    let forms = self.twins.add(batch.paths[lane].0, place);
+                    for reg in &self.program.outputs {
+                        forms.extend(relations.rows(*reg).iter().map(|row| row.lane(lane)));
+                    }
+                }
+                next.append(
+                    simd,
+                    returned,
+                    &batch.owners,
+                    relations.sides.iter(),
+                    [&relations.state, &relations.trace],
+                );
+            } else {
+                let outputs = self.program.outputs.iter().map(|reg| &self.registers[reg.index()]);
+                next.append(simd, returned, &batch.owners, outputs, [&[]; 2]);
+            }
             if meter.is_late() {
                 // The owners are all given up, so nothing is missed.
                 self.forks.clear();
@@ -192,12 +242,16 @@ impl<'a> Lanes<'a> {
         while let Some((index, mut lanes)) = next {
             let block = &self.program.blocks[index];
             let mut widths = f32x16::splat(simd, 0.0);
-            for inst in &block.insts {
-                let result = Wide::apply(simd, inst, &self.registers, lanes, meter);
-                widths += result.width();
-                self.registers[inst.out.index()] = result.store();
+            if let Some(relations) = &mut self.relations {
+                widths = relations.compute(simd, &block.insts, false, &mut self.registers, lanes, meter);
+            } else {
+                for inst in &block.insts {
+                    let result = Wide::apply(simd, inst, &self.registers, lanes, meter);
+                    widths += result.width();
+                    self.registers[inst.out.index()] = result.store();
+                }
             }
-            meter.spend(7 * block.insts.len() + 25);
+            meter.spend(if self.relations.is_some() { 10 } else { 7 } * block.insts.len() + 25);
             iterations += u32::from(matches!(block.exit, Exit::Repeat(..)));
             let fit =
                 if self.reads_nan[index] || iterations > ITERATIONS { 0 } else { widths.is_finite().to_bitmask() };
@@ -206,10 +260,24 @@ impl<'a> Lanes<'a> {
 
             let mut sides = [lanes, 0];
             if let Some(condition) = block.exit.condition() {
-                let [may_be_false, may_be_true] = self.registers[condition.index()].load(simd).truths();
+                let [mut may_be_false, mut may_be_true] = self.registers[condition.index()].load(simd).truths();
+                if let Some(relations) = &mut self.relations
+                    && lanes & may_be_false & may_be_true != 0
+                {
+                    let open = lanes & may_be_false & may_be_true;
+                    relations.compute(simd, &block.causes, true, &mut self.registers, open, meter);
+                    [may_be_false, may_be_true] = self.registers[condition.index()].load(simd).truths();
+                }
                 sides = [lanes & !may_be_true, lanes & !may_be_false];
-                if lanes & may_be_false & may_be_true != 0 {
-                    refused |= self.fork(block, batch, lanes & may_be_false & may_be_true, &mut sides, remains, meter);
+                let open = lanes & may_be_false & may_be_true;
+                if open != 0 {
+                    // A path that a test may end is followed there only if its spawns are wanted.
+                    let skips_ending = matches!(block.exit, Exit::Test { .. }) && !self.is_traced();
+                    refused |= self.fork(block, batch, open, &mut sides, remains, meter);
+                    if let (Some(relations), false) = (&mut self.relations, skips_ending) {
+                        meter.spend(200 + 20 * block.causes.len());
+                        relations.constrain(simd, block, &self.registers, open & (sides[0] | sides[1]));
+                    }
                 }
             }
             for (truth, lanes) in [(false, sides[0]), (true, sides[1])] {
@@ -217,13 +285,20 @@ impl<'a> Lanes<'a> {
                     _ if lanes == 0 => {}
                     Next::Edge(edge) => {
                         for (to, from) in &edge.moves {
+                            if let Some(relations) = &self.relations {
+                                relations.copy(simd, *to, *from, &self.registers, lanes);
+                            }
                             let (new, old) =
                                 (self.registers[from.index()].load(simd), self.registers[to.index()].load(simd));
-                            self.registers[to.index()] = new.or(mask32x16::from_bitmask(simd, lanes), old).store();
+                            let mask = mask32x16::from_bitmask(simd, lanes);
+                            self.registers[to.index()] = new.or(mask, old).store();
+                            let new = f32x16::load_array_ref(simd, &self.sources[from.index()]);
+                            let old = f32x16::load_array_ref(simd, &self.sources[to.index()]);
+                            self.sources[to.index()] = mask.select(new, old).to_array();
                         }
                         self.frontier.push(edge.to, lanes);
                     }
-                    Next::Verdict(passes) => remains.verdicts[usize::from(passes)] |= batch.owners_of(lanes),
+                    Next::Verdict(passes) => self.end(simd, batch, lanes, Some(passes), remains, meter),
                     Next::Fault(_) => refused |= lanes,
                     Next::Return => returned |= lanes,
                 }
@@ -232,6 +307,34 @@ impl<'a> Lanes<'a> {
         }
         remains.refused.extend(each_lane(refused).map(|lane| batch.paths[lane].0));
         returned
+    }
+
+    fn is_traced(&self) -> bool {
+        self.relations.as_ref().is_some_and(Relations::is_traced)
+    }
+
+    /// Takes note of paths that end with a verdict, or else at rest.
+    #[inline(always)]
+    fn end<S: Simd>(
+        &mut self,
+        simd: S,
+        batch: &Batch,
+        lanes: u64,
+        passes: Option<bool>,
+        remains: &mut Remains,
+        meter: &mut Meter,
+    ) {
+        *passes.map_or(&mut remains.resting, |passes| &mut remains.verdicts[usize::from(passes)]) |=
+            batch.owners_of(lanes);
+        if self.relations.is_some() {
+            each_lane(lanes & batch.narrowed).for_each(|lane| self.twins.end(batch.paths[lane].0));
+        }
+        if let Some(relations) = self.relations.as_ref().filter(|relations| relations.is_traced() && lanes != 0) {
+            meter.spend(2000 * lanes.count_ones() as usize);
+            relations.spawns(simd, lanes, &mut |lane, noise| {
+                remains.endings.push((batch.owners[lane] as usize, passes, noise))
+            });
+        }
     }
 
     /// Sends each undecided lane to the side that its plan says. Returns those that have forked too often.
@@ -249,7 +352,7 @@ impl<'a> Lanes<'a> {
         batch.narrowed |= lanes;
         for lane in each_lane(lanes) {
             meter.spend(20 * (block.causes.len() + 1));
-            let truth = if let Exit::Test { passes, .. } = block.exit {
+            let truth = if let (&Exit::Test { passes, .. }, false) = (&block.exit, self.is_traced()) {
                 remains.verdicts[usize::from(passes)] |= batch.owners_of(1 << lane);
                 false
             } else if let Some((truth, other)) = batch.paths[lane].1.turn(batch.turns[lane]) {

@@ -1,7 +1,7 @@
 //! Ways to run one tick of a program on many values at once.
 //!
 //! [`walk`] follows one path in any domain. [`Lanes`] follows sixteen boxes with vector
-//! instructions, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths.
+//! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths.
 
 mod boxes;
 mod frontier;
@@ -9,6 +9,7 @@ mod joined;
 mod lanes;
 mod meter;
 mod pack;
+mod packed;
 mod player;
 mod roles;
 mod sides;
@@ -21,6 +22,7 @@ pub(crate) use frontier::{LANES, each_lane};
 pub(crate) use lanes::{Lanes, Remains};
 pub(crate) use meter::{Deadline, Meter};
 pub(crate) use pack::Pack;
+pub(crate) use packed::{Hull, Symbols};
 pub(crate) use player::{ENDLESS_TICKS, Luck, Play, Player};
 pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};
 pub(crate) use zonotopes::ZonotopeRun;

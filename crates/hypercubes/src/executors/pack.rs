@@ -3,25 +3,34 @@
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::frontier::LANES;
+use super::packed::{Row, Symbols};
 use super::sides::Sides;
 use crate::domains::Interval;
 
 /// Boxes, each with an owner below 64.
 #[derive(Clone, Debug)]
 pub(crate) struct Pack {
-    /// The owners, then the low and the high ends of each side. Each is longer than `len` by [`LANES`].
+    /// The owners, the low and the high ends of each side, the rows of each side's form, and those of the trace.
+    /// Each is longer than `len` by [`LANES`].
     columns: Vec<Vec<f32>>,
+    sides: usize,
+    rows: usize,
     len: usize,
 }
 
 impl Pack {
-    pub fn new(sides: usize) -> Pack {
-        Pack { columns: vec![vec![0.0; 2 * LANES]; 1 + 2 * sides], len: 0 }
+    pub fn new(sides: usize, symbols: Option<Symbols>) -> Pack {
+        let (rows, traces) = symbols.map_or((0, 0), |symbols| (symbols.rows(), symbols.trace_rows()));
+        Pack { columns: vec![vec![0.0; 2 * LANES]; 1 + (2 + rows) * sides + traces], sides, rows, len: 0 }
     }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.len
+    }
+
+    pub fn width(&self) -> usize {
+        self.sides
     }
 
     pub fn clear(&mut self) {
@@ -54,16 +63,39 @@ impl Pack {
     }
 
     #[inline(always)]
+    pub(super) fn form_columns(&self, side: usize) -> &[Vec<f32>] {
+        &self.columns[1 + 2 * self.sides + side * self.rows..][..self.rows]
+    }
+
+    #[inline(always)]
+    pub fn trace_columns(&self) -> &[Vec<f32>] {
+        &self.columns[1 + (2 + self.rows) * self.sides..]
+    }
+
+    /// One row of a side's form.
+    #[inline(always)]
+    pub(super) fn form(&self, side: usize, row: usize, index: usize) -> f32 {
+        self.form_columns(side)[row][index]
+    }
+
+    #[inline(always)]
     fn make_room(&mut self) {
         if self.columns[0].len() < self.len + 2 * LANES {
             self.columns.iter_mut().for_each(|column| column.resize(2 * self.len + 2 * LANES, 0.0));
         }
     }
 
-    pub fn push(&mut self, owner: usize, sides: &[Interval]) {
+    pub fn push(&mut self, owner: usize, sides: &[Interval], forms: &[f32]) {
         self.make_room();
         let values = [owner as f32].into_iter().chain(sides.iter().flat_map(|side| [side.lo, side.hi]));
+        let values = values.chain(forms.iter().copied());
         self.columns.iter_mut().zip(values).for_each(|(column, value)| column[self.len] = value);
+        self.len += 1;
+    }
+
+    pub fn push_from(&mut self, other: &Pack, index: usize) {
+        self.make_room();
+        self.columns.iter_mut().zip(&other.columns).for_each(|(column, from)| column[self.len] = from[index]);
         self.len += 1;
     }
 
@@ -75,12 +107,16 @@ impl Pack {
         lanes: u64,
         owners: &[f32; LANES],
         sides: impl Iterator<Item = &'a Sides>,
+        [forms, trace]: [&[Row]; 2],
     ) {
         self.make_room();
         self.append_column(simd, 0, lanes, owners);
         for (side, sides) in sides.enumerate() {
             self.append_column(simd, 1 + 2 * side, lanes, &sides.lo);
             self.append_column(simd, 2 + 2 * side, lanes, &sides.hi);
+        }
+        for (row, values) in forms.iter().chain(trace).enumerate() {
+            self.append_column(simd, 1 + 2 * self.sides + row, lanes, &values.0.get());
         }
         self.len += lanes.count_ones() as usize;
     }
@@ -96,13 +132,26 @@ impl Pack {
 
     /// Keeps the boxes of the owners whose bits are set.
     pub fn retain(&mut self, owners: u64) {
-        let mut kept = 0;
-        for index in 0..self.len {
-            if owners & 1 << self.owner(index) != 0 {
-                self.columns.iter_mut().for_each(|column| column[kept] = column[index]);
-                kept += 1;
+        let others: Vec<usize> = (0..self.len).filter(|index| owners & 1 << self.owner(*index) == 0).collect();
+        self.remove(&others);
+    }
+
+    /// Takes out the boxes at these indices, which are in order. The last boxes take their places.
+    pub(super) fn remove(&mut self, indices: &[usize]) {
+        for column in self.columns.iter_mut().filter(|_| !indices.is_empty()) {
+            indices.iter().rev().zip((0..self.len).rev()).for_each(|(index, last)| column[*index] = column[last]);
+        }
+        self.len -= indices.len();
+    }
+
+    /// Gives a box the sides that hold `others` too, and new forms.
+    pub(super) fn unite(&mut self, index: usize, others: impl Iterator<Item = usize>, forms: &[f32]) {
+        for other in others {
+            for side in 0..self.sides {
+                let both = self.side(side, index).join(self.side(side, other));
+                (self.columns[1 + 2 * side][index], self.columns[2 + 2 * side][index]) = (both.lo, both.hi);
             }
         }
-        self.len = kept;
+        self.columns[1 + 2 * self.sides..].iter_mut().zip(forms).for_each(|(column, value)| column[index] = *value);
     }
 }

@@ -10,7 +10,7 @@ use crate::ir::{Inst, Op};
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
-pub(super) struct Sides {
+pub(crate) struct Sides {
     pub lo: [f32; LANES],
     pub hi: [f32; LANES],
 }
@@ -40,8 +40,8 @@ impl Sides {
 /// [`Sides`] in vector registers. A lane whose width is not finite holds no valid interval.
 #[derive(Clone, Copy)]
 pub(super) struct Wide<S: Simd> {
-    lo: f32x16<S>,
-    hi: f32x16<S>,
+    pub lo: f32x16<S>,
+    pub hi: f32x16<S>,
 }
 
 /// The lower of two numbers, with `-0.0` below `0.0`. It is NaN if either is.
@@ -81,6 +81,21 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn width(self) -> f32x16<S> {
         self.hi - self.lo
+    }
+
+    #[inline(always)]
+    pub fn magnitude(self) -> f32x16<S> {
+        (-self.lo).max(self.hi)
+    }
+
+    /// With each end of `other` that is further in, in the lanes of `mask` in which something is left.
+    #[inline(always)]
+    pub fn tightened(self, other: Wide<S>, mask: mask32x16<S>) -> Wide<S> {
+        let lo = other.lo.simd_gt(self.lo).select(other.lo, self.lo);
+        let hi = other.hi.simd_lt(self.hi).select(other.hi, self.hi);
+        // Two zeros can be in the wrong order, which holds no number.
+        Wide { lo, hi }
+            .or(mask & (lo.simd_lt(hi) | lo.to_bits().simd_eq(hi.to_bits())) & other.lo.simd_le(other.hi), self)
     }
 
     /// The lanes that hold the same bits in both.

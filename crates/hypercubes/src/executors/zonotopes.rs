@@ -249,11 +249,9 @@ impl<'a> ZonotopeRun<'a> {
             };
         }
         // Past a kink, the operand's own form says more than the tangent did.
-        let is_kinked =
-            matches!(inst.op, Op::Abs | Op::Min | Op::Max | Op::PickLess | Op::PickGreater | Op::Excess | Op::SignBit);
         let operands = if inst.args[0] == inst.args[1] { &inst.args[..1] } else { &inst.args[..2] };
         operands.iter().all(|reg| {
-            if !is_kinked || !self.is_related[reg.index()] {
+            if !inst.op.is_kinked() || !self.is_related[reg.index()] {
                 return true;
             }
             let (form, range) = (self.forms[reg.index()], self.registers.get(*reg));

@@ -157,6 +157,17 @@ impl Op {
         matches!(self, Sin | Cos | Tan | Asin | Acos | Atan | Exp | Ln | Inexact | Atan2 | Powf | Hypot)
     }
 
+    /// Whether the result is an f32. That of [`Op::Copy`] is whatever its argument is.
+    pub fn gives_float(self) -> bool {
+        matches!(self.apply([Scalar::Float(1.0); 3]), Scalar::Float(_)) && self != Op::May
+    }
+
+    /// Whether it is made of straight pieces that meet at an angle, or jump.
+    pub fn is_kinked(self) -> bool {
+        use Op::*;
+        matches!(self, Abs | Min | Max | PickLess | PickGreater | Excess | SignBit)
+    }
+
     /// Whether these arguments give the same bits in every build of a game.
     pub fn is_repeatable(self, [a, b, _]: [Scalar; 3]) -> bool {
         match self {
