@@ -108,9 +108,8 @@ impl Error {
     /// The file, line and column, both counted from 1, if the error is in a file.
     pub fn place(&self) -> Option<(&str, usize, usize)> {
         let Excerpt { file, text, marked } = self.0.excerpt.as_ref()?;
-        let before = &text[..marked.start];
-        let column = before.chars().rev().take_while(|c| *c != '\n').count();
-        Some((file.as_deref()?, before.matches('\n').count() + 1, column + 1))
+        let (line, column) = line_and_column(text, marked.start);
+        Some((file.as_deref()?, line, column))
     }
 
     /// The text that the error is in, and the bytes of it that are wrong.
@@ -142,15 +141,23 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// `text` with an escape for each character that a terminal would obey.
-pub(crate) fn printable(text: &str) -> String {
+/// Both are counted from 1, and the column in characters.
+pub(crate) fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
+    let before = &text[..text.floor_char_boundary(offset)];
+    (before.matches('\n').count() + 1, before.chars().rev().take_while(|c| *c != '\n').count() + 1)
+}
+
+/// `text` as one line, with an escape for all that a terminal or a CI log would obey, or that XML cannot hold.
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}') {
+        if c.is_control()
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}')
+        {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
         }
     }
-    shown
+    shown.replace("##[", "##\\[")
 }

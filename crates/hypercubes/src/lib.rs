@@ -36,9 +36,12 @@ pub mod scene;
 mod simulator;
 mod suggest;
 
-pub use analysis::{Cancel, Domain, Options, Progress, Suggestion, Vectors, Verifier};
-pub use error::Error;
+pub use analysis::{Cancel, Domain, Envelope, Options, Progress, Suggestion, Vectors, Verifier};
+pub use domains::Trapezoid;
+pub use error::{Error, printable};
+pub use ir::Operation;
 pub use report::{
-    Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Outcome, Reason, Region, Report, Stop, Verdict,
+    Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Hazard, Outcome, Picture, Pixel, Reason, Region, Report,
+    Safety, Stop, Verdict,
 };
 pub use simulator::{Draws, Run, Simulator};

@@ -101,7 +101,20 @@ impl Simulator {
 
     /// The name and the two ends of each range, in the order that a spawn gives their values.
     pub fn ranges(&self) -> impl Iterator<Item = (&str, [f32; 2])> {
-        self.motion.axes.iter().map(|axis| (axis.name.as_str(), axis.range))
+        self.motion.axes.iter().map(String::as_str).zip(self.motion.space.ranges.iter().copied())
+    }
+
+    /// A value for each range, drawn evenly from the spawns outside the hole.
+    pub fn random_spawn(&self, draws: &mut Draws) -> Vec<f32> {
+        let bounds = self.motion.space.box_at(draws.rng.f64());
+        bounds.iter().map(|[low, high]| draws.draw(*low, *high)).collect()
+    }
+
+    /// The middle of each range, or if that is in the hole, a spawn beside it.
+    pub fn usual_spawn(&self) -> Vec<f32> {
+        let middle = |bounds: &[[f32; 2]]| bounds.iter().map(|[low, high]| low.midpoint(*high)).collect();
+        let (space, spawn): (_, Vec<f32>) = (&self.motion.space, middle(&self.motion.space.ranges));
+        if space.is_in_hole(&spawn) { middle(&space.box_at(0.0)) } else { spawn }
     }
 
     /// Whether the rules call `sin` or one of its kin, whose last digits may differ between builds.

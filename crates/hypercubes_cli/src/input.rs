@@ -48,7 +48,6 @@ pub fn check_names<'a>(settings: &[Setting], scenes: impl Iterator<Item = &'a Sc
     let mut known: Vec<&str> =
         scenes.flat_map(|scene| &scene.spawners).flat_map(|spawner| spawner.vars.names()).collect();
     known.sort_unstable();
-    known.dedup();
     match settings.iter().find(|setting| !known.contains(&setting.name.as_str())) {
         Some(Setting { name, .. }) => Err(unknown("variable", name, &known)),
         None => Ok(()),
@@ -67,6 +66,8 @@ pub fn choose<'a>(kind: &str, name: Option<&str>, known: impl Iterator<Item = &'
 
 /// The error for a name on the command line that no scene has.
 fn unknown(kind: &str, name: &str, known: &[&str]) -> Error {
+    let mut seen = std::collections::HashSet::new();
+    let known: Vec<&str> = known.iter().copied().filter(|name| seen.insert(*name)).collect();
     let hint = (!known.is_empty()).then(|| format!("there is `{}`", known[..known.len().min(20)].join("`, `")));
     Error::new(format!("there is no {kind} `{name}`")).with_hint(hint)
 }

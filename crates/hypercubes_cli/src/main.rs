@@ -1,7 +1,11 @@
 //! The `hypercubes` command.
 
+mod folders;
 mod input;
+mod jobs;
 mod new;
+mod report;
+mod reports;
 mod simulate;
 mod suggest;
 mod verify;
@@ -17,6 +21,7 @@ Examples:
   hypercubes new level.ron
   hypercubes verify level.ron
   hypercubes verify level.ron --set speed=10..25 --json report.json
+  hypercubes verify assets --html report.html --junit junit.xml --github
   hypercubes suggest level.ron --lock angle
   hypercubes simulate level.ron --set speed=12 > path.csv
 
@@ -34,6 +39,8 @@ struct Arguments {
 enum Command {
     /// Finds the spawns that surely pass each check, and those that surely fail
     Verify(verify::Arguments),
+    /// Merges JSON reports, and turns them into other kinds
+    Report(report::Arguments),
     /// Finds the largest ranges on which a check can be proved
     Suggest(suggest::Arguments),
     /// Prints the path of one spawn as CSV
@@ -66,9 +73,15 @@ fn complain(error: &Error) {
     let _ = writeln!(io::stderr(), "{error}");
 }
 
+/// Says something beside the output.
+fn remark(line: &str) {
+    let _ = writeln!(io::stderr(), "{}", hypercubes::printable(line));
+}
+
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Verify(arguments) => verify::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
         Command::Suggest(arguments) => suggest::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments).map(|()| 0),
         Command::New(arguments) => new::run(&arguments).map(|()| 0),

@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let mut simulator = Simulator::new(&scene, spawner, None).map_err(|error| file.locate(error))?;
     let spans = scene.spawners[spawner].checks.iter().filter_map(|check| check.property.span().ticks(scene.timestep));
     let ticks = arguments.ticks.or(spans.max()).or(USUAL_SPAN.ticks(scene.timestep)).unwrap_or(0);
-    let spawn: Vec<f32> = simulator.ranges().map(|(_, [low, high])| low.midpoint(high)).collect();
+    let spawn = simulator.usual_spawn();
     let draws =
         if arguments.draws.is_empty() { Draws::seeded(arguments.seed) } else { Draws::replaying(&arguments.draws) };
     let mut run = simulator.spawn(&spawn, draws).map_err(|error| file.locate(error))?;

@@ -1,31 +1,43 @@
 //! `hypercubes verify`.
 
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use hypercubes::scene::{Scene, SceneFile};
-use hypercubes::{Cancel, CheckReport, Domain, Error, Options, Report, Verifier};
+use hypercubes::{Cancel, CheckReport, Domain, Envelope, Error, Options, Report};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::input::{self, Setting};
-use crate::{complain, print, written};
+use crate::jobs::{Job, Selection};
+use crate::reports::{self, Outputs};
+use crate::{complain, print};
+
+const EXAMPLES: &str = "\
+Examples:
+  hypercubes verify assets
+  hypercubes verify level.ron --check exits --set speed=10..25 --html report.html
+  hypercubes verify assets --max-cells 50000 --shard 2/4 --json shard-2.json --pictures";
+
+/// The exit status of a process that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DomainName {
-    /// Boxes first, and zonotopes where they pay
+    /// Boxes first, and the others where they pay
     Auto,
     /// Only sets of boxes
     Boxes,
     /// Only sets of constrained zonotopes
     Zonotopes,
+    /// Only invariants of parallelotopes
+    Parallelotopes,
+    /// Only sets of boxes with holes
+    Donuts,
 }
 
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Scene files
-    #[arg(required = true, value_name = "SCENE")]
-    scenes: Vec<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
     /// Refine until P percent is decided and the outcome is known
     #[arg(long, value_name = "P", default_value_t = 99.0, value_parser = percentage)]
     precision: f64,
@@ -35,9 +47,6 @@ pub struct Arguments {
     /// Stop after N cells, so that the report is the same on every machine
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     max_cells: Option<u64>,
-    /// Override a variable with a value or a range, as in vx=25..60
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<Setting>,
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -50,12 +59,17 @@ pub struct Arguments {
     /// With --published, halve the widths from 100 down to W [default: 3]
     #[arg(long, value_name = "W", requires = "published", value_parser = positive)]
     min_width: Option<f64>,
-    /// Write the report as JSON; with -, to standard output and nothing else there
-    #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
+    #[command(flatten)]
+    outputs: Outputs,
     /// Add the regions to the JSON report
     #[arg(long)]
     regions: bool,
+    /// Add bounds on each variable over time to the JSON report
+    #[arg(long, requires = "json")]
+    envelope: bool,
+    /// Add what `report --html` draws to the JSON report
+    #[arg(long, requires = "json")]
+    pictures: bool,
 }
 
 fn percentage(text: &str) -> Result<f64, &'static str> {
@@ -82,25 +96,15 @@ impl Arguments {
             DomainName::Auto => Domain::Auto,
             DomainName::Boxes => Domain::Boxes,
             DomainName::Zonotopes => Domain::Zonotopes,
+            DomainName::Parallelotopes => Domain::Parallelotopes,
+            DomainName::Donuts => Domain::Donuts,
         };
         options
     }
 }
 
-/// A check, with the file that its errors point into.
-struct Job<'a> {
-    file: &'a SceneFile,
-    verifier: Verifier,
-}
-
-fn jobs<'a>(file: &'a SceneFile, settings: &[Setting]) -> Result<Vec<Job<'a>>, Error> {
-    let mut scene: Scene = file.scene().clone();
-    input::apply(settings, &mut scene)?;
-    let verifiers = Verifier::all(&scene).map_err(|error| file.locate(error))?;
-    Ok(verifiers.into_iter().map(|verifier| Job { file, verifier }).collect())
-}
-
-fn verify(Job { file, verifier }: &Job, options: &Options, cancel: &Cancel) -> Result<CheckReport, Error> {
+fn verify(job: &Job, arguments: &Arguments, cancel: &Cancel) -> Result<CheckReport, Error> {
+    let (Job { level, verifier, .. }, options) = (job, &arguments.options());
     // It draws only on a terminal, and only once a check has turned out to be slow.
     let style =
         ProgressStyle::with_template("  {bar:40} {msg} decided").unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -112,57 +116,52 @@ fn verify(Job { file, verifier }: &Job, options: &Options, cancel: &Cancel) -> R
         }
     });
     bar.finish_and_clear();
-    let mut report = result.map_err(|error| file.locate(error))?;
-    report.scene = file.name().to_owned();
-    Ok(report)
+    let mut report = result?;
+    report.locate(&level.file);
+    if arguments.envelope {
+        report.envelope = Some(Envelope::new(&level.scene, job.spawner, job.check, None, options, cancel)?);
+    }
+    if arguments.pictures || arguments.outputs.html.is_some() {
+        report.illustrate(&level.scene)?;
+    }
+    Ok(if arguments.regions { report } else { report.without_regions() })
 }
 
-pub fn run(arguments: &Arguments) -> Result<u8, Error> {
-    let mut report = Report::default();
+/// The first Ctrl-C ends the checks with what they have, and the second ends the process.
+fn cancel_on_ctrl_c() -> Cancel {
+    let cancel = Cancel::default();
+    let switch = cancel.clone();
+    // Without the handler, the first one does that.
+    let _ = ctrlc::set_handler(
+        move || if switch.is_cancelled() { std::process::exit(INTERRUPTED) } else { switch.cancel() },
+    );
+    cancel
+}
+
+pub fn run(arguments @ Arguments { selection, outputs, .. }: &Arguments) -> Result<u8, Error> {
+    let (baseline, mut report) = (outputs.prepare()?, Report::default());
     let mut fail = |error: Error| {
         complain(&error);
         report.errors.push(error);
     };
-    let files: Vec<SceneFile> =
-        arguments.scenes.iter().filter_map(|path| SceneFile::open(path).map_err(&mut fail).ok()).collect();
-    if files.len() == arguments.scenes.len() {
-        input::check_names(&arguments.set, files.iter().map(SceneFile::scene))?;
-    }
-    let jobs: Vec<Job> =
-        files.iter().filter_map(|file| jobs(file, &arguments.set).map_err(&mut fail).ok()).flatten().collect();
-
-    let cancel = Cancel::default();
-    let switch = cancel.clone();
-    // Without the handler, Ctrl-C just ends the process.
-    let _ = ctrlc::set_handler(move || switch.cancel());
-    let (options, prints_json) = (arguments.options(), arguments.json.as_deref() == Some(Path::new("-")));
+    let levels = selection.levels(&mut fail)?;
+    let (jobs, cancel) = (selection.jobs(&levels, &mut fail), cancel_on_ctrl_c());
     for job in &jobs {
-        match verify(job, &options, &cancel) {
+        match verify(job, arguments, &cancel) {
             Ok(check) => {
-                if !prints_json {
+                if !outputs.takes_output() {
                     print(format_args!("{check}\n"))?;
                 }
-                report.checks.push(if arguments.regions { check } else { check.without_regions() });
+                report.checks.push(check);
             }
-            Err(error) => {
-                complain(&error);
-                report.errors.push(error);
-            }
+            Err(error) => fail(job.level.file.locate(error)),
         }
     }
-
-    if !prints_json && report.checks.len() > 1 {
+    report.shard = selection.shard;
+    if !outputs.takes_output() && (report.checks.len() > 1 || report.shard.is_some()) {
         print(report.tally())?;
     }
-    match &arguments.json {
-        Some(_) if prints_json => {
-            written(report.write_json(std::io::stdout().lock(), arguments.regions), "the output")?
-        }
-        Some(path) => {
-            let result = std::fs::File::create(path).and_then(|file| report.write_json(file, arguments.regions));
-            written(result, &path.display().to_string())?;
-        }
-        None => {}
-    }
-    Ok(report.exit_code())
+    let mut json = Vec::new();
+    report.write_json(&mut json, false).map_err(|error| Error::new(error.to_string()))?;
+    Ok(outputs.write(reports::parse("the report", &json)?, baseline, &|out| report.write_json(out, arguments.regions)))
 }

@@ -153,6 +153,32 @@ impl<'a> BoxProver<'a> {
         cells.iter().enumerate().map(finding).collect()
     }
 
+    /// Shows `visit` the cubes of each state up to `last`. Returns whether it got to the end of every run.
+    pub fn sweep(
+        &mut self,
+        cells: &[Cell],
+        last: u32,
+        budget: usize,
+        meter: &mut Meter,
+        mut visit: impl FnMut(&Boxes, &mut Meter),
+    ) -> bool {
+        self.spawn(cells.iter());
+        for state in 0..=last {
+            self.step(state, meter);
+            if meter.is_late() {
+                return false;
+            } else if self.boxes.len() == 0 {
+                break;
+            }
+            visit(&self.boxes, meter);
+            let owners = self.boxes.crowded(budget, meter);
+            if owners != 0 {
+                self.merger.merge(self.model, [&mut self.boxes, &mut self.next], owners, budget, meter);
+            }
+        }
+        true
+    }
+
     /// Replaces the boxes by those of `state`. Returns the owners with a run that can end with no, and with yes.
     fn step(&mut self, state: u32, meter: &mut Meter) -> [u64; 2] {
         let (lanes, stepper) = &mut self.steppers[self.model.program_index(state)];

@@ -2,10 +2,8 @@
 
 use super::volume::share_below;
 use crate::domains::Interval;
+use crate::model::{Bounds, Space, width};
 use crate::report::Verdict;
-
-/// The low and the high end of each axis.
-pub(crate) type Bounds = Box<[[f32; 2]]>;
 
 /// The spawns `p` with `ends[0] <= normal · p <= ends[1]`, and the verdict past each end.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,10 +34,6 @@ impl Slab {
         let [low, high] = self.extent(bounds);
         (high <= self.ends[0]).then_some(self.passes[0]).or((low >= self.ends[1]).then_some(self.passes[1]))
     }
-}
-
-pub(crate) fn width([low, high]: [f32; 2]) -> f64 {
-    f64::from(high) - f64::from(low)
 }
 
 pub(crate) fn middle(side: [f32; 2]) -> f32 {
@@ -76,9 +70,8 @@ impl Cell {
     }
 
     /// The shares of all spawns in `space` that are in this cell and no, yes and undecided.
-    pub fn shares(&self, space: &[[f32; 2]]) -> [f64; 3] {
-        let sides = self.bounds.iter().zip(space).filter(|(_, whole)| whole[0] < whole[1]);
-        let mut rest: f64 = sides.map(|(side, whole)| width(*side) / width(*whole)).product();
+    pub fn shares(&self, space: &Space) -> [f64; 3] {
+        let mut rest = space.share(&self.bounds);
         let (volume, mut shares) = (rest, [0.0; 3]);
         if let Some(slab) = &self.slab {
             for (share, passes) in slab.shares(&self.bounds).into_iter().zip(slab.passes) {

@@ -1,8 +1,9 @@
 //! Samples what is left undecided, to estimate it and to say why it is left. No verdict rests on this.
 
-use super::cell::{Cell, width};
+use super::cell::Cell;
 use super::round::Workshop;
 use crate::executors::{LANES, Luck};
+use crate::model::width;
 use crate::report::{Doubt, Reason, Stop, Verdict};
 
 const SAMPLES: usize = 256;
@@ -29,7 +30,7 @@ fn pick<'a>(cells: &'a [Cell], workshop: &Workshop) -> Vec<&'a Cell> {
     // Of very many cells, some thousands stand for the rest.
     let stride = undecided().count().div_ceil(8192).max(1);
     let weighed: Vec<_> =
-        undecided().step_by(stride).map(|cell| (cell, cell.shares(&workshop.space)[2].max(1e-300))).collect();
+        undecided().step_by(stride).map(|cell| (cell, cell.shares(workshop.space)[2].max(1e-300))).collect();
     let (total, mut passed, mut picked) = (weighed.iter().map(|(_, share)| share).sum::<f64>(), 0.0, Vec::new());
     for (cell, share) in weighed {
         passed += share;
@@ -48,9 +49,10 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
         let spawns: Vec<Vec<f32>> = cells.iter().map(|cell| draw(cell, &mut rng)).collect();
         let luck: [Luck; LANES] = std::array::from_fn(|_| Luck::Seeded(rng.u64(..)));
         let play = |nudge: f64, luck| {
-            let value = |axis: usize, lane: usize| spawns[lane][axis] + (nudge * width(workshop.space[axis])) as f32;
+            let value =
+                |axis: usize, lane: usize| spawns[lane][axis] + (nudge * width(workshop.space.ranges[axis])) as f32;
             let by_axis: Vec<_> =
-                (0..workshop.space.len()).map(|axis| std::array::from_fn(|lane| value(axis, lane))).collect();
+                (0..workshop.space.ranges.len()).map(|axis| std::array::from_fn(|lane| value(axis, lane))).collect();
             workshop.with_worker(|worker, meter| worker.player.play(&by_axis, luck, meter)).map(|play| play.passes)
         };
         let (plain, nudged) = (play(0.0, luck), play(1e-5, luck));
@@ -72,7 +74,7 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
         .iter()
         .filter(|cell| cell.verdict == Verdict::Maybe)
         .take(20_000)
-        .map(|cell| cell.shares(&workshop.space)[2])
+        .map(|cell| cell.shares(workshop.space)[2])
         .sum();
     let reason = match stop {
         _ if lucky * 2 > played => Reason::Chance,

@@ -49,7 +49,7 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
 fn tightened(mut cell: Cell, workshop: &Workshop) -> Cell {
     let found = workshop.with_worker(|worker, meter| {
         let mut findings = worker.boxes(None).prove(&[(&cell, true)], 64, true, meter);
-        findings.push(worker.zonotopes().prove(&cell, None, Method::lean(Cubes::Constrained), meter));
+        findings.push(worker.zonotopes().prove(&cell, None, Method::lean(Cubes::Constrained), &[], meter));
         findings
     });
     let proved = found.into_iter().filter_map(|finding| finding.cell).filter(|found| found.verdict == Verdict::Yes);

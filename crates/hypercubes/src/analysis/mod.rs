@@ -1,17 +1,24 @@
 //! The analysis: from a check to regions of spawns that surely pass, surely fail or are undecided.
 //!
 //! [`paving`] keeps the cells and picks the next. A [`round`] plays each ([`probe`]), tries to
-//! prove it ([`by_boxes`] in the vector lanes, [`by_zonotopes`] one by one), cuts what it can off it ([`cuts`]) and halves the rest.
+//! prove it ([`by_boxes`] in the vector lanes; [`by_zonotopes`], [`by_donuts`] and [`forever`] one by
+//! one), cuts what it can off it ([`cuts`]) and halves the rest.
 
 mod by_boxes;
+mod by_donuts;
 mod by_zonotopes;
 pub(crate) mod cell;
 mod clusters;
+mod corridor;
 mod cubes;
 mod cuts;
 mod doubt;
 mod endings;
+mod envelope;
 mod exits;
+mod flow;
+mod forever;
+mod hazards;
 mod options;
 mod paving;
 mod probe;
@@ -23,10 +30,15 @@ mod strategy;
 mod verifier;
 mod volume;
 
+pub use envelope::Envelope;
 pub use options::{Cancel, Domain, Options, Vectors};
-pub use verifier::{Progress, Suggestion, Verifier};
+pub use safe_ranges::Suggestion;
+pub use verifier::{Progress, Verifier};
 
 use crate::executors::ENDLESS_TICKS;
+
+/// More ticks than any game runs.
+const AFTER_ALL_TICKS: f32 = 1.9e19;
 
 /// What a try at proving a cell has shown.
 #[derive(Clone, Debug, Default)]

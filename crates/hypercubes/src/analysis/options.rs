@@ -10,13 +10,17 @@ use fearless_simd::Level;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Domain {
-    /// Boxes first, and zonotopes where they pay.
+    /// Boxes first, and the others where they pay.
     #[default]
     Auto,
     /// Only sets of boxes.
     Boxes,
     /// Only sets of zonotopes, with and without constraints.
     Zonotopes,
+    /// Only invariants that are made of parallelotopes.
+    Parallelotopes,
+    /// Only sets of boxes with holes.
+    Donuts,
 }
 
 /// The vector instructions to use.

@@ -4,16 +4,21 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::cell::Cell;
+use super::forever::Invariant;
 use super::probe::Heirloom;
 use super::replay::replay;
 use super::round::{Attempt, Workshop};
 use super::strategy::Strategy;
 use crate::Error;
 use crate::executors::Luck;
+use crate::model::Space;
 use crate::report::{Counterexample, Outcome, Stop, Verdict};
 
 /// The memory that cells may take, in bytes.
 const MEMORY_LIMIT: usize = 120 << 20;
+
+/// The most invariants that are kept for later cells to enter.
+const MOST_INVARIANTS: usize = 6;
 
 struct Waiting {
     cell: Cell,
@@ -62,6 +67,9 @@ pub(super) struct Paving {
     serial: u64,
     memory: usize,
     strategy: Strategy,
+    invariants: Vec<Invariant>,
+    /// The facts of the invariant that was found for most spawns, and the share of those.
+    pub facts: (Vec<String>, f64),
     rounds: u64,
     /// Whether the cells nearest to failing come first, and not the largest.
     dives: bool,
@@ -72,20 +80,20 @@ fn memory(cell: &Cell) -> usize {
 }
 
 impl Paving {
-    pub fn new(space: &[[f32; 2]]) -> Paving {
+    pub fn new(space: &Space) -> Paving {
         let mut paving = Paving::default();
-        paving.add(Cell::new(space.into()), space, f32::MAX, None, false);
+        space.boxes().into_iter().for_each(|bounds| paving.add(Cell::new(bounds), space, f32::MAX, None, false));
         paving
     }
 
     /// A paving that is not going to be refined.
-    pub fn of_cells(cells: Vec<Cell>, space: &[[f32; 2]], tried: u64) -> Paving {
+    pub fn of_cells(cells: Vec<Cell>, space: &Space, tried: u64) -> Paving {
         let mut paving = Paving { tried, ..Paving::default() };
         cells.into_iter().for_each(|cell| paving.add(cell, space, 0.0, None, true));
         paving
     }
 
-    fn add(&mut self, cell: Cell, space: &[[f32; 2]], margin: f32, heirloom: Option<Heirloom>, is_final: bool) {
+    fn add(&mut self, cell: Cell, space: &Space, margin: f32, heirloom: Option<Heirloom>, is_final: bool) {
         let shares = cell.shares(space);
         self.decided = [self.decided[0] + shares[0], self.decided[1] + shares[1]];
         self.memory += memory(&cell);
@@ -168,7 +176,7 @@ impl Paving {
             cells.push((cell, heirloom.filter(|_| !hunts)));
         }
         self.tried += cells.len() as u64;
-        let attempts = workshop.round(cells, &mut self.strategy, hunts);
+        let attempts = workshop.round(cells, &mut self.strategy, &self.invariants, hunts);
         attempts.into_iter().try_for_each(|attempt| self.take(attempt, workshop))?;
         Ok(None)
     }
@@ -183,7 +191,20 @@ impl Paving {
         }
     }
 
-    fn take(&mut self, Attempt { cell, probe, pieces, .. }: Attempt, workshop: &Workshop) -> Result<(), Error> {
+    fn take(
+        &mut self,
+        Attempt { cell, probe, pieces, invariant, .. }: Attempt,
+        workshop: &Workshop,
+    ) -> Result<(), Error> {
+        if let Some(invariant) = invariant {
+            let share = workshop.space.share(&cell.bounds);
+            if share > self.facts.1 {
+                self.facts = (invariant.facts.clone(), share);
+            }
+            // The first ones are from the largest cells, so it is the last place that changes hands.
+            self.invariants.truncate(MOST_INVARIANTS - 1);
+            self.invariants.push(invariant);
+        }
         let is_wanted =
             |passes: Option<bool>| passes.is_none() || (passes == Some(false) && self.counterexample.is_none());
         if let Some((spawn, _, luck)) = probe.runs().find(|(_, play, _)| is_wanted(play.passes)) {
@@ -202,7 +223,7 @@ impl Paving {
             }
             let inherits = piece.verdict == Verdict::Maybe && self.strategy.saves_plays(probe.agreed());
             let heirloom = inherits.then(|| probe.bequeath(&cell.bounds, &piece)).flatten();
-            self.add(piece, &workshop.space, probe.least_margin(), heirloom, is_final);
+            self.add(piece, workshop.space, probe.least_margin(), heirloom, is_final);
         }
         Ok(())
     }

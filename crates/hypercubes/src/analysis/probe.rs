@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::cell::{Cell, middle, width};
+use super::cell::{Cell, middle};
 use crate::executors::{LANES, Luck, Meter, Play, Player};
-use crate::model::{Model, Variable};
+use crate::model::{Model, Variable, width};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Probe {

@@ -11,14 +11,16 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::ENDLESS_TICKS;
-use super::cell::{Bounds, Cell};
+use super::cell::Cell;
+use super::paving::Paving;
 use super::round::Workshop;
+use crate::Error;
 use crate::domains::Interval;
-use crate::executors::{BoxStepper, Meter, Step};
-use crate::model::Model;
+use crate::executors::{BoxStepper, Luck, Meter, Step};
+use crate::model::{Bounds, Model};
 use crate::report::{Stop, Verdict};
 
-pub(super) const FIRST_WIDTH: f64 = 100.0;
+const FIRST_WIDTH: f64 = 100.0;
 
 /// The outer indices stand for all values beyond them.
 const OUTER_INDEX: f64 = i16::MAX as f64;
@@ -131,7 +133,7 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
 }
 
 /// Analyses the undecided cells at one width. If it has to stop, they are left as they were.
-pub(super) fn pass(workshop: &Workshop, cells: &mut Vec<Cell>, width: f64) -> Result<u64, Stop> {
+fn pass(workshop: &Workshop, cells: &mut Vec<Cell>, width: f64) -> Result<u64, Stop> {
     let mut origins = Vec::new();
     for cell in cells.iter().filter(|cell| cell.verdict == Verdict::Maybe) {
         let parts =
@@ -147,6 +149,40 @@ pub(super) fn pass(workshop: &Workshop, cells: &mut Vec<Cell>, width: f64) -> Re
         _ => cell,
     }));
     Ok(verdicts.len() as u64)
+}
+
+/// Halves the width until all is decided, or it would be below `min_width`.
+pub(super) fn refine(
+    workshop: &Workshop,
+    min_width: f64,
+    require: f64,
+    paving: &mut Paving,
+    show: &mut dyn FnMut(&Paving),
+) -> Result<Stop, Error> {
+    // The paper has no counterexamples, so a round of plays looks for one.
+    paving.refine(workshop, require)?;
+    let (mut cells, mut tried, mut width) =
+        (Vec::from_iter(workshop.space.boxes().into_iter().map(Cell::new)), 0, FIRST_WIDTH);
+    loop {
+        let passed = pass(workshop, &mut cells, width);
+        tried += passed.unwrap_or(0);
+        let counterexample = paving.counterexample.take();
+        *paving = Paving::of_cells(cells.clone(), workshop.space, tried);
+        paving.counterexample = counterexample;
+        if let Some(cell) = cells.iter().find(|cell| cell.verdict == Verdict::No) {
+            paving.try_spawn(&cell.centre(), Luck::Steady(0.5), workshop)?;
+        }
+        show(paving);
+        width /= 2.0;
+        match passed {
+            Err(stop) => return Ok(stop),
+            _ if width < min_width || width < 1e-30 || cells.iter().all(|cell| cell.verdict != Verdict::Maybe) => {
+                return Ok(Stop::Finished);
+            }
+            _ if workshop.options.max_cells.is_some_and(|most| tried >= most) => return Ok(Stop::CellLimit),
+            _ => {}
+        }
+    }
 }
 
 #[cfg(test)]

@@ -4,14 +4,17 @@ use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
 
+use super::Finding;
 use super::by_boxes::{BATCH, BoxProver};
+use super::by_donuts::DonutProver;
 use super::by_zonotopes::ZonotopeProver;
-use super::cell::{Cell, width};
+use super::cell::Cell;
+use super::forever::{self, Invariant};
 use super::options::{Options, Vectors};
 use super::probe::{Heirloom, Probe};
 use super::strategy::{Cost, Cubes, Method, Strategy};
 use crate::executors::{Deadline, Meter, Player, Symbols};
-use crate::model::Model;
+use crate::model::{Model, Space, width};
 use crate::report::Verdict;
 
 /// The storage that one thread works in. Each prover is made when it is first wanted.
@@ -21,6 +24,7 @@ pub(super) struct Worker<'a> {
     pub player: Player<'a>,
     boxes: Vec<(Option<Symbols>, BoxProver<'a>)>,
     zonotopes: Option<ZonotopeProver<'a>>,
+    donuts: Option<DonutProver<'a>>,
 }
 
 impl<'a> Worker<'a> {
@@ -49,8 +53,10 @@ pub(super) struct Attempt {
     /// Of the latest try.
     cost: Cost,
     /// For each kind of cubes, whether more of them might do better than the lean method.
-    was_crowded: [bool; 4],
+    was_crowded: [bool; Cubes::COUNT],
     blame: Vec<f64>,
+    /// An invariant that was found for it.
+    pub invariant: Option<Invariant>,
     /// Cells that cover it. An undecided one that is alone cannot be split.
     pub pieces: Vec<Cell>,
 }
@@ -58,10 +64,12 @@ pub(super) struct Attempt {
 /// A model, with a worker for each thread.
 pub(super) struct Workshop<'a> {
     pub model: &'a Model,
-    pub space: Vec<[f32; 2]>,
+    pub space: &'a Space,
     pub options: &'a Options,
     pub deadline: Deadline,
     scales: OnceLock<Vec<f64>>,
+    /// The model that invariants are looked for in.
+    unkinked: OnceLock<Model>,
     /// For lean and for rich packed zonotopes, if the model can have them.
     symbols: [Option<Symbols>; 2],
     methods: Vec<Method>,
@@ -73,12 +81,13 @@ impl<'a> Workshop<'a> {
         let symbols = [false, true].map(|merges| Symbols::of(model, merges).filter(|_| options.vectors.packs()));
         Workshop {
             model,
-            space: model.axes.iter().map(|axis| axis.range).collect(),
+            space: &model.space,
             options,
             deadline,
             scales: OnceLock::new(),
+            unkinked: OnceLock::new(),
             symbols,
-            methods: Method::of(options.domain, symbols.iter().all(Option::is_some)),
+            methods: Method::of(options.domain, model, symbols.iter().all(Option::is_some)),
             idle: Mutex::default(),
         }
     }
@@ -93,6 +102,7 @@ impl<'a> Workshop<'a> {
             player: Player::new(model, vectors.level()),
             boxes: Vec::new(),
             zonotopes: None,
+            donuts: None,
         });
         let result = job(&mut worker, &mut Meter::new(&self.deadline));
         idle().push(worker);
@@ -107,7 +117,13 @@ impl<'a> Workshop<'a> {
     }
 
     /// Refines each cell once. With `hunts`, the aim is the last few spawns and not volume.
-    pub fn round(&self, cells: Vec<(Cell, Option<Heirloom>)>, strategy: &mut Strategy, hunts: bool) -> Vec<Attempt> {
+    pub fn round(
+        &self,
+        cells: Vec<(Cell, Option<Heirloom>)>,
+        strategy: &mut Strategy,
+        invariants: &[Invariant],
+        hunts: bool,
+    ) -> Vec<Attempt> {
         let play = |(cell, heirloom): (Cell, Option<Heirloom>)| {
             let (probe, work) = heirloom.map_or_else(|| self.probe(&cell), |known| (known.into_probe(&cell), 1000));
             let (agreed, undecided) = (probe.agreed(), self.undecided(&cell));
@@ -118,8 +134,9 @@ impl<'a> Workshop<'a> {
                 agreed,
                 undecided,
                 cost,
-                was_crowded: [true; 4],
+                was_crowded: [true; Cubes::COUNT],
                 blame: Vec::new(),
+                invariant: None,
                 pieces: Vec::new(),
             }
         };
@@ -130,17 +147,21 @@ impl<'a> Workshop<'a> {
         for method in self.methods.iter().copied() {
             let is_open = |attempt: &&mut Attempt| {
                 attempt.cell.verdict == Verdict::Maybe
+                    && (method.cubes != Cubes::Invariant || self.may_last(attempt, invariants))
                     && (!method.is_rich || attempt.was_crowded[method.cubes as usize])
             };
             let open = attempts.iter_mut().filter(is_open);
             let mut chosen: Vec<&mut Attempt> = open.filter(|attempt| strategy.tries(method, attempt.agreed)).collect();
             let limit = strategy.work_limit();
-            if method.cubes != Cubes::Constrained {
+            if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Traced) {
                 // The batches do not depend on the number of threads, so neither does the answer.
                 let batch = if method.is_rich { 1 } else { chosen.len().div_ceil(8).clamp(8, BATCH) };
                 chosen.par_chunks_mut(batch).with_max_len(1).for_each(|batch| self.try_boxes(batch, method, limit));
             } else {
-                chosen.par_iter_mut().with_max_len(1).for_each(|attempt| self.try_zonotopes(attempt, method, limit));
+                chosen
+                    .par_iter_mut()
+                    .with_max_len(1)
+                    .for_each(|attempt| self.try_alone(attempt, method, invariants, limit));
             }
             chosen.iter().for_each(|attempt| strategy.record(method, attempt.agreed, attempt.cost));
         }
@@ -148,13 +169,18 @@ impl<'a> Workshop<'a> {
         attempts
     }
 
-    fn symbols(&self, method: Method) -> Option<Symbols> {
+    /// Whether an invariant could decide a cell, or cut it.
+    fn may_last(&self, attempt: &Attempt, invariants: &[Invariant]) -> bool {
+        attempt.agreed.map_or(!invariants.is_empty(), |passes| passes == self.model.passes_by_default)
+    }
+
+    pub fn symbols(&self, method: Method) -> Option<Symbols> {
         let symbols = self.symbols[usize::from(method.merges())].filter(|_| method.cubes != Cubes::Boxes)?;
         Some(Symbols { is_traced: method.cubes == Cubes::Traced, ..symbols })
     }
 
     fn undecided(&self, cell: &Cell) -> f64 {
-        cell.shares(&self.space)[Verdict::Maybe.index()]
+        cell.shares(self.space)[Verdict::Maybe.index()]
     }
 
     /// Takes what a method has found, if that leaves less undecided.
@@ -189,10 +215,28 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    fn try_zonotopes(&self, attempt: &mut Attempt, method: Method, limit: u64) {
+    fn try_alone(&self, attempt: &mut Attempt, method: Method, invariants: &[Invariant], limit: u64) {
+        let (Attempt { cell, probe, agreed, invariant, .. }, model) = (&mut *attempt, self.model);
         let (finding, work) = self.with_worker(|worker, meter| {
             meter.limit = limit;
-            (worker.zonotopes().prove(&attempt.cell, Some(&attempt.probe), method, meter), meter.work)
+            let mut finding = match method.cubes {
+                Cubes::Donuts => {
+                    let prover = worker.donuts.get_or_insert_with(|| DonutProver::new(model));
+                    Finding { cell: prover.prove(cell, *agreed == Some(true), meter), ..Finding::default() }
+                }
+                Cubes::Invariant if invariants.is_empty() => Finding::default(),
+                _ => worker.zonotopes().prove(cell, Some(probe), method, invariants, meter),
+            };
+            if method.cubes == Cubes::Invariant && agreed.is_some() && finding.cell.is_none() {
+                let unkinked =
+                    self.unkinked.get_or_init(|| Model { step: model.step.with_kinks_split(), ..model.clone() });
+                let level = self.options.vectors.level();
+                *invariant =
+                    meter.within(forever::work_limit(limit), |meter| forever::find(unkinked, level, cell, meter));
+                finding.cell =
+                    invariant.as_ref().map(|_| cell.clone().decided(model.passes_by_default, Cell::NO_TICKS));
+            }
+            (finding, meter.work)
         });
         (attempt.was_crowded[method.cubes as usize], attempt.blame) = (finding.was_crowded, finding.blame);
         self.conclude(attempt, finding.cell, work);
@@ -219,7 +263,7 @@ impl<'a> Workshop<'a> {
         let widths: Vec<f64> = (0..played.len())
             .map(|axis| {
                 if self.model.is_relevant[axis] && played[axis][0] < played[axis][1] {
-                    width(played[axis]) / width(self.space[axis])
+                    width(played[axis]) / width(self.space.ranges[axis])
                 } else {
                     0.0
                 }

@@ -1,10 +1,57 @@
 //! Finds a large box of tidy numbers that meets yes regions alone.
 
-use super::cell::width;
-use crate::report::{CheckReport, Region, Verdict};
+use super::{Cancel, Options, Verifier};
+use crate::Error;
+use crate::domains::{HalfPlane, Interval, inner_bounds};
+use crate::model::{Space, width};
+use crate::report::{CheckReport, Cut, Outcome, Region, Verdict};
+use crate::suggest::did_you_mean;
 
 /// How many yes regions a box is grown from.
 const SEEDS: usize = 12;
+
+/// Ranges within a spawner's own, on which a check has been proved.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Suggestion {
+    /// The name and the two ends of each range.
+    pub ranges: Vec<(String, [f32; 2])>,
+    /// The share of the spawns that they keep.
+    pub share: f64,
+}
+
+impl Verifier {
+    /// The largest ranges that it can find on which every spawn passes, with round ends. Those named in `locked` stay whole.
+    ///
+    /// It runs the check once to find them, and again to prove them, each time with `options`.
+    pub fn suggest(&self, locked: &[&str], options: &Options, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
+        let names = || self.model.axes.iter().map(String::as_str);
+        if let Some(name) = locked.iter().find(|name| !names().any(|known| known == **name)) {
+            return Err(Error::new(format!("there is no range `{name}`")).with_hint(did_you_mean(name, names())));
+        }
+        let run = |bounds: &[[f32; 2]], precision: f64| {
+            let options =
+                Options { precision, max_cells: Some(options.max_cells.unwrap_or(20_000)), ..options.clone() };
+            self.within(bounds).run_watched(&options, cancel, |_| {})
+        };
+        let report = run(&self.model.space.ranges, options.precision.max(99.5))?;
+        // Coarser numbers keep further from the border, where a proof of its own may not get through.
+        for fineness in [100.0, 20.0, 1000.0] {
+            let mut search = Search::new(&report, &self.model.space, locked, fineness);
+            let whole =
+                (report.outcome == Outcome::Proved).then(|| report.axes.iter().map(|axis| axis.range).collect());
+            if let Some(bounds) = whole.or_else(|| search.largest(|| cancel.is_cancelled()))
+                && run(&bounds, options.precision)?.outcome == Outcome::Proved
+            {
+                return Ok(Some(Suggestion {
+                    share: self.model.space.share_within(&bounds),
+                    ranges: names().map(str::to_owned).zip(bounds).collect(),
+                }));
+            }
+        }
+        Ok(None)
+    }
+}
 
 /// The round values of an axis, about a hundred, with its two ends.
 fn tidy_values(range: [f32; 2], fineness: f64) -> Vec<f32> {
@@ -34,11 +81,27 @@ fn meets(region: &Region, bounds: &[[f32; 2]]) -> bool {
     common().all(|[low, high]| low <= high) && region.cuts.iter().all(|cut| least(&cut.normal) <= cut.at_most)
 }
 
+/// The middle of the roomiest box within a region's cuts.
+fn heart(region: &Region) -> Option<Vec<f32>> {
+    // The region's own box is from -1 to 1 here, so that no axis counts for more than another.
+    let (axes, sides) = (region.bounds.len(), || region.bounds.iter().map(|side| Interval::between(*side)));
+    let row = |row: usize| (0..axes).map(|axis| f64::from(axis == row / 2) * [1.0, -1.0][row % 2]).collect();
+    let face = |cut: &Cut| HalfPlane {
+        normal: cut.normal.iter().zip(sides()).map(|(weight, side)| weight * side.radius()).collect(),
+        at_most: cut.at_most - cut.normal.iter().zip(sides()).map(|(weight, side)| weight * side.middle()).sum::<f64>(),
+    };
+    let (template, faces) = (Vec::from_iter((0..2 * axes).map(row)), Vec::from_iter(region.cuts.iter().map(face)));
+    let inner = if faces.is_empty() { vec![1.0; 2 * axes] } else { inner_bounds(&template, &faces, 1.0)? };
+    let middle = |(side, ends): (Interval, &[f64])| (side.middle() + side.radius() * (ends[0] - ends[1]) / 2.0) as f32;
+    Some(sides().zip(inner.chunks(2)).map(middle).collect())
+}
+
 /// A box, by the places of its ends among the tidy values.
 type Places = Vec<[usize; 2]>;
 
-pub(super) struct Search<'a> {
+struct Search<'a> {
     report: &'a CheckReport,
+    space: &'a Space,
     values: Vec<Vec<f32>>,
     /// The regions that are not yes. The one that was last in the way is first.
     obstacles: Vec<Region<'a>>,
@@ -46,7 +109,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// A locked axis keeps its whole range.
-    pub fn new(report: &'a CheckReport, locked: &[&str], fineness: f64) -> Search<'a> {
+    fn new(report: &'a CheckReport, space: &'a Space, locked: &[&str], fineness: f64) -> Search<'a> {
         let values = report.axes.iter().map(|axis| {
             match locked.contains(&axis.name.as_str()) || !axis.matters || axis.range[0] == axis.range[1] {
                 true => axis.range.to_vec(),
@@ -55,6 +118,7 @@ impl<'a> Search<'a> {
         });
         Search {
             report,
+            space,
             values: values.collect(),
             obstacles: report.regions().filter(|region| region.verdict != Verdict::Yes).collect(),
         }
@@ -90,31 +154,18 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The share of the spawns that a box holds.
-    pub fn share(&self, bounds: &[[f32; 2]]) -> f64 {
-        let sides = bounds.iter().zip(&self.report.axes).filter(|(_, axis)| axis.range[0] < axis.range[1]);
-        sides.map(|(side, axis)| width(*side) / width(axis.range)).product()
-    }
-
-    pub fn largest(&mut self, is_late: impl Fn() -> bool) -> Option<Vec<[f32; 2]>> {
+    fn largest(&mut self, is_late: impl Fn() -> bool) -> Option<Vec<[f32; 2]>> {
         let mut seeds: Vec<Region> = self.report.regions().filter(|region| region.verdict == Verdict::Yes).collect();
-        seeds.sort_by(|a, b| self.share(b.bounds).total_cmp(&self.share(a.bounds)));
+        seeds.sort_by(|a, b| self.space.share(b.bounds).total_cmp(&self.space.share(a.bounds)));
         let all: Vec<usize> = (0..self.values.len()).collect();
         let (mut best, mut grown) = (None::<Vec<[f32; 2]>>, 0);
         for seed in seeds.iter().take(50 * SEEDS) {
-            // The middle, or the corner that a cut is furthest from.
-            let place = |(axis, values): (usize, &Vec<f32>)| {
-                let [low, high] = seed.bounds[axis];
-                let lean = seed
-                    .cuts
-                    .first()
-                    .map_or(0.0, |cut| if cut.normal[axis] == 0.0 { 0.0 } else { -cut.normal[axis].signum() as f32 });
-                let above = values
-                    .partition_point(|value| *value < low + (high - low) * (0.5 + 0.45 * lean))
-                    .clamp(1, values.len() - 1);
+            let place = |(middle, values): (f32, &Vec<f32>)| {
+                let above = values.partition_point(|value| *value < middle).clamp(1, values.len() - 1);
                 [above - 1, above]
             };
-            let start: Places = self.values.iter().enumerate().map(place).collect();
+            let Some(heart) = heart(seed) else { continue };
+            let start: Places = heart.into_iter().zip(&self.values).map(place).collect();
             if grown == SEEDS || (best.is_some() && is_late()) {
                 break;
             } else if !self.is_clear(&start) {
@@ -127,7 +178,10 @@ impl<'a> Search<'a> {
                 self.grow(&mut places, &all.iter().copied().filter(|axis| Some(axis) != last).collect::<Vec<_>>());
                 self.grow(&mut places, &all);
                 let bounds = self.bounds(&places);
-                best = best.filter(|best| self.share(best) >= self.share(&bounds)).or(Some(bounds));
+                let share = self.space.share_within(&bounds);
+                if share > best.as_ref().map_or(0.0, |best| self.space.share_within(best)) {
+                    best = Some(bounds);
+                }
             }
         }
         best

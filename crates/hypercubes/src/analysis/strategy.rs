@@ -1,6 +1,11 @@
 //! Learns which methods pay on a scene, by the volume that each has decided for its work.
 
 use super::options::Domain;
+use crate::ir::{Inst, Op};
+use crate::model::Model;
+
+/// From this many ticks on, an invariant may be cheaper than following a run to its end.
+const LONG_CHECK: u32 = 2000;
 
 /// A way to prove a cell. A rich one keeps more cubes, and is tried where the lean one had too many.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,12 +24,21 @@ pub(super) enum Cubes {
     Constrained,
     /// Packed zonotopes that know their spawns.
     Traced,
+    Donuts,
+    /// Constrained zonotopes until they are in an invariant.
+    Invariant,
+}
+
+impl Cubes {
+    pub const COUNT: usize = Cubes::Invariant as usize + 1;
 }
 
 impl Method {
     /// In the order in which they are tried.
-    const ALL: [Method; 7] = [
+    const ALL: [Method; 9] = [
+        Method::lean(Cubes::Invariant),
         Method::lean(Cubes::Boxes),
+        Method::lean(Cubes::Donuts),
         Method::lean(Cubes::Packed),
         Method::rich(Cubes::Packed),
         Method::lean(Cubes::Traced),
@@ -34,13 +48,25 @@ impl Method {
     ];
 
     /// Those that a domain has. With `packs`, the model can have packed zonotopes.
-    pub fn of(domain: Domain, packs: bool) -> Vec<Method> {
+    pub fn of(domain: Domain, model: &Model, packs: bool) -> Vec<Method> {
+        let has_invariants = model.last.is_none() && model.ticks.is_none_or(|ticks| ticks >= LONG_CHECK);
+        let divides = model.programs().any(|program| {
+            let divides =
+                |inst: &Inst| matches!(inst.op, Op::Div | Op::Unit { .. }) && program.constant(inst.args[1]).is_none();
+            program.insts().any(divides) || program.sites().next().is_some()
+        });
+        // Elsewhere, halving a cell gets a divisor away from zero soon enough.
+        let needs_holes = divides && (model.passes_by_default || model.draws());
         let is_in = |method: &Method| match (domain, method.cubes) {
             (Domain::Boxes, cubes) => cubes == Cubes::Boxes,
+            (Domain::Donuts, cubes) => cubes == Cubes::Donuts,
+            (Domain::Parallelotopes, cubes) => cubes == Cubes::Invariant && model.last.is_none(),
+            (Domain::Auto, Cubes::Invariant) => has_invariants,
+            (Domain::Auto, Cubes::Donuts) => needs_holes,
             (_, Cubes::Packed | Cubes::Traced) => packs,
             (Domain::Zonotopes, cubes) => cubes == Cubes::Constrained,
-            // Packed zonotopes do the work of the slow methods in a fraction of the time.
-            (Domain::Auto, _) => !packs || *method == Method::lean(Cubes::Boxes),
+            // Packed zonotopes do the work of the other rich methods in a fraction of the time.
+            (Domain::Auto, _) => !packs || !method.is_rich,
         };
         Method::ALL.into_iter().filter(is_in).collect()
     }
@@ -49,12 +75,12 @@ impl Method {
         Method { cubes, is_rich: false }
     }
 
-    const fn rich(cubes: Cubes) -> Method {
+    pub const fn rich(cubes: Cubes) -> Method {
         Method { cubes, is_rich: true }
     }
 
     fn index(self) -> usize {
-        2 * self.cubes as usize + usize::from(self.is_rich)
+        Method::ALL.iter().position(|method| *method == self).unwrap_or_default()
     }
 
     /// The most cubes that a cell has between two ticks, or the constrained ones that it has on average.
@@ -63,13 +89,13 @@ impl Method {
             (Cubes::Boxes, false) => 24,
             (Cubes::Boxes, true) => 160,
             (Cubes::Packed | Cubes::Traced, _) => 64,
-            (Cubes::Constrained, _) => 7,
+            (Cubes::Constrained | Cubes::Donuts | Cubes::Invariant, _) => 7,
         }
     }
 
     /// Whether it merges the cubes of a cell that has too many, and does not give it up.
     pub fn merges(self) -> bool {
-        self.is_rich || self.cubes == Cubes::Boxes
+        self.is_rich || matches!(self.cubes, Cubes::Boxes | Cubes::Invariant)
     }
 }
 
@@ -92,6 +118,12 @@ const SPILL: f64 = 0.3;
 const SAMPLING: u64 = 24;
 const EAGER_SAMPLING: u64 = 3;
 
+/// The share of all work that sampling may take beyond that, for each method and class, while none pays.
+const EAGER_DEBT: f64 = 0.1;
+
+/// On how many cells a method is tried before anything is known of it.
+const FIRST_TRIES: u64 = 4;
+
 /// Some milliseconds.
 const FIRST_WORK_LIMIT: f64 = 6e6;
 
@@ -113,6 +145,10 @@ struct Record {
     /// How many cells it has been asked about, in all and since it was last tried.
     passed: u64,
     skipped: u64,
+    /// The work that this round's tries are expected to take.
+    advance: f64,
+    /// Whether they are paid for from its credit.
+    explores: bool,
 }
 
 impl Record {
@@ -145,7 +181,8 @@ impl Strategy {
             let is_served = class.iter().any(|record| record.rate() > 0.3);
             let work = own + SPILL * (fresh.iter().sum::<f64>() - own);
             let allowance = EXPLORATION * if is_served { work / 4.0 } else { work };
-            for Record { sum, tries, credit, .. } in class {
+            for Record { sum, tries, credit, advance, .. } in class {
+                *advance = 0.0;
                 // A method that was not tried keeps its figures for one try.
                 let kept = if *tries > 1.0 { MEMORY } else { 1.0 };
                 [&mut sum.work, &mut sum.offered, &mut sum.gain, tries].into_iter().for_each(|figure| *figure *= kept);
@@ -166,12 +203,25 @@ impl Strategy {
 
     pub fn record(&mut self, method: Method, agreed: Option<bool>, cost: Cost) {
         let record = &mut self.records[class(agreed)][method.index()];
+        // Cuts pay once cells are small, which a few large cells must not hide.
+        let weight = match std::env::var("A").as_deref() {
+            Ok("0") => cost.offered.recip(),
+            Ok("1") => 1.0,
+            _ => {
+                if agreed.is_some() {
+                    1.0
+                } else {
+                    cost.offered.recip()
+                }
+            }
+        };
         record.sum = Cost {
             work: record.sum.work + cost.work,
-            offered: record.sum.offered + cost.offered,
-            gain: record.sum.gain + cost.gain,
+            offered: record.sum.offered + weight * cost.offered,
+            gain: record.sum.gain + weight * cost.gain,
         };
         record.tries += 1.0;
+        record.credit -= if record.explores { cost.work } else { 0.0 };
         self.spend(agreed, cost.work);
     }
 
@@ -189,21 +239,35 @@ impl Strategy {
     /// Whether to try a method on a cell whose plays have this agreed verdict.
     pub fn tries(&mut self, method: Method, agreed: Option<bool>) -> bool {
         // Where plays disagree, only a cut can help.
-        if matches!(method.cubes, Cubes::Boxes | Cubes::Packed) && agreed.is_none() {
+        if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Donuts) && agreed.is_none() {
             return false;
         }
-        let (pays, period) = (self.pays(method, agreed), self.sampling_period(method, agreed));
-        let record = &mut self.records[class(agreed)][method.index()];
-        (record.passed, record.skipped) = (record.passed + 1, record.skipped + 1);
-        let has_credit = !pays && record.credit > 0.0;
-        if has_credit {
-            record.credit -= record.sum.work / record.tries;
+        if method.cubes == Cubes::Constrained && self.is_spare(method, agreed) {
+            return false;
         }
-        let is_tried = pays || has_credit || record.skipped >= period;
+        let (pays, (period, debt)) = (self.pays(method, agreed), self.sampling(method, agreed));
+        let record = &mut self.records[class(agreed)][method.index()];
+        (record.passed, record.skipped, record.explores) = (record.passed + 1, record.skipped + 1, !pays);
+        let left = record.credit - record.advance;
+        let is_tried = match record.tries {
+            0.0 => record.passed <= FIRST_TRIES,
+            _ => {
+                pays || left > 0.0 || (record.skipped >= period && left > -debt * (self.total + 5.0 * FIRST_WORK_LIMIT))
+            }
+        };
         if is_tried {
-            record.skipped = 0;
+            (record.skipped, record.advance) = (0, record.advance + record.sum.work / record.tries.max(1.0));
         }
         is_tried
+    }
+
+    /// Whether a slow method that has not paid is left to packed zonotopes, which do or have only just begun.
+    fn is_spare(&self, method: Method, agreed: Option<bool>) -> bool {
+        let record = |method: Method| &self.records[class(agreed)][method.index()];
+        let decides = |method: Method| record(method).rate() >= LEAST_RATE;
+        let packed = [Method::lean(Cubes::Packed), Method::rich(Cubes::Packed), Method::lean(Cubes::Traced)];
+        let is_early = self.total < 2.0 * FIRST_WORK_LIMIT && record(Method::lean(Cubes::Traced)).tries > 0.0;
+        !decides(method) && (is_early || packed.into_iter().any(decides))
     }
 
     fn pays(&self, method: Method, agreed: Option<bool>) -> bool {
@@ -216,15 +280,17 @@ impl Strategy {
     }
 
     /// Plays alone halve cells so fast that a lean method could miss the size at which it starts to pay.
-    fn sampling_period(&self, method: Method, agreed: Option<bool>) -> u64 {
+    /// Returns how many cells there are to a sample, and the share of all work that samples may overdraw.
+    fn sampling(&self, method: Method, agreed: Option<bool>) -> (u64, f64) {
         let records = &self.records[class(agreed)];
         let Record { sum, tries, passed, .. } = records[method.index()];
         let is_stuck = agreed.is_some() && records.iter().all(|record| record.rate() < LEAST_RATE);
         match (method.cubes, method.is_rich) {
-            (Cubes::Traced, _) if agreed.is_none() => SAMPLING,
-            (Cubes::Packed, _) | (Cubes::Boxes, false) if is_stuck => EAGER_SAMPLING + passed / 64,
-            (_, false) => SAMPLING.saturating_add((sum.work / tries / (0.3 * self.play_work)) as u64),
-            (_, true) => u64::MAX,
+            (Cubes::Traced, _) if agreed.is_none() => (SAMPLING, EAGER_DEBT),
+            (Cubes::Packed | Cubes::Invariant, false) if is_stuck => (EAGER_SAMPLING + passed / 64, 3.0 * EAGER_DEBT),
+            (Cubes::Packed, _) | (Cubes::Boxes, false) if is_stuck => (EAGER_SAMPLING + passed / 64, EAGER_DEBT),
+            (_, false) => (SAMPLING.saturating_add((sum.work / tries / (0.3 * self.play_work)) as u64), EXPLORATION),
+            (_, true) => (u64::MAX, 0.0),
         }
     }
 }

@@ -3,45 +3,36 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::cell::Cell;
 use super::options::{Cancel, Options};
 use super::paving::Paving;
-use super::published::{self, FIRST_WIDTH};
 use super::round::Workshop;
-use super::safe_ranges::Search;
-use super::{doubt, exits};
+use super::{doubt, exits, hazards, published};
 use crate::Error;
 use crate::domains::ULPS;
 use crate::error::Route;
 use crate::executors::{Deadline, Luck};
 use crate::ir::Op;
 use crate::model::{Model, Scope};
-use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict};
-use crate::scene::{Check, Scene, Span};
-use crate::suggest::did_you_mean;
+use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict, percent};
+use crate::scene::{Check, Property, Scene, Span};
 
 /// The share of the time limit that is kept for the estimate and the exit times.
 const CLOSING_SHARE: f64 = 0.015;
 
+/// The share that is kept for hazards, if the check has any.
+const HAZARD_SHARE: f64 = 0.25;
+
 /// One check of one spawner, compiled. Two that are equal give the same reports.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Verifier {
-    model: Arc<Model>,
+    pub(super) model: Arc<Model>,
+    /// For a check on NaN whose rules divide or take roots.
+    hazards: Option<Arc<Model>>,
     spawner: String,
-    check: Check,
+    pub(super) check: Check,
     /// The ticks from one body to the next.
     interval: Option<u32>,
     seconds_per_tick: f64,
-}
-
-/// Ranges within a spawner's own, on which a check has been proved.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Suggestion {
-    /// The name and the two ends of each range.
-    pub ranges: Vec<(String, [f32; 2])>,
-    /// The share of the spawns that they keep.
-    pub share: f64,
 }
 
 /// What a running analysis has so far. All of it is sound.
@@ -74,9 +65,14 @@ impl Verifier {
     /// Compiles a check, given by the places of its spawner in the scene and of it in the spawner.
     pub fn new(scene: &Scene, spawner: usize, check: usize) -> Result<Verifier, Error> {
         let model = Arc::new(Model::new(scene, spawner, Some(check), Scope::Sliced)?);
+        let is_on_nan = matches!(scene.spawners[spawner].checks[check].property, Property::NeverNan { .. });
+        let hazards = is_on_nan.then(|| Model::new(scene, spawner, Some(check), Scope::Hazards)).transpose()?;
         let spawner = &scene.spawners[spawner];
         Ok(Verifier {
             model,
+            hazards: hazards
+                .filter(|model| model.programs().any(|program| program.sites().next().is_some()))
+                .map(Arc::new),
             spawner: spawner.name.clone(),
             check: spawner.checks[check].clone(),
             interval: spawner
@@ -125,42 +121,10 @@ impl Verifier {
         threads.install(|| self.analyse(options, cancel, &mut watch))
     }
 
-    /// The largest ranges that it can find on which every spawn passes, with round ends. Those named in `locked` stay whole.
-    ///
-    /// It runs the check once to find them, and again to prove them, each time with `options`.
-    pub fn suggest(&self, locked: &[&str], options: &Options, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
-        let names = || self.model.axes.iter().map(|axis| axis.name.as_str());
-        if let Some(name) = locked.iter().find(|name| !names().any(|known| known == **name)) {
-            return Err(Error::new(format!("there is no range `{name}`")).with_hint(did_you_mean(name, names())));
-        }
-        let run = |bounds: &[[f32; 2]], precision: f64| {
-            let mut model = (*self.model).clone();
-            model.axes.iter_mut().zip(bounds).for_each(|(axis, range)| axis.range = *range);
-            let verifier = Verifier {
-                model: Arc::new(model),
-                check: Check { require: 100.0, ..self.check.clone() },
-                ..self.clone()
-            };
-            let options =
-                Options { precision, max_cells: Some(options.max_cells.unwrap_or(20_000)), ..options.clone() };
-            verifier.run_watched(&options, cancel, |_| {})
-        };
-        let report = run(&[], options.precision.max(99.5))?;
-        // Coarser numbers keep further from the border, where a proof of its own may not get through.
-        for fineness in [100.0, 20.0, 1000.0] {
-            let mut search = Search::new(&report, locked, fineness);
-            let whole =
-                (report.outcome == Outcome::Proved).then(|| report.axes.iter().map(|axis| axis.range).collect());
-            if let Some(bounds) = whole.or_else(|| search.largest(|| cancel.is_cancelled()))
-                && run(&bounds, options.precision)?.outcome == Outcome::Proved
-            {
-                return Ok(Some(Suggestion {
-                    share: search.share(&bounds),
-                    ranges: names().map(str::to_owned).zip(bounds).collect(),
-                }));
-            }
-        }
-        Ok(None)
+    /// The same check, of every spawn within smaller ranges.
+    pub(super) fn within(&self, ranges: &[[f32; 2]]) -> Verifier {
+        let model = Arc::new(Model { space: self.model.space.within(ranges), ..(*self.model).clone() });
+        Verifier { model, hazards: None, check: Check { require: 100.0, ..self.check.clone() }, ..self.clone() }
     }
 
     fn analyse(
@@ -175,10 +139,12 @@ impl Verifier {
                 .time_limit
                 .and_then(|limit| start.checked_add(Duration::try_from_secs_f64(limit.as_secs_f64() * share).ok()?))
         };
+        let hazards = self.hazards.as_ref().filter(|_| options.published.is_none());
+        let own_share = if hazards.is_some() { 1.0 - HAZARD_SHARE } else { 1.0 };
         let mut workshop = Workshop::new(
             &self.model,
             options,
-            Deadline { time: time(1.0 - CLOSING_SHARE), cancelled: cancel.0.clone() },
+            Deadline { time: time(own_share - CLOSING_SHARE), cancelled: cancel.0.clone() },
         );
         let mut history: Vec<(Duration, f64)> = Vec::new();
         let mut show = |paving: &Paving| {
@@ -190,9 +156,9 @@ impl Verifier {
             history.push((elapsed, paving.decided().iter().sum()));
             watch(&Progress { verifier: self, paving, elapsed, history: &history });
         };
-        let mut paving = Paving::new(&workshop.space);
+        let mut paving = Paving::new(workshop.space);
         let stop = match options.published {
-            Some(min_width) => self.as_published(&workshop, min_width, &mut paving, &mut show)?,
+            Some(min_width) => published::refine(&workshop, min_width, self.check.require, &mut paving, &mut show)?,
             None => loop {
                 match paving.refine(&workshop, self.check.require)? {
                     Some(stop) => break stop,
@@ -202,12 +168,12 @@ impl Verifier {
         };
         let stop = if stop == Stop::TimeLimit && cancel.is_cancelled() { Stop::Cancelled } else { stop };
 
-        workshop.deadline.time = time(1.0);
+        workshop.deadline.time = time(own_share);
         // The middle of a no region is a plainer failure than the corner that was met first.
         let failing = paving
             .cells()
             .filter(|cell| cell.verdict == Verdict::No)
-            .map(|cell| (cell.shares(&workshop.space)[0], cell));
+            .map(|cell| (cell.shares(workshop.space)[0], cell));
         if let Some(spawn) = failing.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cell)| cell.centre()) {
             paving.try_spawn(&spawn, Luck::Steady(0.5), &workshop)?;
         }
@@ -224,7 +190,11 @@ impl Verifier {
             live_bodies: self.interval.filter(|_| is_all_yes).map(|interval| latest_tick.div_ceil(interval)),
         });
         let doubt = doubt::explain(&cells, &workshop, stop);
+        workshop.deadline.time = time(1.0);
+        let suspect = report.counterexample.as_ref().map(|failure| &failure.spawn[..]);
+        let hazards = hazards.map_or(Vec::new(), |model| hazards::survey(model, suspect, options, &workshop.deadline));
         Ok(CheckReport {
+            hazards,
             stop: Some(stop),
             exits,
             doubt,
@@ -235,42 +205,13 @@ impl Verifier {
         })
     }
 
-    fn as_published(
-        &self,
-        workshop: &Workshop,
-        min_width: f64,
-        paving: &mut Paving,
-        show: &mut dyn FnMut(&Paving),
-    ) -> Result<Stop, Error> {
-        // The paper has no counterexamples, so a round of plays looks for one.
-        paving.refine(workshop, self.check.require)?;
-        let (mut cells, mut tried, mut width) = (vec![Cell::new(workshop.space[..].into())], 0, FIRST_WIDTH);
-        loop {
-            let passed = published::pass(workshop, &mut cells, width);
-            tried += passed.unwrap_or(0);
-            let counterexample = paving.counterexample.take();
-            *paving = Paving::of_cells(cells.clone(), &workshop.space, tried);
-            paving.counterexample = counterexample;
-            if let Some(cell) = cells.iter().find(|cell| cell.verdict == Verdict::No) {
-                paving.try_spawn(&cell.centre(), Luck::Steady(0.5), workshop)?;
-            }
-            show(paving);
-            width /= 2.0;
-            match passed {
-                Err(stop) => return Ok(stop),
-                _ if width < min_width || width < 1e-30 || cells.iter().all(|cell| cell.verdict != Verdict::Maybe) => {
-                    return Ok(Stop::Finished);
-                }
-                _ if workshop.options.max_cells.is_some_and(|most| tried >= most) => return Ok(Stop::CellLimit),
-                _ => {}
-            }
-        }
-    }
-
     /// The report so far, but for its regions.
     fn report(&self, paving: &Paving, elapsed: Duration) -> CheckReport {
         let ([no, yes], outcome) = (paving.decided(), paving.outcome(self.check.require));
-        let axes = self.model.axes.iter().zip(&self.model.is_relevant);
+        let axes = self.model.axes.iter().zip(&self.model.space.ranges).zip(&self.model.is_relevant);
+        let (facts, share) = &paving.facts;
+        let whose =
+            if *share < 1.0 { format!(", for {} of the spawns", percent(*share, f64::floor)) } else { String::new() };
         let inexact =
             format!("sin, cos, exp and their kin are within {ULPS} ulps of the true value on the game's platform");
         CheckReport {
@@ -282,12 +223,18 @@ impl Verifier {
             no,
             maybe: (1.0 - yes - no).max(0.0),
             axes: axes
-                .map(|(axis, matters)| Axis { name: axis.name.clone(), range: axis.range, matters: *matters })
+                .map(|((name, range), matters)| Axis { name: name.clone(), range: *range, matters: *matters })
                 .collect(),
             counterexample: paving
                 .counterexample
                 .clone()
                 .filter(|_| outcome != Outcome::Proved || self.check.require < 100.0),
+            line: None,
+            invariants: facts.iter().map(|fact| format!("{fact}{whose}")).collect(),
+            hazards: Vec::new(),
+            envelope: None,
+            borders: None,
+            illustration: None,
             exits: None,
             doubt: None,
             assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),

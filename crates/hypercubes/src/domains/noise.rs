@@ -5,6 +5,7 @@
 
 use super::affine::{Form, SLACK, SYMBOLS, Terms, total, total_of_eight};
 use super::interval::Interval;
+use super::real::Real;
 use super::reduction::ROUND;
 
 /// The first symbols stand for spawn axes, up to this many.
@@ -73,6 +74,16 @@ impl Noise {
     pub fn outer_range(&self, form: &Form) -> Interval {
         let range = self.range(form);
         Interval::new(range.lo.next_down(), range.hi.next_up())
+    }
+
+    /// The real values of a form, with the half-spaces taken into account.
+    pub fn bounds(&self, form: &Form) -> Real {
+        let (middle, radius) = self.spread(form);
+        let reach = |sign: f64| {
+            let direction = self.origin_part(form).map(|term| sign * term);
+            radius - (self.box_support(&direction) - self.support(&direction)).max(0.0) + 2.0 * form.slack()
+        };
+        if form.is_usable() { Real { lo: middle - reach(-1.0), hi: middle + reach(1.0) } } else { Real::ALL }
     }
 
     /// Whether a form is surely above zero, or surely below, with the half-spaces taken into account.

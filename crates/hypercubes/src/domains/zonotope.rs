@@ -21,7 +21,7 @@ impl Needs {
     pub const ALL: Needs = Needs { symbols: 0, variables: u64::MAX };
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Zonotope {
     pub ranges: Vec<Interval>,
     /// A form means something only while its range is finite.

@@ -15,6 +15,12 @@ pub(crate) struct Deadline {
 }
 
 impl Deadline {
+    /// One that passes after one of `parts` equal parts of the time that is left.
+    pub fn share(&self, parts: u32) -> Deadline {
+        let now = Instant::now();
+        Deadline { time: self.time.map(|time| now + time.saturating_duration_since(now) / parts), ..self.clone() }
+    }
+
     pub fn has_passed(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed) || self.time.is_some_and(|time| Instant::now() >= time)
     }
@@ -34,6 +40,14 @@ pub(crate) struct Meter<'a> {
 impl Meter<'_> {
     pub fn new(deadline: &Deadline) -> Meter<'_> {
         Meter { deadline, work: 0, limit: u64::MAX, next_look: 0, is_late: false }
+    }
+
+    /// Does a job that is late after `limit` work of its own.
+    pub fn within<T>(&mut self, limit: u64, job: impl FnOnce(&mut Meter) -> T) -> T {
+        let mut part = Meter { limit, ..Meter::new(self.deadline) };
+        let result = job(&mut part);
+        (self.work, self.next_look) = (self.work + part.work, 0);
+        result
     }
 
     #[inline(always)]

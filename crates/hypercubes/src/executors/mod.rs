@@ -4,6 +4,7 @@
 //! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths.
 
 mod boxes;
+mod donuts;
 mod frontier;
 mod joined;
 mod lanes;
@@ -18,6 +19,7 @@ mod waves;
 mod zonotopes;
 
 pub(crate) use boxes::{BoxStepper, Step};
+pub(crate) use donuts::DonutRun;
 pub(crate) use frontier::{LANES, each_lane};
 pub(crate) use lanes::{Lanes, Remains};
 pub(crate) use meter::{Deadline, Meter};

@@ -5,9 +5,11 @@
 //! moves. That lets many runs share one pass over the blocks, each with a lane of its own.
 
 mod builder;
+mod kinks;
 mod machine;
 mod op;
 mod optimise;
+mod sites;
 
 use std::ops::Range;
 
@@ -15,6 +17,8 @@ pub(crate) use builder::Builder;
 pub(crate) use machine::{LOOP_LIMIT, Machine};
 pub(crate) use op::{IntType, Op, Scalar};
 pub(crate) use optimise::optimise;
+pub use sites::Operation;
+pub(crate) use sites::Site;
 
 /// A handle to one value of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -84,6 +88,8 @@ pub(crate) enum Exit {
     Test {
         condition: Reg,
         passes: bool,
+        /// The operation that it guards, if it is no test of a property.
+        site: Option<Site>,
         next: Edge,
     },
     Fault(Fault),

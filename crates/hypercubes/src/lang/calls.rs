@@ -165,6 +165,9 @@ impl<'a> Lowering<'a> {
         for ((value, at), wanted) in arguments.into_iter().zip(&parameters) {
             values.push(self.coerce(value, wanted, at)?);
         }
+        if found.is_in_library() {
+            self.hazard_of_call(name, &values);
+        }
         self.inside(found, owner, name.span(), |lowering| {
             for (input, value) in signature.inputs.iter().zip(values) {
                 match input {

@@ -36,6 +36,12 @@ pub(super) struct Found<'a> {
     scope: Rc<Items<'a>>,
 }
 
+impl Found<'_> {
+    pub fn is_in_library(&self) -> bool {
+        self.scope.text == LIBRARY
+    }
+}
+
 pub(super) struct TypeDefinition<'a> {
     pub name: &'a Ident,
     item: &'a Item,

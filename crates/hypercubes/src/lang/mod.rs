@@ -10,6 +10,7 @@ mod builtins;
 mod calls;
 mod expressions;
 mod flow;
+mod hazards;
 mod infer;
 mod items;
 mod library;
@@ -101,6 +102,7 @@ pub(crate) struct Lowering<'a> {
     /// The functions and constants being inlined, to refuse recursion.
     inlining: Vec<&'a syn::Ident>,
     expanded: usize,
+    tests_hazards: bool,
 }
 
 /// Lowers the program that `build` describes; it returns the outputs.
@@ -139,6 +141,7 @@ impl<'a> Lowering<'a> {
             targets: Vec::new(),
             inlining: Vec::new(),
             expanded: 0,
+            tests_hazards: false,
         }
     }
 
@@ -194,13 +197,22 @@ impl<'a> Lowering<'a> {
 
     /// The value of a text that is a condition.
     pub fn condition(&mut self, text: usize) -> Lowered<Reg> {
+        self.pure_value(text, Kind::Bool, "a condition")
+    }
+
+    /// The value of a text that gives a number.
+    pub fn formula(&mut self, text: usize) -> Lowered<Reg> {
+        self.pure_value(text, Kind::Float, "a formula")
+    }
+
+    fn pure_value(&mut self, text: usize, kind: Kind, what: &str) -> Lowered<Reg> {
         let before = self.slots.clone();
         let value = self.text(text)?;
         let span = self.syntax.texts[text].last().map_or_else(Span::call_site, Spanned::span);
         if self.slots != before {
-            return Err(self.error(&span, "a condition may not change a variable").help("to compare, write `==`"));
+            return Err(self.error(&span, format!("{what} may not change a variable")).help("to compare, write `==`"));
         }
-        self.boolean(value, &span)
+        self.scalar(value, kind, &span)
     }
 
     fn text(&mut self, text: usize) -> Lowered<Value> {
@@ -212,7 +224,7 @@ impl<'a> Lowering<'a> {
     /// Ends the run with the verdict `passes` when `condition` is true.
     pub fn test(&mut self, condition: Reg, passes: bool) {
         if self.builder.known(condition) != Some(Scalar::Bool(false)) {
-            self.builder.continue_after(|next| Exit::Test { condition, passes, next });
+            self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, next });
         }
     }
 

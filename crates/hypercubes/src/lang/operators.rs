@@ -6,7 +6,7 @@ use syn::{BinOp, Expr};
 
 use super::value::{Kind, Shape, Value};
 use super::{Lowered, Lowering, Stop};
-use crate::ir::{IntType, Op, Reg, Scalar};
+use crate::ir::{IntType, Op, Operation, Reg, Scalar};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Comparison {
@@ -100,6 +100,10 @@ impl<'a> Lowering<'a> {
             let result = match (lowering.inference.resolve(kind), operator.float, operator.int) {
                 (Kind::Unknown(_), ..) => a,
                 (Kind::Float, Some(Op::Rem), _) => lowering.remainder(a, b, span),
+                (Kind::Float, Some(Op::Div), _) => {
+                    lowering.hazard(Operation::Division, b, span);
+                    lowering.emit(Op::Div, &[a, b], span)
+                }
                 (Kind::Float, Some(op), _) => lowering.emit(op, &[a, b], span),
                 (Kind::Int(int), _, op) => lowering.checked(op, a, b, int, span)?,
                 (Kind::Bool, _, Op::BitAnd) => lowering.emit(Op::And, &[a, b], span),

@@ -17,6 +17,7 @@ pub(super) struct Compiler<'a> {
     pub sources: &'a Sources,
     pub vars: &'a Vars,
     pub dt: f32,
+    pub tests_hazards: bool,
 }
 
 pub(super) fn initial(var: Var) -> Scalar {
@@ -37,6 +38,9 @@ impl Compiler<'_> {
     ) -> Result<Program, RuleError> {
         let mut program = lower(self.syntax, |lowering| {
             self.sources.definitions.iter().try_for_each(|text| lowering.define(*text))?;
+            if self.tests_hazards {
+                lowering.test_hazards();
+            }
             let inputs = fixed.iter().map(|value| match value {
                 Some(value) => lowering.constant(*value),
                 None => lowering.input(),
@@ -54,16 +58,22 @@ impl Compiler<'_> {
             let set_time = |lowering: &mut Lowering, ticks| {
                 let dt = lowering.slot(dt).registers()[0];
                 let time = lowering.compute(Op::Mul, &[ticks, dt]);
-                lowering.declare("t", Value::floats(&[time]), false);
+                lowering.declare("t", Value::floats(&[time]), false)
             };
-            set_time(lowering, ticks);
+            let time = set_time(lowering, ticks);
+            if moment == Moment::Spawn {
+                self.set_signals(lowering, &places, time)?;
+            }
             let texts = if moment == Moment::Spawn { &self.sources.on_spawn } else { &self.sources.behaviours };
             texts.iter().try_for_each(|text| lowering.run(*text))?;
             if moment == Moment::Tick {
                 let one = lowering.constant(Scalar::Float(1.0));
                 ticks = lowering.compute(Op::Add, &[ticks, one]);
             }
-            set_time(lowering, ticks);
+            let time = set_time(lowering, ticks);
+            if moment == Moment::Tick {
+                self.set_signals(lowering, &places, time)?;
+            }
             let outputs: Vec<Reg> = places.iter().map(|(slot, part)| lowering.slot(*slot).registers()[*part]).collect();
             tests.map_or(Ok(()), |tests| self.test(lowering, tests, &outputs))?;
             Ok(outputs)
@@ -96,6 +106,29 @@ impl Compiler<'_> {
             members.into_iter().enumerate().for_each(|(part, member)| places[member] = (slot, part));
         }
         places
+    }
+
+    /// Gives each signal its value at the time in the slot `time`.
+    fn set_signals(&self, lowering: &mut Lowering, places: &[(usize, usize)], time: usize) -> Lowered<()> {
+        let place = |name: &String| self.vars.names().position(|known| known == name).map(|index| places[index]);
+        let now = lowering.slot(time).registers()[0];
+        for signal in &self.sources.signals {
+            if let Some((slot, part)) = signal.phase.as_ref().and_then(place) {
+                let phase = lowering.slot(slot).registers()[part];
+                *lowering.slot(time) = Value::floats(&[lowering.compute(Op::Add, &[now, phase])]);
+            }
+            let mut value = lowering.formula(signal.formula)?;
+            if signal.tolerance > 0.0 {
+                let ends = [-signal.tolerance, signal.tolerance].map(|end| lowering.constant(Scalar::Float(end)));
+                let error = lowering.compute(Op::Random, &ends);
+                value = lowering.compute(Op::Add, &[value, error]);
+            }
+            *lowering.slot(time) = Value::floats(&[now]);
+            if let Some((slot, _)) = place(&signal.name) {
+                *lowering.slot(slot) = Value::floats(&[value]);
+            }
+        }
+        Ok(())
     }
 
     fn test(&self, lowering: &mut Lowering, tests: &Tests, state: &[Reg]) -> Lowered<()> {

@@ -1,23 +1,19 @@
 //! From a spawner to programs: one for the spawn and one for a tick, with a check's tests in them.
 
 mod compile;
+mod keyframes;
 mod sources;
+mod space;
 mod stock;
 
 use crate::Error;
 use crate::error::Route;
-use crate::ir::{Exit, Op, Program, Scalar};
+use crate::ir::{Exit, Op, Program, Scalar, Site};
 use crate::lang::{RuleError, Syntax, on_parser_thread};
 use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
 use compile::{Compiler, Moment, initial, slice};
 pub(crate) use sources::Sources;
-
-/// A range that spawns are drawn from.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Axis {
-    pub name: String,
-    pub range: [f32; 2],
-}
+pub(crate) use space::{Bounds, Space, width};
 
 /// A variable of the state.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +28,9 @@ pub(crate) struct Variable {
 /// What the runs of one spawner do, and how each of them ends.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Model {
-    pub axes: Vec<Axis>,
+    /// The names of the ranges.
+    pub axes: Vec<String>,
+    pub space: Space,
     /// For each axis, whether the verdict can depend on it.
     pub is_relevant: Vec<bool>,
     pub state: Vec<Variable>,
@@ -58,6 +56,8 @@ pub(crate) enum Scope {
     Whole,
     /// Only what the verdict depends on.
     Sliced,
+    /// The same, but a run fails where an operation does, and not by the check's own tests.
+    Hazards,
 }
 
 impl Model {
@@ -72,9 +72,10 @@ impl Model {
         let property = property.transpose()?.map(|check| &check.property);
         let mut sources = Sources::new(scene, spawner, &route);
         let route = route.field("checks").item(check.unwrap_or(0)).field("property");
-        let tests = property.map(|property| sources.tests(spawner, property, &route));
+        let tests =
+            property.filter(|_| scope != Scope::Hazards).map(|property| sources.tests(spawner, property, &route));
         let ticks = property.and_then(|property| property.span().ticks(scene.timestep));
-        let (vars, dt) = (variables(spawner), scene.timestep.duration().as_secs_f32());
+        let (vars, dt) = (variables(spawner, &sources), scene.timestep.duration().as_secs_f32());
 
         let compile = |with_whole_library| -> Result<_, RuleError> {
             let compiler = Compiler {
@@ -82,6 +83,7 @@ impl Model {
                 sources: &sources,
                 vars: &vars,
                 dt,
+                tests_hazards: scope == Scope::Hazards,
             };
             let tests_once = matches!(property, Some(Property::At { .. }));
             let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
@@ -90,11 +92,11 @@ impl Model {
                 &compiler.spawn_values(),
                 always.or(at_end.filter(|_| ticks == Some(0))),
             )?;
-            let constants = if scope == Scope::Sliced { compiler.constants(&start)? } else { vec![None; vars.0.len()] };
+            let constants = if scope != Scope::Whole { compiler.constants(&start)? } else { vec![None; vars.0.len()] };
             let mut step = compiler.program(Moment::Tick, &constants, always)?;
             let mut last = at_end.map(|tests| compiler.program(Moment::Tick, &constants, Some(tests))).transpose()?;
             let mut kept: Vec<usize> = (0..vars.0.len()).filter(|index| constants[*index].is_none()).collect();
-            if scope == Scope::Sliced {
+            if scope != Scope::Whole {
                 kept = slice(&mut start, &mut [&mut step].into_iter().chain(&mut last).collect::<Vec<_>>(), &kept);
             }
             Ok((start, step, last, kept))
@@ -111,7 +113,8 @@ impl Model {
         let needed = start.needed_registers(start.outputs.iter().copied());
         Ok(Model {
             is_relevant: start.inputs.iter().map(|input| needed[input.index()]).collect(),
-            axes: vars.ranges().map(|(name, range)| Axis { name: name.to_owned(), range }).collect(),
+            axes: vars.ranges().map(|(name, _)| name.to_owned()).collect(),
+            space: Space::of(spawner),
             state: state.collect(),
             passes_by_default: matches!(property, Some(Property::Always { .. } | Property::NeverNan { .. })),
             can_rest: last.is_none() && !step.reads_time() && step.insts().all(|inst| inst.op != Op::Random),
@@ -122,6 +125,13 @@ impl Model {
             dt,
             sources,
         })
+    }
+
+    /// The same model of hazards, in which only one site fails a run.
+    pub fn watching(&self, site: Site) -> Model {
+        let mut model = self.clone();
+        [&mut model.start, &mut model.step].into_iter().for_each(|program| program.watch_only(site));
+        model
     }
 
     /// The program that leads to the state with this number.
@@ -157,17 +167,12 @@ impl Model {
 
     /// A spawn as `x = 1, y = 2`.
     pub fn describe(&self, spawn: &[f32]) -> String {
-        self.axes
-            .iter()
-            .zip(spawn)
-            .map(|(axis, value)| format!("{} = {value}", axis.name))
-            .collect::<Vec<_>>()
-            .join(", ")
+        self.axes.iter().zip(spawn).map(|(axis, value)| format!("{axis} = {value}")).collect::<Vec<_>>().join(", ")
     }
 }
 
-/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks.
-fn variables(spawner: &Spawner) -> Vars {
+/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks, and its signals.
+fn variables(spawner: &Spawner, sources: &Sources) -> Vars {
     let mut vars = spawner.vars.clone();
     let is_stock = |behaviour: &Behaviour| !matches!(behaviour, Behaviour::Rule(_) | Behaviour::RuleFile(_));
     if (spawner.launch.is_some() || spawner.behaviours.iter().any(is_stock)) && vars.get("vel.x").is_none() {
@@ -175,6 +180,7 @@ fn variables(spawner: &Spawner) -> Vars {
             vars.set(&format!("vel.{part}"), Var::Number(0.0));
         }
     }
+    sources.signals.iter().for_each(|signal| vars.set(&signal.name, 0.0));
     vars
 }
 

@@ -1,11 +1,13 @@
 //! The rule texts of one spawner, and the way from a place in one of them back to the scene.
 
+use super::keyframes;
 use super::stock::Stock;
 use crate::Error;
 use crate::error::Route;
 use crate::ir::{Fault, Origin};
 use crate::lang::{RuleError, Text};
-use crate::scene::{Behaviour, Property, Scene, Spawner};
+use crate::report::Position;
+use crate::scene::{Behaviour, Curve, Property, Scene, Spawner};
 
 #[derive(Clone, Debug, PartialEq)]
 struct Source {
@@ -31,10 +33,20 @@ pub(super) struct Ending {
     pub passes: bool,
 }
 
+/// A signal that the spawner reads. It is the variable called `name`.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Signal {
+    pub name: String,
+    pub formula: usize,
+    pub tolerance: f32,
+    pub phase: Option<String>,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Sources {
     texts: Vec<Source>,
     pub(super) definitions: Vec<usize>,
+    pub(super) signals: Vec<Signal>,
     pub(super) on_spawn: Vec<usize>,
     pub(super) behaviours: Vec<usize>,
 }
@@ -54,6 +66,16 @@ impl Sources {
             definitions.push(sources.generated(stock.helpers(), route.field("behaviours")));
         }
         definitions.extend(scene.definitions.iter().map(|text| sources.written(text, Route::to("definitions"))));
+        for (place, signal) in scene.signals_of(spawner) {
+            let route = Route::to("signals").item(place).field("value");
+            let formula = match &signal.value {
+                Curve::Formula(text) => sources.written(text, route.item(0)),
+                Curve::Keyframes(keys) => sources.generated(keyframes::formula(keys, false), route),
+                Curve::Loop(keys) => sources.generated(keyframes::formula(keys, true), route),
+            };
+            let (name, phase) = (signal.name.clone(), signal.phase.clone());
+            sources.signals.push(Signal { name, formula, tolerance: signal.tolerance, phase });
+        }
         let mut on_spawn = Vec::new();
         on_spawn
             .extend(spawner.launch.iter().map(|launch| sources.generated(stock.launch(launch), route.field("launch"))));
@@ -123,6 +145,12 @@ impl Sources {
             }
             None => error,
         }
+    }
+
+    /// Where something is in a text that the user wrote.
+    pub fn position(&self, origin: Origin) -> Position {
+        let Source { text, route, file, .. } = &self.texts[origin.text as usize];
+        Position::new(route.clone(), file.clone(), text, origin.range())
     }
 
     pub(super) fn rule_error(&self, error: RuleError) -> Error {

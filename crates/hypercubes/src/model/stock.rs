@@ -14,7 +14,7 @@ pub(super) struct Stock {
 }
 
 /// A number as a literal that reads back as the same f32.
-fn literal(number: f32) -> String {
+pub(super) fn literal(number: f32) -> String {
     if number.is_finite() { format!("({number:?}_f32)") } else { format!("({:?}_f32 / 0.0)", number.signum()) }
 }
 

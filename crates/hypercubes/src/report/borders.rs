@@ -1,11 +1,11 @@
 //! What each range contributes: the ends of an axis past which every spawn has one verdict.
 
 use super::{CheckReport, Region, Verdict};
-use crate::analysis::cell::width;
+use crate::model::width;
 
 /// That every spawn above, or below, a value of an axis has a verdict.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Border {
+pub(crate) struct Border {
     pub axis: usize,
     pub is_above: bool,
     pub value: f64,
@@ -28,7 +28,13 @@ fn reach(region: &Region, axis: usize) -> [f64; 2] {
     })
 }
 
-pub(super) fn borders(report: &CheckReport) -> Vec<Border> {
+impl CheckReport {
+    pub(super) fn borders(&self) -> Vec<Border> {
+        self.borders.clone().unwrap_or_else(|| find(self))
+    }
+}
+
+fn find(report: &CheckReport) -> Vec<Border> {
     // For each axis and verdict, the range that holds all spawns with another.
     let mut others = vec![[[f64::INFINITY, f64::NEG_INFINITY]; 2]; report.axes.len()];
     for region in report.regions() {

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::{CheckReport, Cut, Doubt, Exits, Outcome, Report, Stop, Verdict};
+use super::{CheckReport, Cut, Doubt, Exits, Illustration, Outcome, Report, Safety, Stop, Verdict};
+use crate::{Operation, Trapezoid};
 
 const VERSION: u32 = 1;
 
@@ -14,6 +15,8 @@ struct Whole<'a> {
     checks: Vec<Check<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     errors: Vec<Problem<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shard: Option<[u32; 2]>,
 }
 
 #[derive(Serialize)]
@@ -28,6 +31,8 @@ struct Problem<'a> {
 #[derive(Serialize)]
 struct Check<'a> {
     scene: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<usize>,
     spawner: &'a str,
     name: &'a str,
     outcome: Outcome,
@@ -36,19 +41,64 @@ struct Check<'a> {
     no: f64,
     maybe: f64,
     axes: Vec<&'a str>,
+    ranges: Vec<[f64; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Counterexample>,
     #[serde(skip_serializing_if = "Option::is_none")]
     exits: Option<Exits>,
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<Doubt>,
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    invariants: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    hazards: Vec<Hazard<'a>>,
     assumptions: &'a [String],
     #[serde(skip_serializing_if = "<[String]>::is_empty")]
     gaps: &'a [String],
     stop: Option<Stop>,
     cells: u64,
+    words: Words,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    envelope: Option<Envelope<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pictures: Option<&'a Illustration>,
     #[serde(skip_serializing_if = "Option::is_none")]
     regions: Option<Regions<'a>>,
+}
+
+/// The text report's lines.
+#[derive(Serialize)]
+struct Words {
+    property: String,
+    sentence: String,
+    remarks: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Hazard<'a> {
+    operation: Operation,
+    safety: Safety,
+    file: Option<&'a str>,
+    line: usize,
+    column: usize,
+    code: &'a str,
+    words: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<Counterexample>,
+}
+
+#[derive(Serialize)]
+struct Envelope<'a> {
+    ticks: u32,
+    seconds_per_tick: f64,
+    variables: Vec<Bounds<'a>>,
+    corridor: Vec<[[f64; 2]; 2]>,
+}
+
+#[derive(Serialize)]
+struct Bounds<'a> {
+    name: &'a str,
+    steps: &'a [Trapezoid],
 }
 
 /// Each f32 is written as the f64 of the same value, so it reads back the same as either.
@@ -83,8 +133,27 @@ impl Serialize for Regions<'_> {
 
 fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
     let names = || report.axes.iter().map(|axis| axis.name.as_str());
+    let run = |failure: &super::Counterexample| Counterexample {
+        spawn: names().zip(&failure.spawn).map(|(name, value)| (name.to_owned(), f64::from(*value).into())).collect(),
+        tick: failure.tick,
+        draws: failure.draws.iter().copied().map(f64::from).collect(),
+    };
+    let hazards = report.hazards.iter().map(|hazard| {
+        let ((file, line, column), counterexample) = (hazard.place(), hazard.counterexample.as_ref().map(run));
+        Hazard {
+            operation: hazard.operation,
+            safety: hazard.safety,
+            file,
+            line,
+            column,
+            code: hazard.code(),
+            words: report.describe(hazard),
+            counterexample,
+        }
+    });
     Check {
         scene: &report.scene,
+        line: report.line,
         spawner: &report.spawner,
         name: &report.check.name,
         outcome: report.outcome,
@@ -93,20 +162,28 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
         no: report.no,
         maybe: report.maybe,
         axes: names().collect(),
-        counterexample: report.counterexample.as_ref().map(|failure| Counterexample {
-            spawn: names()
-                .zip(&failure.spawn)
-                .map(|(name, value)| (name.to_owned(), f64::from(*value).into()))
-                .collect(),
-            tick: failure.tick,
-            draws: failure.draws.iter().copied().map(f64::from).collect(),
-        }),
+        ranges: report.axes.iter().map(|axis| axis.range.map(f64::from)).collect(),
+        counterexample: report.counterexample.as_ref().map(run),
+        invariants: &report.invariants,
+        hazards: hazards.collect(),
         exits: report.exits,
         doubt: report.doubt,
         assumptions: &report.assumptions,
         gaps: &report.gaps,
         stop: report.stop,
         cells: report.cells_tried,
+        words: Words {
+            property: report.check.property.to_string(),
+            sentence: report.sentence(),
+            remarks: report.remarks(),
+        },
+        envelope: report.envelope.as_ref().map(|envelope| Envelope {
+            ticks: envelope.ticks,
+            seconds_per_tick: report.seconds_per_tick,
+            variables: envelope.variables.iter().map(|(name, steps)| Bounds { name, steps }).collect(),
+            corridor: envelope.corridor.iter().map(|sides| sides.map(|side| side.map(f64::from))).collect(),
+        }),
+        pictures: report.illustration.as_ref(),
         regions: with_regions.then_some(Regions(report)),
     }
 }
@@ -122,7 +199,10 @@ impl Report {
         });
         let checks = self.checks.iter().map(|report| check(report, with_regions)).collect();
         let mut out = io::BufWriter::new(out);
-        serde_json::to_writer(&mut out, &Whole { version: VERSION, checks, errors: errors.collect() })?;
+        serde_json::to_writer(
+            &mut out,
+            &Whole { version: VERSION, checks, errors: errors.collect(), shard: self.shard },
+        )?;
         writeln!(out)?;
         out.flush()
     }

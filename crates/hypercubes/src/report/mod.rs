@@ -1,16 +1,27 @@
 //! What an analysis has found, as data, as text and as JSON.
 
 mod borders;
+mod hazards;
+mod illustration;
 mod json;
+mod picture;
 mod text;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use crate::analysis::Envelope;
 use crate::analysis::cell::Cell;
-use crate::scene::Check;
+use crate::error::{Route, line_and_column};
+use crate::scene::{Check, SceneFile};
+use borders::Border;
+pub(crate) use hazards::Position;
+pub use hazards::{Hazard, Safety};
+use illustration::Illustration;
+pub use picture::{Picture, Pixel};
+pub(crate) use text::percent;
 
 /// What is known of the spawns in a region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -35,7 +46,7 @@ impl Verdict {
 }
 
 /// What is known of a check.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
     /// The share that is required is yes.
@@ -44,6 +55,18 @@ pub enum Outcome {
     Refuted,
     /// Neither has been shown.
     Unknown,
+}
+
+impl Outcome {
+    /// The exit status for these outcomes: 1 if one is refuted, else 3 if one is unknown, else 0.
+    pub fn exit_code(outcomes: impl Iterator<Item = Outcome> + Clone) -> u8 {
+        let codes = [(Outcome::Refuted, 1), (Outcome::Unknown, 3)].into_iter();
+        codes
+            .filter(|(wanted, _)| outcomes.clone().any(|outcome| outcome == *wanted))
+            .map(|(_, code)| code)
+            .min()
+            .unwrap_or(0)
+    }
 }
 
 /// Why an analysis ended.
@@ -165,6 +188,8 @@ pub struct Doubt {
 pub struct CheckReport {
     /// The scene's file. A [`Verifier`](crate::Verifier) leaves it empty.
     pub scene: String,
+    /// The check's line in that file, once it has been [located](CheckReport::locate).
+    pub line: Option<usize>,
     /// The spawner's name.
     pub spawner: String,
     /// What was checked.
@@ -183,6 +208,12 @@ pub struct CheckReport {
     pub counterexample: Option<Counterexample>,
     /// For a check with a goal, when it is reached.
     pub exits: Option<Exits>,
+    /// What a proof for all time has shown on the way, such as "x stays within ±1.2".
+    pub invariants: Vec<String>,
+    /// For `NeverNan`, each division, `normalize` and `sqrt` that the spawner's rules can get to.
+    pub hazards: Vec<Hazard>,
+    /// A [`Verifier`](crate::Verifier) leaves it empty. One that is put here is written to the JSON.
+    pub envelope: Option<Envelope>,
     /// An estimate of the undecided part.
     pub doubt: Option<Doubt>,
     /// What the verdicts take for granted.
@@ -197,19 +228,35 @@ pub struct CheckReport {
     pub elapsed: Duration,
     /// The decided share at some moments of that time.
     pub history: Vec<(Duration, f64)>,
+    /// What the regions said of the axes, once they are gone.
+    pub(crate) borders: Option<Vec<Border>>,
+    pub(crate) illustration: Option<Illustration>,
     pub(crate) seconds_per_tick: f64,
     pub(crate) cells: Arc<Vec<Cell>>,
 }
 
 impl CheckReport {
-    /// Regions that cover the spawn ranges, and overlap only on faces.
+    /// Regions that cover the spawn ranges but for a hole, and overlap only on faces.
     pub fn regions(&self) -> impl Iterator<Item = Region<'_>> {
         self.cells.iter().flat_map(regions)
     }
 
+    /// Names the file that it is from, and points it and its hazards at their lines there.
+    pub fn locate(&mut self, file: &SceneFile) {
+        let spawners = &file.scene().spawners;
+        let route = spawners.iter().position(|spawner| spawner.name == self.spawner).and_then(|spawner| {
+            let check = spawners[spawner].checks.iter().position(|check| check.name == self.check.name)?;
+            Some(Route::to("spawners").item(spawner).field("checks").item(check).field("name"))
+        });
+        self.line =
+            route.and_then(|route| file.find(&route, None)).map(|found| line_and_column(file.text(), found.start).0);
+        self.scene = file.name().to_owned();
+        self.hazards.iter_mut().for_each(|hazard| hazard.locate(file));
+    }
+
     /// The report with no regions, which are nearly all of its memory.
     pub fn without_regions(self) -> CheckReport {
-        CheckReport { cells: Arc::default(), ..self }
+        CheckReport { borders: Some(self.borders()), cells: Arc::default(), ..self }
     }
 
     /// What is known of the spawn with these values of the axes.
@@ -245,13 +292,13 @@ pub struct Report {
     pub checks: Vec<CheckReport>,
     /// What kept others from being analysed.
     pub errors: Vec<crate::Error>,
+    /// `[K, N]` if these checks are the Kth of N parts of a run.
+    pub shard: Option<[u32; 2]>,
 }
 
 impl Report {
     /// 0 if all is proved, 1 if a check is refuted, 2 after an error, and 3 if a check is unknown.
     pub fn exit_code(&self) -> u8 {
-        let any = |outcome| self.checks.iter().any(|check| check.outcome == outcome);
-        let codes = [(!self.errors.is_empty(), 2), (any(Outcome::Refuted), 1), (any(Outcome::Unknown), 3)];
-        codes.into_iter().find(|(applies, _)| *applies).map_or(0, |(_, code)| code)
+        if self.errors.is_empty() { Outcome::exit_code(self.checks.iter().map(|check| check.outcome)) } else { 2 }
     }
 }

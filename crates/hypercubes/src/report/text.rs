@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use super::borders::borders;
-use super::{CheckReport, Outcome, Reason, Report, Stop, Verdict};
+use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Stop, Verdict};
 use crate::error::printable;
+use crate::ir::Operation;
 use crate::scene::Property;
+
+/// The most safe operations that get a line each.
+const LISTED_SAFE: usize = 12;
 
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -40,7 +43,7 @@ impl fmt::Display for Property {
 }
 
 /// A share as a percentage that is never rounded to all or nothing.
-fn percent(share: f64, round: fn(f64) -> f64) -> String {
+pub(crate) fn percent(share: f64, round: fn(f64) -> f64) -> String {
     match share {
         0.0 | 1.0 => format!("{}%", share * 100.0),
         _ if share < 0.001 => "under 0.1%".to_owned(),
@@ -73,10 +76,42 @@ impl CheckReport {
         format!("tick {tick} ({:.2} s)", f64::from(tick) * self.seconds_per_tick)
     }
 
-    /// What else there is to say, a line each: borders, times, a failure, the undecided part and assumptions.
+    /// The spawn of a failing run, and when and with what luck it fails.
+    fn run(&self, failure: &Counterexample) -> (String, String) {
+        let values: Vec<_> =
+            self.axes.iter().zip(&failure.spawn).map(|(axis, value)| format!("{} = {value}", axis.name)).collect();
+        let luck = match failure.draws.len() {
+            0 => String::new(),
+            1 => ", with 1 random draw".to_owned(),
+            count => format!(", with {count} random draws"),
+        };
+        let spawn = if values.is_empty() { "the spawn".to_owned() } else { values.join(", ") };
+        (spawn, failure.tick.map_or(String::new(), |tick| format!(" on {}{luck}", self.moment(tick))))
+    }
+
+    /// One of its hazards in a line, such as "level.ron:12:30: the division in `x /= y;` is safe".
+    pub(super) fn describe(&self, hazard: &Hazard) -> String {
+        let (operation, mishap) = match hazard.operation {
+            Operation::Division => ("division", "is by zero"),
+            Operation::Normalize => ("normalize", "meets a vector of no length"),
+            Operation::Sqrt => ("sqrt", "meets a number below zero"),
+        };
+        let finding = match (hazard.safety, hazard.counterexample.as_ref().map(|failure| self.run(failure))) {
+            (_, Some((spawn, when))) => format!("{mishap} for {spawn}{when}"),
+            (Safety::Safe, _) => "is safe".to_owned(),
+            _ => "is undecided".to_owned(),
+        };
+        let place = match hazard.place() {
+            (Some(file), line, column) => format!("{file}:{line}:{column}: "),
+            (None, ..) => String::new(),
+        };
+        printable(&format!("{place}the {operation} in `{}` {finding}", hazard.code()))
+    }
+
+    /// What else there is to say, a line each: borders, times, a failure, invariants, hazards, the undecided part and assumptions.
     pub fn remarks(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.gaps.iter().map(|gap| format!("GAP: {gap}")).collect();
-        for border in borders(self) {
+        for border in self.borders() {
             let side = if border.is_above { "above" } else { "below" };
             lines.push(format!("every {} {side} {} is {}", self.axes[border.axis].name, border.value, border.verdict));
         }
@@ -90,19 +125,13 @@ impl CheckReport {
             ));
         }
         if let Some(failure) = &self.counterexample {
-            let values: Vec<_> =
-                self.axes.iter().zip(&failure.spawn).map(|(axis, value)| format!("{} = {value}", axis.name)).collect();
-            let spawn = if values.is_empty() { "the spawn".to_owned() } else { values.join(", ") };
-            let luck = if failure.draws.is_empty() {
-                String::new()
-            } else {
-                format!(", with {} random draws", failure.draws.len())
-            };
-            lines.push(match failure.tick {
-                Some(tick) => format!("counterexample: {spawn} fails on {}{luck}", self.moment(tick)),
-                None => format!("counterexample: {spawn} fails"),
-            });
+            let (spawn, when) = self.run(failure);
+            lines.push(format!("counterexample: {spawn} fails{when}"));
         }
+        lines.extend(self.invariants.iter().map(|fact| format!("for all time: {fact}")));
+        let (safe, others): (Vec<_>, Vec<_>) = self.hazards.iter().partition(|hazard| hazard.safety == Safety::Safe);
+        lines.extend(others.iter().chain(safe.iter().take(LISTED_SAFE)).map(|hazard| self.describe(hazard)));
+        lines.extend((safe.len() > LISTED_SAFE).then(|| format!("{} more are safe", safe.len() - LISTED_SAFE)));
         if let Some(doubt) = self.doubt {
             let reason = match (doubt.reason, self.stop) {
                 (Reason::Border, _) => "lies near the border",
@@ -143,8 +172,14 @@ impl fmt::Display for CheckReport {
 impl Report {
     /// How many checks have each outcome, as in "2 proved, 1 refuted, 0 unknown".
     pub fn tally(&self) -> String {
-        let count =
-            |outcome| format!("{} {outcome}", self.checks.iter().filter(|check| check.outcome == outcome).count());
+        Outcome::tally(self.checks.iter().map(|check| check.outcome))
+    }
+}
+
+impl Outcome {
+    /// How many there are of each, as in "2 proved, 1 refuted, 0 unknown".
+    pub fn tally(outcomes: impl Iterator<Item = Outcome> + Clone) -> String {
+        let count = |wanted| format!("{} {wanted}", outcomes.clone().filter(|outcome| *outcome == wanted).count());
         [Outcome::Proved, Outcome::Refuted, Outcome::Unknown].map(count).join(", ")
     }
 }

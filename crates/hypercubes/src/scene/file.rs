@@ -145,17 +145,26 @@ impl SceneFile {
 
     /// Points an error about this file's scene at its line and column in the file.
     pub fn locate(&self, error: Error) -> Error {
-        let Some(outline) = Node::parse(&self.text).ok().filter(|_| !error.0.route.0.is_empty()) else { return error };
-        let part = outline.find(&self.text, &error.0.route);
+        let found = match &error.0.excerpt {
+            Some(Excerpt { file: Some(_), .. }) => None,
+            excerpt => self.find(&error.0.route, excerpt.as_ref().map(|excerpt| &excerpt.marked)),
+        };
+        match found {
+            Some(marked) => error.marking(Some(&self.name), &self.text, marked),
+            None => error,
+        }
+    }
+
+    /// Where the part at `route` starts in the file, or where the `marked` bytes of a text at `route` are.
+    pub(crate) fn find(&self, route: &Route, marked: Option<&Range<usize>>) -> Option<Range<usize>> {
+        let part = Node::parse(&self.text).ok().filter(|_| !route.0.is_empty())?.find(&self.text, route);
         let written = &self.text[part.clone()];
-        let marked = match &error.0.excerpt {
-            Some(Excerpt { file: Some(_), .. }) => return error,
-            Some(Excerpt { marked, .. }) if written.ends_with(['"', '#']) => {
+        Some(match marked.filter(|_| written.ends_with(['"', '#'])) {
+            Some(marked) => {
                 part.start + written_offset(written, marked.start)..part.start + written_offset(written, marked.end)
             }
-            _ => part.start..part.start + written.find('\n').unwrap_or(written.len()),
-        };
-        error.marking(Some(&self.name), &self.text, marked)
+            None => part.start..part.start + written.find('\n').unwrap_or(written.len()),
+        })
     }
 }
 

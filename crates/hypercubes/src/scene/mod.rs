@@ -5,6 +5,7 @@ mod file;
 mod level;
 mod outline;
 mod rewrite;
+mod signal;
 mod spawner;
 mod time;
 mod validate;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use file::SceneFile;
 pub use level::{Collider, Point, Shape, Zone};
+pub use signal::{Curve, Signal};
 pub use spawner::{Behaviour, Check, Launch, Property, RuleFile, Spawner};
 pub use time::{Span, Timestep};
 pub(crate) use validate::{validate_level, validate_spawner};
@@ -40,6 +42,9 @@ pub struct Scene {
     /// Named areas, for conditions.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub zones: Vec<Zone>,
+    /// Numbers that change with time.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub signals: Vec<Signal>,
     /// Where bodies come from.
     pub spawners: Vec<Spawner>,
 }
@@ -53,6 +58,7 @@ impl Scene {
             definitions: None,
             colliders: Vec::new(),
             zones: Vec::new(),
+            signals: Vec::new(),
             spawners: Vec::new(),
         }
     }

@@ -14,6 +14,9 @@ pub struct Spawner {
     pub name: String,
     /// What a body starts with. `"pos.x"` and `"pos.y"` make a `Vec2` called `pos`.
     pub vars: Vars,
+    /// A range for some of the variables. No body spawns with all of those strictly within them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hole: Vars,
     /// The variables that place a body in the world. If empty, those of `pos`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub position: Vec<String>,

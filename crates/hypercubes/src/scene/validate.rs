@@ -1,6 +1,6 @@
 //! What a scene has to satisfy beyond its syntax. Rules are checked when they are lowered.
 
-use super::{Behaviour, Check, Property, Scene, Shape, Span, Spawner, Timestep, Var};
+use super::{Behaviour, Check, Curve, Property, Scene, Shape, Signal, Span, Spawner, Timestep, Var};
 use crate::Error;
 use crate::error::{Route, Step};
 use crate::lang::is_identifier;
@@ -11,6 +11,8 @@ const TICK_LIMIT: u32 = 10_000_000;
 const VARIABLE_LIMIT: usize = 1_000;
 const RANGE_LIMIT: usize = 64;
 const SHAPE_LIMIT: usize = 5_000;
+const SIGNAL_LIMIT: usize = 100;
+const KEY_LIMIT: usize = 2_000;
 
 const NAME_FORM: &str = "a name is made of letters, digits and `_`, starts with a letter, and is no keyword of Rust";
 
@@ -47,11 +49,16 @@ pub(crate) fn validate_level(scene: &Scene) -> Result<(), Error> {
     distinct(scene.spawners.iter().map(|spawner| spawner.name.as_str()), "spawner", |index| {
         Route::to("spawners").item(index).field("name")
     })?;
-    for (field, count) in [("colliders", scene.colliders.len()), ("zones", scene.zones.len())] {
-        require(count <= SHAPE_LIMIT, Route::to(field), || {
-            Error::new(format!("there are more than {SHAPE_LIMIT} {field}"))
-        })?;
+    for (field, count, limit) in [
+        ("colliders", scene.colliders.len(), SHAPE_LIMIT),
+        ("zones", scene.zones.len(), SHAPE_LIMIT),
+        ("signals", scene.signals.len(), SIGNAL_LIMIT),
+    ] {
+        require(count <= limit, Route::to(field), || Error::new(format!("there are more than {limit} {field}")))?;
     }
+    let route = |index| Route::to("signals").item(index);
+    distinct(scene.signals.iter().map(|signal| signal.name.as_str()), "signal", |index| route(index).field("name"))?;
+    scene.signals.iter().enumerate().try_for_each(|(index, signal)| validate_signal(scene, signal, &route(index)))?;
     for (index, collider) in scene.colliders.iter().enumerate() {
         let route = Route::to("colliders").item(index);
         validate_shape(collider.shape, route.field("shape"))?;
@@ -69,6 +76,33 @@ pub(crate) fn validate_level(scene: &Scene) -> Result<(), Error> {
             Error::new("a segment has no inside, so it cannot be a zone").help("use a thin `Box`")
         })?;
         validate_shape(zone.shape, route(index).field("shape"))
+    })
+}
+
+fn validate_signal(scene: &Scene, signal: &Signal, route: &Route) -> Result<(), Error> {
+    let name = signal.name.as_str();
+    require(is_identifier(name), route.field("name"), || {
+        Error::new(format!("`{name}` cannot be the name of a signal")).help(NAME_FORM)
+    })?;
+    let is_taken = ["t", "dt"].contains(&name) || scene.zones.iter().any(|zone| zone.name == name);
+    require(!is_taken, route.field("name"), || {
+        Error::new(format!("`{name}` means something else already")).help("rename the signal")
+    })?;
+    not_negative(&[signal.tolerance], route.field("tolerance"))?;
+    let (Curve::Keyframes(keys) | Curve::Loop(keys)) = &signal.value else { return Ok(()) };
+    let route = route.field("value").item(0);
+    require((1..=KEY_LIMIT).contains(&keys.len()), route.clone(), || {
+        Error::new(format!("a signal has from 1 to {KEY_LIMIT} keyframes"))
+            .help("write `[(0.0, 1.0), (2.5, 4.0)]`, with seconds first")
+    })?;
+    for (index, (time, value)) in keys.iter().enumerate() {
+        finite(&[*time, *value], route.item(index))?;
+        require(index == 0 || keys[index - 1].0 <= *time, route.item(index), || {
+            Error::new("this keyframe is earlier than the one before it").help("a keyframe is `(seconds, value)`")
+        })?;
+    }
+    require(!matches!(signal.value, Curve::Loop(_)) || keys[keys.len() - 1].0 > 0.0, route, || {
+        Error::new("a loop has to take some time").help("it starts again at the time of its last keyframe")
     })
 }
 
@@ -99,6 +133,11 @@ fn validate_shape(shape: Shape, route: Route) -> Result<(), Error> {
 /// Checks a spawner, but not its checks.
 pub(crate) fn validate_spawner(scene: &Scene, spawner: &Spawner, route: &Route) -> Result<(), Error> {
     validate_vars(spawner, &route.field("vars"))?;
+    validate_hole(spawner, &route.field("hole"))?;
+    scene
+        .signals_of(spawner)
+        .into_iter()
+        .try_for_each(|(_, signal)| validate_use(spawner, signal, route.field("vars")))?;
     require(spawner.position.len() <= 3, route.field("position"), || Error::new("a position has at most 3 variables"))?;
     for (index, name) in spawner.position.iter().enumerate() {
         names_a_number(spawner, name, route.field("position").item(index))?;
@@ -155,11 +194,8 @@ fn validate_vars(spawner: &Spawner, route: &Route) -> Result<(), Error> {
     }
     distinct(vars.names(), "variable", |index| route.item(index).then(Step::Key))?;
     for (index, (name, var)) in vars.0.iter().enumerate() {
-        let (key, [low, high]) = (route.item(index).then(Step::Key), var.ends());
-        finite(&[low, high], route.item(index))?;
-        require(low <= high, route.item(index), || {
-            Error::new("this range is reversed").with_hint(format!("write `({high:?}, {low:?})`"))
-        })?;
+        let key = route.item(index).then(Step::Key);
+        in_order(var.ends(), route.item(index))?;
         let (base, component) = name.split_once('.').map_or((name.as_str(), None), |(base, part)| (base, Some(part)));
         require(is_identifier(base) && matches!(component, None | Some("x" | "y" | "z")), key.clone(), || {
             Error::new(format!("`{name}` cannot be the name of a variable"))
@@ -186,6 +222,42 @@ fn validate_vars(spawner: &Spawner, route: &Route) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+fn in_order([low, high]: [f32; 2], route: Route) -> Result<(), Error> {
+    finite(&[low, high], route.clone())?;
+    require(low <= high, route, || {
+        Error::new("this range is reversed").with_hint(format!("write `({high:?}, {low:?})`"))
+    })
+}
+
+fn validate_hole(spawner: &Spawner, route: &Route) -> Result<(), Error> {
+    distinct(spawner.hole.names(), "side of the hole", |index| route.item(index).then(Step::Key))?;
+    for (index, (name, var)) in spawner.hole.0.iter().enumerate() {
+        names_a_number(spawner, name, route.item(index).then(Step::Key))?;
+        require(matches!(var, Var::Range(..)), route.item(index), || {
+            Error::new("a side of a hole has to be a range").help("write `(low, high)`")
+        })?;
+        in_order(var.ends(), route.item(index))?;
+    }
+    let is_covered = |(name, hole): &(String, Var)| {
+        let ([from, to], [low, high]) = (hole.ends(), spawner.vars.get(name).unwrap_or(*hole).ends());
+        if low < high { from <= low && high <= to } else { from < low && high < to }
+    };
+    require(spawner.hole.0.is_empty() || !spawner.hole.0.iter().all(is_covered), route.clone(), || {
+        Error::new("this hole leaves no room for spawns").help("make it smaller than the ranges")
+    })
+}
+
+fn validate_use(spawner: &Spawner, Signal { name, phase, .. }: &Signal, route: Route) -> Result<(), Error> {
+    require(spawner.vars.names().all(|known| known.split('.').next() != Some(name)), route.clone(), || {
+        Error::new(format!("`{name}` is both a variable and a signal")).help("rename one of them")
+    })?;
+    let Some(phase) = phase else { return Ok(()) };
+    require(matches!(spawner.vars.get(phase), Some(Var::Number(_) | Var::Range(..))), route, || {
+        Error::new(format!("the signal `{name}` takes its phase from the variable `{phase}`, which this spawner lacks"))
+            .with_hint(format!("add `\"{phase}\": (0.0, 2.0)`, the seconds that the signal may have run"))
+    })
 }
 
 fn names_a_number(spawner: &Spawner, name: &str, route: Route) -> Result<(), Error> {

@@ -1,0 +1,60 @@
+//! Settles for each division, `normalize` and `sqrt` whether any run fails at it.
+
+use super::options::Options;
+use super::paving::Paving;
+use super::round::Workshop;
+use crate::executors::{Deadline, Luck};
+use crate::ir::{Program, Site};
+use crate::model::Model;
+use crate::report::{Counterexample, Hazard, Outcome, Safety};
+
+/// The most cells for all sites together, and then for each.
+const MOST_CELLS: u64 = 4000;
+
+fn sites(model: &Model) -> Vec<Site> {
+    let mut sites: Vec<Site> = model.programs().flat_map(Program::sites).collect();
+    sites.sort_by_key(|site| (site.origin.text, site.origin.start));
+    sites.dedup();
+    sites
+}
+
+/// Whether no run of a model fails. `suspect` is a spawn to try first.
+fn settle(
+    model: &Model,
+    suspect: Option<&[f32]>,
+    options: &Options,
+    deadline: Deadline,
+) -> (Safety, Option<Counterexample>) {
+    let max_cells = Some(options.max_cells.map_or(MOST_CELLS, |most| most.min(MOST_CELLS)));
+    let options = Options { precision: 0.0, max_cells, ..options.clone() };
+    let (workshop, mut paving) = (Workshop::new(model, &options, deadline), Paving::new(&model.space));
+    // A run that stops with a fault leaves the site undecided.
+    if suspect.is_none_or(|spawn| paving.try_spawn(spawn, Luck::Steady(0.5), &workshop).is_ok()) {
+        while let Ok(None) = paving.refine(&workshop, 100.0) {}
+    }
+    match paving.outcome(100.0) {
+        Outcome::Proved => (Safety::Safe, None),
+        Outcome::Refuted => (Safety::Failing, paving.counterexample),
+        Outcome::Unknown => (Safety::Undecided, None),
+    }
+}
+
+/// `model` fails a run at each of its sites. `suspect` is a spawn that is known to go wrong.
+pub(super) fn survey(model: &Model, suspect: Option<&[f32]>, options: &Options, deadline: &Deadline) -> Vec<Hazard> {
+    let sites = sites(model);
+    // Most rules are safe all through, which one proof shows.
+    let (together, failure) = settle(model, suspect, options, deadline.share(if sites.len() == 1 { 1 } else { 2 }));
+    let hazard = |(place, site): (usize, &Site)| {
+        let (safety, counterexample) = match together {
+            _ if together == Safety::Safe || sites.len() == 1 => (together, failure.clone()),
+            _ if deadline.has_passed() => (Safety::Undecided, None),
+            _ => {
+                let suspect = failure.as_ref().map(|failure| &failure.spawn[..]).or(suspect);
+                // Many sites are settled at once, so each may take more than an even share.
+                settle(&model.watching(*site), suspect, options, deadline.share((sites.len() - place).min(3) as u32))
+            }
+        };
+        Hazard::new(site.operation, safety, counterexample, model.sources.position(site.origin))
+    };
+    sites.iter().enumerate().map(hazard).collect()
+}

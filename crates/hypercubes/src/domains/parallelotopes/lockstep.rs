@@ -1,0 +1,118 @@
+//! A box and a parallelotope around the same states, each tightening the other.
+
+use super::{Basis, Parallelotope};
+use crate::domains::{Form, Interval, Noise, Real, Zonotope};
+
+/// A row has bounds only while all of its variables are finite.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lockstep {
+    pub sides: Vec<Interval>,
+    pub slanted: Parallelotope,
+}
+
+/// The variables that a row has a weight for, with it.
+fn terms<'a>(basis: &'a Basis, row: &'a [f64]) -> impl Iterator<Item = (usize, f64)> + 'a {
+    basis.variables.iter().copied().zip(row.iter().copied()).filter(|(_, weight)| *weight != 0.0)
+}
+
+impl Lockstep {
+    /// `None` if the zonotope turns out to be empty.
+    pub fn around(cube: &Zonotope, basis: &Basis) -> Option<Lockstep> {
+        let slanted = Parallelotope::around(basis, |row| {
+            if terms(basis, row).any(|(variable, _)| !cube.ranges[variable].is_finite()) {
+                return Some(Real::ALL);
+            }
+            let sum = terms(basis, row)
+                .fold(Form::default(), |sum, (variable, weight)| sum.mixed(1.0, &cube.forms[variable], weight, 0.0));
+            Lockstep::by_sides(&cube.ranges, basis, row).meet(cube.noise.bounds(&sum))
+        })?;
+        Lockstep { sides: cube.ranges.clone(), slanted }.reduced(basis)
+    }
+
+    /// The values of a row on a box.
+    pub fn by_sides(sides: &[Interval], basis: &Basis, row: &[f64]) -> Real {
+        Real::weighted(row, basis.variables.iter().map(|variable| Real::of(sides[*variable])))
+    }
+
+    fn reduced(mut self, basis: &Basis) -> Option<Lockstep> {
+        for (variable, coordinates) in basis.variables.iter().zip(&basis.inverse) {
+            let side = &mut self.sides[*variable];
+            if side.is_finite() {
+                *side = Some(side.meet(self.slanted.range(coordinates).floats())).filter(|side| side.has_numbers())?;
+            }
+        }
+        Some(self)
+    }
+
+    /// Keeps the states in which a variable is within a range.
+    pub fn test(mut self, basis: &Basis, variable: usize, allowed: Interval) -> Option<Lockstep> {
+        let (old, new) = (self.sides[variable], self.sides[variable].meet(allowed));
+        self.sides[variable] = Some(new).filter(|new| !new.is_empty())?;
+        if let Some(column) = basis.variables.iter().position(|known| *known == variable).filter(|_| old.is_finite()) {
+            self.slanted = self.slanted.test(&basis.inverse[column], Real::of(new))?;
+        }
+        self.reduced(basis)
+    }
+
+    pub fn includes(&self, other: &Lockstep) -> bool {
+        self.sides.iter().zip(&other.sides).all(|(own, other)| own.includes(*other))
+            && self.slanted.includes(&other.slanted)
+    }
+
+    /// See [`Real::widen`]. The ends of a variable that `is_whole` stay whole numbers.
+    pub fn widen(&self, other: &Lockstep, push: f64, basis: &Basis, is_whole: impl Fn(usize) -> bool) -> Lockstep {
+        let side = |(variable, (own, other)): (usize, (&Interval, &Interval))| {
+            if !own.has_numbers() || !other.has_numbers() || own.includes(*other) || push == 0.0 {
+                return own.join(*other);
+            }
+            let [old, new] = [own, other].map(|side| Real { lo: side.lo.into(), hi: side.hi.into() });
+            let Real { lo, hi } = old.widen(new, push);
+            let ends = if is_whole(variable) { [lo.floor().max(-1e30), hi.ceil().min(1e30)] } else { [lo, hi] };
+            own.join(*other).join(Interval::new(ends[0] as f32 + 0.0, ends[1] as f32 + 0.0))
+        };
+        let sides: Vec<Interval> = self.sides.iter().zip(&other.sides).enumerate().map(side).collect();
+        let mut slanted = self.slanted.widen(&other.slanted, push);
+        for (bounds, row) in slanted.bounds.iter_mut().zip(&basis.rows) {
+            if terms(basis, row).any(|(variable, _)| !sides[variable].is_finite()) {
+                *bounds = Real::ALL;
+            }
+        }
+        Lockstep { sides, slanted }
+    }
+
+    pub fn join(&self, other: &Lockstep, basis: &Basis) -> Lockstep {
+        self.widen(other, 0.0, basis, |_| false)
+    }
+
+    pub fn meet(&self, other: &Lockstep) -> Option<Lockstep> {
+        let sides = self
+            .sides
+            .iter()
+            .zip(&other.sides)
+            .map(|(own, other)| Some(own.meet(*other)).filter(|both| !both.is_empty()));
+        Some(Lockstep { sides: sides.collect::<Option<_>>()?, slanted: self.slanted.meet(&other.slanted)? })
+    }
+
+    /// A zonotope around it, with a symbol for each row. `None` if it turns out to be empty.
+    pub fn zonotope(&self, basis: &Basis) -> Option<Zonotope> {
+        let mut cube = Zonotope::of_box(&self.sides, &[], 0);
+        (cube.noise, cube.symbols) = (Noise::new(basis.rows.len(), basis.rows.len()), basis.rows.len());
+        let bounds = |(row, bounds): (&Vec<f64>, &Real)| bounds.meet(Lockstep::by_sides(&self.sides, basis, row));
+        let bounds: Vec<Real> = basis.rows.iter().zip(&self.slanted.bounds).map(bounds).collect::<Option<_>>()?;
+        for (variable, coordinates) in basis.variables.iter().zip(&basis.inverse) {
+            let rows = coordinates.iter().zip(&bounds).enumerate().filter(|(_, (weight, _))| **weight != Real::ZERO);
+            let form = rows.fold(Form::default(), |sum, (symbol, (weight, bounds))| {
+                let ((weight, doubt), (middle, radius)) = (weight.spread(), bounds.spread());
+                let row = Form::new(middle, std::array::from_fn(|own| if own == symbol { radius } else { 0.0 }), 0.0);
+                sum.mixed(1.0, &row, weight, 0.0).widened(doubt * bounds.magnitude())
+            });
+            let side = self.sides[*variable];
+            if side.is_finite() && side.lo < side.hi && form.is_usable() {
+                cube.forms[*variable] = form;
+                let limits = [form.scaled(1.0, -f64::from(side.hi)), form.scaled(-1.0, side.lo.into())];
+                limits.iter().all(|limit| cube.noise.constrain(limit)).then_some(())?;
+            }
+        }
+        Some(cube)
+    }
+}

@@ -1,0 +1,85 @@
+//! The spawns of a spawner: a box of ranges, less an open hole.
+
+use crate::scene::{Spawner, Var};
+
+/// The low and the high end of each axis.
+pub(crate) type Bounds = Box<[[f32; 2]]>;
+
+pub(crate) fn width([low, high]: [f32; 2]) -> f64 {
+    f64::from(high) - f64::from(low)
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Space {
+    pub ranges: Bounds,
+    /// No spawn is strictly between these ends on every axis.
+    hole: Option<Bounds>,
+    /// The share of the ranges' volume that the hole leaves.
+    pub kept: f64,
+}
+
+impl Space {
+    pub fn of(spawner: &Spawner) -> Space {
+        let side = |(name, _)| spawner.hole.get(name).map_or([f32::NEG_INFINITY, f32::INFINITY], Var::ends);
+        let misses = |(name, hole): &(String, Var)| {
+            let ([low, high], [from, to]) = (hole.ends(), spawner.vars.get(name).unwrap_or(*hole).ends());
+            high <= from || to <= low || high <= low
+        };
+        let has_hole = !spawner.hole.0.is_empty() && !spawner.hole.0.iter().any(misses);
+        let hole = has_hole.then(|| spawner.vars.ranges().map(side).collect());
+        let ranges: Bounds = spawner.vars.ranges().map(|(_, range)| range).collect();
+        Space { ranges: ranges.clone(), hole, kept: 1.0 }.within(&ranges)
+    }
+
+    /// The spawns that are in a smaller box.
+    pub fn within(&self, ranges: &[[f32; 2]]) -> Space {
+        let meets =
+            |hole: &Bounds| hole.iter().zip(ranges).all(|(hole, range)| hole[0] < range[1] && range[0] < hole[1]);
+        let mut space = Space { ranges: ranges.into(), hole: self.hole.clone().filter(meets), kept: 1.0 };
+        space.kept = space.boxes().iter().map(|bounds| space.share(bounds)).sum();
+        space
+    }
+
+    /// Closed boxes that are all of it, and overlap only on faces.
+    pub fn boxes(&self) -> Vec<Bounds> {
+        let Some(hole) = &self.hole else { return vec![self.ranges.clone()] };
+        let (mut boxes, mut rest) = (Vec::new(), self.ranges.clone());
+        for (axis, [from, to]) in hole.iter().copied().enumerate() {
+            let [low, high] = rest[axis];
+            for side in [[low, from], [to, high]].into_iter().filter(|[low, high]| low <= high) {
+                rest[axis] = side;
+                boxes.push(rest.clone());
+            }
+            rest[axis] = [low.max(from), high.min(to)];
+        }
+        boxes
+    }
+
+    /// The share of all spawns that is in a box outside the hole.
+    pub fn share(&self, bounds: &[[f32; 2]]) -> f64 {
+        let sides = bounds.iter().zip(&self.ranges).filter(|(_, whole)| whole[0] < whole[1]);
+        sides.map(|(side, whole)| width(*side) / width(*whole)).product::<f64>() / self.kept
+    }
+
+    /// The share of all spawns that is in any box.
+    pub fn share_within(&self, bounds: &[[f32; 2]]) -> f64 {
+        self.share(bounds) * self.within(bounds).kept
+    }
+
+    pub fn is_in_hole(&self, spawn: &[f32]) -> bool {
+        self.hole
+            .as_ref()
+            .is_some_and(|hole| hole.iter().zip(spawn).all(|([low, high], value)| low < value && value < high))
+    }
+
+    /// The box that holds this share of the way through all spawns.
+    pub fn box_at(&self, mut share: f64) -> Bounds {
+        let mut boxes = self.boxes();
+        let last = boxes.pop().unwrap_or_else(|| self.ranges.clone());
+        let passes = |bounds: &Bounds| {
+            share -= self.share(bounds);
+            share < 0.0
+        };
+        boxes.into_iter().find(passes).unwrap_or(last)
+    }
+}

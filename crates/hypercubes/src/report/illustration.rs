@@ -1,0 +1,117 @@
+//! What a page needs to draw a report, with neither the scene nor the regions at hand.
+
+use serde::Serialize;
+
+use super::{CheckReport, Counterexample, Picture, Pixel};
+use crate::scene::{Scene, Shape};
+use crate::{Draws, Error, Simulator};
+
+/// The most points of a path, and the most ticks that it is followed for.
+const POINTS: usize = 600;
+const TICKS: u32 = 100_000;
+
+/// How many ticks are drawn of a run that fails by never ending.
+const ENDLESS_TICKS: u32 = 600;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Illustration {
+    /// The places among the axes of the one across and the one upwards.
+    axes: [Option<usize>; 2],
+    /// From the top, each as runs of pixels, such as `200y3m53n`.
+    rows: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<Sketch>,
+}
+
+/// The way of a failing body through the level, or of its first variable through time.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+struct Sketch {
+    axes: [String; 2],
+    path: Vec<[f32; 2]>,
+    colliders: Vec<Shape2d>,
+    zones: Vec<Shape2d>,
+}
+
+/// A line through points, and a radius that it is thickened by.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+struct Shape2d {
+    points: Vec<[f32; 2]>,
+    radius: f32,
+}
+
+/// `far` is a length that reaches past the edges of the drawing.
+fn outline(shape: Shape, far: f32) -> Shape2d {
+    let line = |points| Shape2d { points, radius: 0.0 };
+    match shape {
+        Shape::Floor { y } => line(vec![[-far, y], [far, y]]),
+        Shape::Wall { at, facing } => {
+            let scale = far / facing.0[0].hypot(facing.0[1]).max(1e-6);
+            line(Vec::from([scale, -scale].map(|side| [at.0[0] - side * facing.0[1], at.0[1] + side * facing.0[0]])))
+        }
+        Shape::Box { centre, size, angle } => {
+            let (sin, cos) = libm::sincosf(angle.to_radians());
+            let corners = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [1.0, 1.0]];
+            let corners = corners.map(|[x, y]| [x * size.0[0] / 2.0, y * size.0[1] / 2.0]);
+            line(corners.map(|[x, y]| [centre.0[0] + x * cos - y * sin, centre.0[1] + x * sin + y * cos]).into())
+        }
+        Shape::Circle { centre, radius } => Shape2d { points: vec![[centre.0[0], centre.0[1]]], radius },
+        Shape::Segment { from, to } => line(vec![[from.0[0], from.0[1]], [to.0[0], to.0[1]]]),
+    }
+}
+
+fn sketch(scene: &Scene, spawner: usize, failure: &Counterexample) -> Result<Option<Sketch>, Error> {
+    let mut simulator = Simulator::new(scene, spawner, None)?;
+    let position = scene.spawners[spawner].position_vars();
+    let names = match (&position[..], simulator.variables().next()) {
+        ([x, y, ..], _) => [*x, *y],
+        ([only], _) => ["t", *only],
+        (_, Some(first)) => ["t", first],
+        (_, None) => return Ok(None),
+    };
+    let (places, axes) =
+        (names.map(|name| simulator.variables().position(|known| known == name)), names.map(str::to_owned));
+    let (mut run, mut path) = (simulator.spawn(&failure.spawn, Draws::replaying(&failure.draws))?, Vec::new());
+    let last = failure.tick.unwrap_or(ENDLESS_TICKS).min(TICKS);
+    loop {
+        let seconds = (f64::from(run.tick()) * scene.timestep.seconds()) as f32;
+        let point = places.map(|place| place.and_then(|place| run.number(place)).unwrap_or(seconds));
+        let is_drawn = (last - run.tick()).is_multiple_of(1 + last / POINTS as u32) || run.tick() == 0;
+        path.extend((is_drawn && point.iter().all(|part| part.abs() < 1e30)).then_some(point));
+        if run.tick() == last || simulator.step(&mut run).is_err() {
+            break;
+        }
+    }
+    let far = 100.0 * path.as_flattened().iter().fold(1.0, |far: f32, part| far.max(part.abs()));
+    let outlines = |shapes: &mut dyn Iterator<Item = Shape>| {
+        let outlines = shapes.filter(|_| position.len() > 1).map(|shape| outline(shape, far));
+        outlines.filter(|outline| outline.points.as_flattened().iter().all(|part| part.is_finite())).collect()
+    };
+    let colliders = outlines(&mut scene.colliders.iter().map(|collider| collider.shape));
+    Ok(Some(Sketch { axes, path, colliders, zones: outlines(&mut scene.zones.iter().map(|zone| zone.shape)) }))
+}
+
+fn runs(picture: &Picture, row: usize) -> String {
+    let pixels: Vec<Pixel> = (0..Picture::SIDE).map(|column| picture.pixel(column, row)).collect();
+    let letter = |pixel| match pixel {
+        Pixel::Yes => 'y',
+        Pixel::No => 'n',
+        Pixel::Both => 'b',
+        Pixel::Maybe => 'm',
+        Pixel::Hole => 'h',
+    };
+    pixels.chunk_by(PartialEq::eq).map(|run| format!("{}{}", run.len(), letter(run[0]))).collect()
+}
+
+impl CheckReport {
+    /// Adds to its JSON a picture of its regions, and the path of its counterexample in the scene that it is from.
+    pub fn illustrate(&mut self, scene: &Scene) -> Result<(), Error> {
+        let axes = Picture::telling_axes(self);
+        let picture = Picture::new(self, axes, &[]);
+        let spawner = scene.spawners.iter().position(|spawner| spawner.name == self.spawner);
+        let failure =
+            spawner.zip(self.counterexample.as_ref()).map(|(spawner, failure)| sketch(scene, spawner, failure));
+        let rows = (0..Picture::SIDE).rev().map(|row| runs(&picture, row)).collect();
+        self.illustration = Some(Illustration { axes, rows, failure: failure.transpose()?.flatten() });
+        Ok(())
+    }
+}
