@@ -40,12 +40,6 @@ pub(crate) struct Simulated;
 #[derive(Component)]
 struct Clock(u32);
 
-fn translation(run: &Run, position: &[usize]) -> Vec3 {
-    Vec3::from_array(std::array::from_fn(|axis| {
-        position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0)
-    }))
-}
-
 /// Spawns a body with a value for each of the spawner's ranges, or with random ones.
 ///
 /// It is an error until the spawner has been compiled, a few frames after it is added.
@@ -60,12 +54,9 @@ pub fn spawn_body(
     let mut verdicts = world.get_mut::<Verdicts>(spawner).ok_or_else(not_ready)?;
     let verdicts = verdicts.bypass_change_detection();
     let compiled = verdicts.compiled.as_mut().ok_or_else(not_ready)?;
-    let values = values.map_or_else(
-        || compiled.simulator.ranges().map(|(_, [low, high])| draws.draw(low, high)).collect(),
-        <[f32]>::to_vec,
-    );
+    let values = values.map_or_else(|| compiled.simulator.random_spawn(&mut draws), <[f32]>::to_vec);
     let run = compiled.simulator.spawn(&values, draws)?;
-    let place = Transform::from_translation(translation(&run, &compiled.position));
+    let place = Transform::from_translation(compiled.simulator.place(&run).into());
     let native = prototype.zip(compiled.input.extraction.clone()).map(|native| (native, compiled.simulator.clone()));
     let body = Body { spawner, run: run.clone(), layout: verdicts.layout };
     Ok(match native {
@@ -113,9 +104,9 @@ pub(crate) fn move_bodies(
     for (entity, mut body, mut transform) in &mut bodies {
         let mut verdicts = spawners.get_mut(body.spawner).ok().filter(|verdicts| verdicts.layout == body.layout);
         let compiled = verdicts.as_mut().and_then(|verdicts| verdicts.bypass_change_detection().compiled.as_mut());
-        match compiled
-            .map(|compiled| compiled.simulator.step(&mut body.run).map(|()| translation(&body.run, &compiled.position)))
-        {
+        match compiled.map(|compiled| {
+            compiled.simulator.step(&mut body.run).map(|()| Vec3::from(compiled.simulator.place(&body.run)))
+        }) {
             Some(Ok(place)) if body.run.passes() != Some(true) => transform.translation = place,
             ended => {
                 if let Some((Err(error), mut verdicts)) = ended.zip(verdicts) {

@@ -55,7 +55,7 @@ pub fn verify_app(app: &mut App, options: &Options) -> Report {
         for verifier in compiled.iter().flat_map(|compiled| &compiled.verifiers) {
             match verifier.run(options) {
                 Ok(mut check) => {
-                    check.scene = file.map(SceneFile::name).unwrap_or_default().to_owned();
+                    file.into_iter().for_each(|file| check.locate(file));
                     report.checks.push(Extraction::annotate(level.extractions[index].as_deref(), check));
                 }
                 Err(error) => report.errors.push(locate(error)),

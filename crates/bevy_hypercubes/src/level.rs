@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use hypercubes::scene::{Collider, Scene, Shape, Spawner, Timestep, Zone};
+use hypercubes::scene::{Collider, Scene, Shape, Signal, Spawner, Timestep, Zone};
 
 use crate::native::{self, Extraction};
 use crate::placement::{centred, in_world, of_parents, placed, shift};
@@ -16,6 +16,11 @@ const EXTRACTION_INTERVAL: u32 = 8;
 #[derive(Resource, Reflect, Clone, Debug, Default, PartialEq)]
 #[reflect(Resource)]
 pub struct Definitions(pub String);
+
+/// Numbers that change with time, which every rule of the level can read.
+#[derive(Resource, Reflect, Clone, Debug, Default, PartialEq)]
+#[reflect(Resource)]
+pub struct Signals(pub Vec<Signal>);
 
 /// An entity's place in the list of its kind.
 #[derive(Component, Clone, Copy)]
@@ -166,6 +171,7 @@ pub(crate) fn write(world: &mut World, scene: &Scene, entities: &Entities, root:
     write_all(world, &scene.zones, &entities.zones, root);
     write_all(world, &scene.spawners, &entities.spawners, root);
     world.insert_resource(Definitions(scene.definitions.clone().unwrap_or_default()));
+    world.insert_resource(Signals(scene.signals.clone()));
     if let Some(mut time) = world.get_resource_mut::<Time<Fixed>>().filter(|_| !scene.timestep.duration().is_zero()) {
         time.set_timestep(scene.timestep.duration());
     }
@@ -184,6 +190,7 @@ pub(crate) fn survey(world: &mut World) {
     let entities = Entities::find(world, None);
     let mut scene = Scene::new(timestep(world, world.resource::<Level>().scene.timestep));
     scene.definitions = world.get_resource::<Definitions>().map(|text| text.0.clone()).filter(|text| !text.is_empty());
+    scene.signals = world.get_resource::<Signals>().map_or(Vec::new(), |signals| signals.0.clone());
     (scene.colliders, scene.zones) = (read_all(world, &entities.colliders), read_all(world, &entities.zones));
     scene.spawners = read_all(world, &entities.spawners);
 

@@ -55,7 +55,7 @@ pub use bodies::{Body, MoveBodies, spawn_body};
 pub use headless::{export_scene, verify_app};
 pub use hypercubes;
 use hypercubes::scene::{Collider, Spawner, Zone};
-pub use level::{Definitions, Level};
+pub use level::{Definitions, Level, Signals};
 pub use native::{AssumeHarmless, Divergence, Monitor, Prototype};
 pub use verdicts::{CheckSettings, CheckState, Verdicts};
 
@@ -92,7 +92,7 @@ impl Plugin for HypercubesPlugin {
         app.register_type::<Spawner>().register_type_data::<Spawner, ReflectComponent>();
         app.register_type::<Collider>().register_type_data::<Collider, ReflectComponent>();
         app.register_type::<Zone>().register_type_data::<Zone, ReflectComponent>();
-        app.register_type::<Definitions>().register_type::<Transform>();
+        app.register_type::<Definitions>().register_type::<Signals>().register_type::<Transform>();
         behaviours::register(app);
         native::watch_schedules(app);
         asset::register(app);

@@ -54,10 +54,12 @@ pub(crate) fn centred(mut shape: Shape) -> (Shape, Vec3) {
 pub(crate) fn shift(spawner: &mut Spawner, by: Vec3) {
     let names: Vec<String> = spawner.position_vars().into_iter().map(str::to_owned).collect();
     for (name, offset) in names.iter().zip(by.to_array()).filter(|(_, offset)| *offset != 0.0) {
-        match spawner.vars.get(name) {
-            Some(Var::Number(value)) => spawner.vars.set(name, value + offset),
-            Some(Var::Range(low, high)) => spawner.vars.set(name, low + offset..=high + offset),
-            _ => {}
+        for vars in [&mut spawner.vars, &mut spawner.hole] {
+            match vars.get(name) {
+                Some(Var::Number(value)) => vars.set(name, value + offset),
+                Some(Var::Range(low, high)) => vars.set(name, low + offset..=high + offset),
+                _ => {}
+            }
         }
     }
 }

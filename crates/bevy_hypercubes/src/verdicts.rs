@@ -136,7 +136,7 @@ impl PartialEq for Input {
     fn eq(&self, other: &Input) -> bool {
         let (a, b) = (&self.scene, &other.scene);
         (a.timestep, &a.definitions, &a.colliders, &a.zones) == (b.timestep, &b.definitions, &b.colliders, &b.zones)
-            && (self.spawner(), &self.extraction) == (other.spawner(), &other.extraction)
+            && (&a.signals, self.spawner(), &self.extraction) == (&b.signals, other.spawner(), &other.extraction)
     }
 }
 
@@ -145,8 +145,6 @@ pub(crate) struct Compiled {
     pub input: Input,
     /// It has the first check with a goal, whose bodies leave when they reach it.
     pub simulator: Simulator,
-    /// The variables that place a body.
-    pub position: Vec<usize>,
     pub verifiers: Vec<Verifier>,
 }
 
@@ -168,12 +166,7 @@ impl Input {
             Simulator::new(scene, self.index, spawner.checks.iter().position(|check| check.property.is_exit()))?;
         let verifiers =
             (0..spawner.checks.len()).map(|check| Verifier::new(scene, self.index, check)).collect::<Result<_, _>>()?;
-        let position = spawner
-            .position_vars()
-            .into_iter()
-            .filter_map(|name| simulator.variables().position(|known| known == name))
-            .collect();
-        Ok(Compiled { input: self, simulator, position, verifiers })
+        Ok(Compiled { input: self, simulator, verifiers })
     }
 }
 

@@ -37,6 +37,10 @@ impl<Input: Clone + PartialEq + Send + 'static, Output: Send + 'static> Backgrou
         }
         result
     }
+
+    pub fn is_busy(&self) -> bool {
+        self.job.is_some()
+    }
 }
 
 impl<Input, Output> Drop for Background<Input, Output> {

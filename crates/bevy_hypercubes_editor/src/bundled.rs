@@ -5,7 +5,7 @@ use hypercubes::scene::SceneFile;
 
 macro_rules! scenes {
     ($($title:literal $name:literal)*) => {
-        [$(Bundled { title: $title, name: concat!($name, ".ron"), text: include_str!(concat!("../../../scenes/", $name, ".ron")) }),*]
+        [$(Bundled { title: $title, name: concat!($name, ".ron"), text: include_str!(concat!("../", env!("BUNDLED_SCENES"), "/", $name, ".ron")) }),*]
     };
 }
 
@@ -16,7 +16,7 @@ pub(crate) struct Bundled {
     text: &'static str,
 }
 
-pub(crate) const SCENES: [Bundled; 7] = scenes! {
+pub(crate) const SCENES: [Bundled; 11] = scenes! {
     "Bouncing ball" "bouncing_ball"
     "Cannon and basket" "cannon"
     "Platforms over a pit" "platforms"
@@ -24,6 +24,10 @@ pub(crate) const SCENES: [Bundled; 7] = scenes! {
     "Gravity well" "gravity_well"
     "Homing mine" "homing_mine"
     "Throw in 3D" "throw_3d"
+    "Lob in the wind" "wind"
+    "Moving platform" "moving_platform"
+    "Ring of chasers" "ring_spawn"
+    "Camera, for ever" "camera"
 };
 
 impl Bundled {

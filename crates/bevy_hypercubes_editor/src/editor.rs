@@ -14,7 +14,7 @@ use crate::background::Same;
 use crate::document::Document;
 use crate::files::Files;
 use crate::ghost::Ghost;
-use crate::level::LevelView;
+use crate::level::{LevelView, Overlays};
 use crate::results::Results;
 use crate::sync::Link;
 use crate::{inspector, palette};
@@ -167,7 +167,7 @@ impl Editor {
         {
             *ghost = None;
         }
-        level.show(ui, world, scene, *selection, ghost, self.is_standalone);
+        level.show(ui, world, scene, *selection, Overlays { ghost, corridor: results.corridor() }, self.is_standalone);
         if *selection != before {
             (*results, *ghost) = (Results::default(), None);
         }

@@ -3,7 +3,7 @@
 use bevy::math::Vec3;
 use bevy_egui::egui::{self, RichText, Ui};
 use hypercubes::scene::{Scene, Span, Var};
-use hypercubes::{Cancel, Draws, Error, Simulator, Verdict};
+use hypercubes::{Cancel, Counterexample, Draws, Error, Simulator, Verdict};
 
 use crate::background::{Background, Same};
 use crate::editor::{Selection, Status};
@@ -20,6 +20,8 @@ pub(crate) struct Script {
     /// With the wrong number of values, the middle of the ranges is played.
     pub spawn: Vec<f32>,
     pub draws: Vec<f32>,
+    /// A tick that it is played up to, also if the check has no end.
+    pub until: u32,
 }
 
 #[derive(Default)]
@@ -34,7 +36,7 @@ pub(crate) struct Flight {
     seconds_per_tick: f64,
 }
 
-pub(crate) fn fly(Script { scene, selection, spawn, draws }: Script, cancel: &Cancel) -> Result<Flight, Error> {
+pub(crate) fn fly(Script { scene, selection, spawn, draws, until }: Script, cancel: &Cancel) -> Result<Flight, Error> {
     let scene = &*scene.0;
     let spawner = &scene.spawners[selection.spawner];
     let check = spawner.checks.get(selection.check);
@@ -42,7 +44,7 @@ pub(crate) fn fly(Script { scene, selection, spawn, draws }: Script, cancel: &Ca
     let ticks = check
         .and_then(|check| check.property.span().ticks(scene.timestep))
         .or(Span::Seconds(10.0).ticks(scene.timestep));
-    let middle: Vec<f32> = simulator.ranges().map(|(_, [low, high])| low.midpoint(high)).collect();
+    let middle: Vec<f32> = simulator.usual_spawn();
     let mut run =
         simulator.spawn(if spawn.len() == middle.len() { &spawn } else { &middle }, Draws::replaying(&draws))?;
     let mut flight = Flight {
@@ -50,17 +52,15 @@ pub(crate) fn fly(Script { scene, selection, spawn, draws }: Script, cancel: &Ca
         seconds_per_tick: scene.timestep.seconds(),
         ..Flight::default()
     };
-    let position: Vec<usize> = spawner
-        .position_vars()
-        .into_iter()
-        .filter_map(|name| flight.names.iter().position(|known| known == name))
-        .collect();
+    let has_position = !spawner.position_vars().is_empty();
     loop {
-        let part = |axis: usize| position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0);
-        flight.places.extend((!position.is_empty()).then(|| Vec3::new(part(0), part(1), part(2))));
+        flight.places.extend(has_position.then(|| Vec3::from(simulator.place(&run))));
         flight.states.push(run.values().collect());
         flight.passes = run.passes();
-        if flight.passes.is_some() || run.tick() >= ticks.unwrap_or(0).min(TICK_LIMIT) || cancel.is_cancelled() {
+        if flight.passes.is_some()
+            || run.tick() >= ticks.unwrap_or(0).max(until).min(TICK_LIMIT)
+            || cancel.is_cancelled()
+        {
             return Ok(flight);
         }
         if let Err(fault) = simulator.step(&mut run) {
@@ -72,6 +72,7 @@ pub(crate) fn fly(Script { scene, selection, spawn, draws }: Script, cancel: &Ca
 pub(crate) struct Ghost {
     pub spawn: Vec<f32>,
     draws: Vec<f32>,
+    until: u32,
     pilot: Background<Script, Flight>,
     pub flight: Flight,
     /// The tick that is shown. Between ticks it is not whole.
@@ -80,8 +81,20 @@ pub(crate) struct Ghost {
 }
 
 impl Ghost {
-    pub fn new(spawn: Vec<f32>, draws: Vec<f32>) -> Ghost {
-        Ghost { spawn, draws, pilot: Background::default(), flight: Flight::default(), tick: 0.0, is_playing: true }
+    pub fn new(spawn: Vec<f32>) -> Ghost {
+        Ghost {
+            spawn,
+            draws: Vec::new(),
+            until: 0,
+            pilot: Background::default(),
+            flight: Flight::default(),
+            tick: 0.0,
+            is_playing: true,
+        }
+    }
+
+    pub fn of(failure: &Counterexample) -> Ghost {
+        Ghost { draws: failure.draws.clone(), until: failure.tick.unwrap_or(0), ..Ghost::new(failure.spawn.clone()) }
     }
 
     pub fn tick(&self) -> usize {
@@ -112,6 +125,7 @@ impl Ghost {
             selection: Selection { spawner, ..selection },
             spawn: self.spawn.clone(),
             draws: self.draws.clone(),
+            until: self.until,
         };
         if let Some(flight) = self.pilot.update(&script, fly) {
             self.flight = flight.unwrap_or_else(|fault| Flight { fault: Some(fault), ..Flight::default() });

@@ -14,6 +14,7 @@ pub(crate) const GRID: Color32 = Color32::from_rgb(32, 37, 46);
 pub(crate) const SOLID: Color32 = Color32::from_rgb(128, 138, 155);
 pub(crate) const ZONE: Color32 = Color32::from_rgb(110, 205, 165);
 pub(crate) const SPAWN: Color32 = Color32::from_rgb(240, 228, 110);
+pub(crate) const CORRIDOR: Color32 = Color32::from_rgb(190, 160, 245);
 pub(crate) const ERROR: Color32 = Color32::from_rgb(255, 130, 120);
 pub(crate) const BUTTON: Color32 = Color32::from_rgb(24, 104, 176);
 

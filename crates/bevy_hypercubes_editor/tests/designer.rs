@@ -201,6 +201,47 @@ fn a_mistake_in_a_rule_is_shown_beside_it() {
 }
 
 #[test]
+fn a_proof_for_all_time_shows_its_invariant() {
+    let mut desk = Desk::with_file(include_str!("../../../scenes/camera.ron"));
+    desk.click("Verify for all time");
+    desk.wait_for("player.x - camera.x stays within");
+}
+
+#[test]
+fn without_its_hole_a_ring_has_a_normalize_that_fails() {
+    let ring = include_str!("../../../scenes/ring_spawn.ron");
+    let mut desk = Desk::with_file(&ring.replace("(name: \"gives", "// "));
+    desk.click("Verify for T seconds");
+    desk.wait_for("normalize is safe");
+    desk.click("Leave a hole");
+    desk.wait_for("normalize can fail");
+    desk.click("Leave a hole");
+    desk.wait_until(|desk| desk.scene().spawners[0].hole.0.len() == 2);
+}
+
+#[test]
+fn a_signal_is_edited_and_saved_and_has_an_envelope() {
+    let platform = include_str!("../../../scenes/moving_platform.ron");
+    let mut desk = Desk::with_file(platform);
+    desk.click(VERIFY);
+    desk.wait_for("Envelope");
+    desk.click("Envelope");
+    desk.wait_for("No run takes pos.x outside these bounds");
+    ["Variables", "Behaviours"].into_iter().for_each(|section| desk.click(section));
+    desk.set("give or take", "0.5");
+    desk.press(Modifiers::COMMAND, Key::S);
+    assert_eq!(read(&desk.path), platform.replace("0.02", "0.5"));
+}
+
+#[test]
+fn a_file_opens_however_it_was_saved() {
+    let mut desk = Desk::with_file(BALL);
+    let text = format!("\u{feff}{}", BALL.replace("\"k\": 0.8", "\"k\": 1,\t\"ß\": 2").replace('\n', "\r\n"));
+    std::fs::write(&desk.path, text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    desk.wait_until(|desk| desk.var("ß") == Some(Var::Number(2.0)));
+}
+
+#[test]
 fn from_an_empty_level_to_a_saved_proof() {
     let mut desk = Desk::with_file(BALL);
     desk.press(Modifiers::COMMAND, Key::N);

@@ -82,6 +82,8 @@ pub struct Simulator {
     motion: Arc<Model>,
     /// The same, with the tests of a check.
     checked: Option<Arc<Model>>,
+    /// The variables that place a body.
+    position: Vec<usize>,
     machine: Machine,
     scratch: Vec<Scalar>,
 }
@@ -91,7 +93,14 @@ impl Simulator {
     pub fn new(scene: &Scene, spawner: usize, check: Option<usize>) -> Result<Simulator, Error> {
         let model = |check| Model::new(scene, spawner, check, Scope::Whole).map(Arc::new);
         let checked = check.map(|check| model(Some(check))).transpose()?;
-        Ok(Simulator { motion: model(None)?, checked, machine: Machine::default(), scratch: Vec::new() })
+        let motion = model(None)?;
+        Ok(Simulator {
+            position: motion.position(&scene.spawners[spawner]),
+            motion,
+            checked,
+            machine: Machine::default(),
+            scratch: Vec::new(),
+        })
     }
 
     /// The names of a body's variables.
@@ -115,6 +124,11 @@ impl Simulator {
         let middle = |bounds: &[[f32; 2]]| bounds.iter().map(|[low, high]| low.midpoint(*high)).collect();
         let (space, spawn): (_, Vec<f32>) = (&self.motion.space, middle(&self.motion.space.ranges));
         if space.is_in_hole(&spawn) { middle(&space.box_at(0.0)) } else { spawn }
+    }
+
+    /// Where a body is in the world. A part that its spawner's position lacks is zero.
+    pub fn place(&self, run: &Run) -> [f32; 3] {
+        std::array::from_fn(|axis| self.position.get(axis).and_then(|variable| run.number(*variable)).unwrap_or(0.0))
     }
 
     /// Whether the rules call `sin` or one of its kin, whose last digits may differ between builds.

@@ -31,10 +31,19 @@ fn encodings_and_line_ends_change_nothing() {
 }
 
 #[test]
+fn tabs_and_names_in_any_script_change_nothing() {
+    let shares = |text: &str| {
+        compiled(text.as_bytes()).unwrap()[0].run(&common::budget(50)).map(|report| [report.yes, report.no])
+    };
+    assert_eq!(shares(&BALL.replace("    ", "\t").replace("vx", "速さ").replace("px", "место")), shares(BALL));
+}
+
+#[test]
 fn a_mistake_gets_its_place_its_cause_and_a_hint() {
     let mistakes = [
         ("version: 1", "version: 2", "2", "newer"),
         ("timestep", "timestop", "timestop", "did you mean `timestep`"),
+        ("version: 1", "version: 1, version: 1", "version", "twice"),
         ("Seconds(0.05)", "Hz(0)", "Hz(0)", "above zero"),
         ("(0.0, 60.0)", "(60.0, 0.0)", "(60.0, 0.0)", "write `(0.0, 60.0)`"),
         ("(0.0, 60.0)", "(0.0, inf)", "(0.0, inf)", "finite"),

@@ -21,7 +21,7 @@ fn every_bundled_scene_agrees_with_plays() {
         .into_iter()
         .flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let paths: Vec<_> = paths.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
-    assert!(paths.len() >= 19);
+    assert!(paths.len() >= 24);
     for path in paths {
         let scene = SceneFile::open(&path).unwrap().scene().clone();
         assert_agrees_with_plays(&scene, [0, 0], &verify(&scene, &budget(1200)).unwrap(), 600);

@@ -53,6 +53,29 @@ fn a_file_becomes_entities_that_survive_a_reload() {
 }
 
 #[test]
+fn signals_and_holes_load_however_the_file_was_saved() {
+    for text in [include_str!("../../../../scenes/wind.ron"), include_str!("../../../../scenes/ring_spawn.ron")] {
+        let bytes: Vec<u8> =
+            format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let (mut app, _folder, _) = loading(&[("level.ron", &bytes)]);
+        assert_eq!(verify(&mut app).exit_code(), 0);
+        assert_eq!(app.world().resource::<Level>().scene(), &parsed(text));
+    }
+}
+
+#[test]
+fn a_hole_moves_with_its_spawner_and_no_body_spawns_in_it() {
+    let mut app = app(HypercubesPlugin);
+    let mut spawner = Spawner::new("ring").with_var("pos.x", -2.0..=2.0).with_var("pos.y", 0.0);
+    spawner.hole.set("pos.x", -1.5..=1.5);
+    spawner.interval = Some(Span::Ticks(1));
+    app.world_mut().spawn((spawner, Transform::from_xyz(10.0, 0.0, 0.0)));
+    update_until(&mut app, |world| world.iter_entities().filter(|entity| entity.contains::<Body>()).count() > 40);
+    let mut bodies = app.world_mut().query_filtered::<&Transform, With<Body>>();
+    assert!(bodies.iter(app.world()).all(|place| (1.5..=2.0).contains(&(place.translation.x - 10.0).abs())));
+}
+
+#[test]
 fn a_rule_comes_from_a_file_under_assets() {
     let level = PLATFORMS.replace("Gravity(9.8), Move, Bounce(radius: 0.3)", "RuleFile(\"glide.rule\")");
     let (mut app, _folder, _) =

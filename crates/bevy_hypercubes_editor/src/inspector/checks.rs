@@ -43,10 +43,10 @@ pub(crate) fn check_menu(ui: &mut Ui, scene: &mut Scene, selection: &mut Selecti
 fn property(ui: &mut Ui, property: &mut Property, zones: &[Zone], status: &Status) {
     let (lead, may_be_endless) = match property {
         Property::At { .. } => ("True after", false),
-        Property::Reach { .. } => ("Comes true within", false),
+        Property::Reach { .. } => ("Comes true within", true),
         Property::Always { .. } => ("Stays true for", true),
         Property::NeverNan { .. } => ("No NaN for", true),
-        _ => ("Exits within", false),
+        _ => ("Exits within", true),
     };
     ui.horizontal(|ui| (ui.label(lead), fields::span(ui, property.span_mut(), may_be_endless)));
     match property {

@@ -5,6 +5,7 @@ mod checks;
 mod fields;
 mod rule;
 mod shapes;
+mod signals;
 mod vars;
 
 use bevy_egui::egui::{self, Ui};
@@ -59,6 +60,7 @@ fn spawning(ui: &mut Ui, spawner: &mut Spawner, status: &Status) {
             spawner.vars.set(name, spawner.vars.get(name).unwrap_or(range.into()));
         }
     }
+    vars::hole(ui, spawner);
     fields::optional(ui, "Rule at spawn", &mut spawner.on_spawn, String::new);
     spawner.on_spawn.iter_mut().for_each(|text| rule::editor(ui, text, status));
 }
@@ -80,7 +82,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, st
     if selection.spawner < scene.spawners.len() {
         let spawner = &mut scene.spawners[selection.spawner];
         section(ui, "Variables", true, |ui| vars::show(ui, &mut spawner.vars));
-        section(ui, "Spawning", false, |ui| spawning(ui, spawner, status));
+        section(ui, "Spawning", !spawner.hole.0.is_empty(), |ui| spawning(ui, spawner, status));
         section(ui, "Behaviours", true, |ui| match status.is_native {
             true => _ = ui.add(egui::Label::new("The game's own systems move these bodies.").wrap()),
             false => behaviours::show(ui, &mut spawner.behaviours, status),
@@ -89,5 +91,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, st
     }
     section(ui, "Colliders", scene.colliders.len() < 12, |ui| shapes::colliders(ui, &mut scene.colliders));
     section(ui, "Zones", true, |ui| shapes::zones(ui, &mut scene.zones));
+    section(ui, "Signals", !scene.signals.is_empty(), |ui| signals::show(ui, &mut scene.signals, status));
     section(ui, "Scene", false, |ui| timing(ui, scene, status));
 }

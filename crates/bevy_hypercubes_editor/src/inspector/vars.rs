@@ -1,9 +1,48 @@
 //! A spawner's variables.
 
 use bevy_egui::egui::{self, Ui};
-use hypercubes::scene::{Var, Vars};
+use hypercubes::scene::{Spawner, Var, Vars};
 
 use super::fields::{self, drag};
+
+/// One end pushes the other, so a range is never reversed.
+fn range(ui: &mut Ui, name: &str, low: &mut f32, high: &mut f32) {
+    if drag(ui, &format!("least {name}"), low).changed() {
+        *high = high.max(*low);
+    }
+    if drag(ui, &format!("greatest {name}"), high).changed() {
+        *low = low.min(*high);
+    }
+}
+
+/// The middle third of the spawn area, or of every range if the body always starts in one place.
+fn new_hole(spawner: &Spawner) -> Vars {
+    let (position, ranges) = (spawner.position_vars(), || spawner.vars.ranges().filter(|(_, [low, high])| low < high));
+    let has_area = ranges().any(|(name, _)| position.contains(&name));
+    let third = |(name, [low, high]): (&str, [f32; 2])| {
+        (name.to_owned(), Var::Range(low + (high - low) / 3.0, high - (high - low) / 3.0))
+    };
+    Vars(ranges().filter(|(name, _)| !has_area || position.contains(name)).map(third).collect())
+}
+
+pub(super) fn hole(ui: &mut Ui, spawner: &mut Spawner) {
+    let mut has_hole = !spawner.hole.0.is_empty();
+    if ui
+        .checkbox(&mut has_hole, "Leave a hole")
+        .on_hover_text("No body spawns inside it, as near the player")
+        .changed()
+    {
+        spawner.hole = if has_hole { new_hole(spawner) } else { Vars::default() };
+    }
+    fields::list(ui, &mut spawner.hole.0, |ui, _, (name, var)| {
+        fields::row(ui, "Remove this side of the hole", |ui| {
+            ui.label(name.as_str());
+            if let Var::Range(low, high) = var {
+                range(ui, &format!("{name} of the hole"), low, high);
+            }
+        })
+    });
+}
 
 fn value(ui: &mut Ui, name: &str, var: &mut Var) {
     let mut is_range = matches!(var, Var::Range(..));
@@ -16,15 +55,7 @@ fn value(ui: &mut Ui, name: &str, var: &mut Var) {
     }
     match var {
         Var::Number(number) => _ = drag(ui, name, number),
-        Var::Range(low, high) => {
-            // One end pushes the other, so a range is never reversed.
-            if drag(ui, &format!("least {name}"), low).changed() {
-                *high = high.max(*low);
-            }
-            if drag(ui, &format!("greatest {name}"), high).changed() {
-                *low = low.min(*high);
-            }
-        }
+        Var::Range(low, high) => range(ui, name, low, high),
         Var::Bool(flag) => _ = ui.checkbox(flag, ""),
         Var::Int(whole) => _ = ui.add(egui::DragValue::new(whole)),
         _ => {}

@@ -134,6 +134,20 @@ impl Canvas<'_> {
         }
     }
 
+    /// Rectangles, each a range of x and a range of y, with no seams between them.
+    pub fn tiles(&self, tiles: &[[[f32; 2]; 2]], colour: Color32) {
+        let mut mesh = egui::Mesh::default();
+        for [[left, right], [bottom, top]] in tiles.iter().copied() {
+            let corners = [[left, bottom], [right, bottom], [left, top], [right, top]];
+            if let [Some(a), Some(b), Some(c), Some(d)] = corners.map(|[x, y]| self.screen(Vec3::new(x, y, 0.0))) {
+                let first = mesh.vertices.len() as u32;
+                [a, b, c, d].into_iter().for_each(|corner| mesh.colored_vertex(corner, colour));
+                [first, first + 1].into_iter().for_each(|first| mesh.add_triangle(first, first + 1, first + 2));
+            }
+        }
+        self.painter.add(mesh);
+    }
+
     /// A disc that is never too small to see.
     pub fn disc(&self, centre: Vec3, radius: f32, fill: Color32, stroke: Stroke) {
         if let Some(pixel) = self.screen(centre) {

@@ -27,6 +27,12 @@ pub(crate) struct LevelView {
     areas: Vec<SpawnArea>,
 }
 
+/// What the other panels have drawn over the level.
+pub(crate) struct Overlays<'a> {
+    pub ghost: &'a mut Option<Ghost>,
+    pub corridor: &'a [[[f32; 2]; 2]],
+}
+
 fn body_radius(scene: &Scene, spawner: usize) -> f32 {
     let mut behaviours = scene.spawners.get(spawner).into_iter().flat_map(|spawner| &spawner.behaviours);
     behaviours
@@ -41,7 +47,7 @@ impl LevelView {
         world: &mut World,
         scene: &mut Scene,
         selection: Selection,
-        ghost: &mut Option<Ghost>,
+        Overlays { ghost, corridor }: Overlays,
         is_standalone: bool,
     ) {
         let area = ui.available_rect_before_wrap();
@@ -56,6 +62,7 @@ impl LevelView {
         };
         let canvas = Canvas { painter: ui.painter_at(area), ui, lens, area };
         canvas.backdrop();
+        canvas.tiles(corridor, palette::CORRIDOR.gamma_multiply(0.22));
 
         scene.zones.iter().for_each(|zone| shapes::draw_zone(&canvas, zone));
         scene.colliders.iter().for_each(|collider| shapes::draw(&canvas, collider.shape, palette::SOLID, 0.35));
@@ -65,7 +72,7 @@ impl LevelView {
             let status =
                 Status::of(world, if is_selected { selection } else { Selection { spawner: index, check: 0 } });
             if let Some(spawn) = area.draw(&canvas, spawner, &status, is_selected) {
-                *ghost = Some(Ghost::new(spawn, Vec::new()));
+                *ghost = Some(Ghost::new(spawn));
             }
         }
         for (body, place) in world.query::<(&Body, &Transform)>().iter(world) {
@@ -129,6 +136,7 @@ impl LevelView {
                 selection: Selection { spawner, ..selection },
                 spawn: Vec::new(),
                 draws: Vec::new(),
+                until: 0,
             };
             if let Some(flight) = self.scout.update(&script, fly) {
                 (self.frame, self.has_scouted) = (Some(fit(&flight.unwrap_or_default().places)), true);

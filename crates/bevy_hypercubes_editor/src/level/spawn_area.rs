@@ -2,12 +2,12 @@
 
 use bevy::prelude::{Vec2, Vec3};
 use bevy_egui::egui::{self, Color32, Id, Mesh, Pos2, Sense, Stroke, epaint::Vertex};
-use hypercubes::scene::{Behaviour, Spawner, Var};
+use hypercubes::scene::{Behaviour, Spawner, Var, Vars};
 
 use super::canvas::{Canvas, rounded};
 use crate::editor::Status;
 use crate::palette;
-use crate::picture::{Picture, View};
+use crate::picture::{Painting, View};
 
 /// The radii in pixels of a fan's least and greatest speed.
 const FAN: [f32; 2] = [34.0, 130.0];
@@ -28,6 +28,13 @@ pub(super) fn corners(spawner: &Spawner) -> Vec<Vec3> {
     if names.is_empty() { Vec::new() } else { vec![corner(0), corner(1)] }
 }
 
+/// The low and the high corner of a hole in the spawn area.
+fn hole_corners(spawner: &Spawner, z: f32) -> Option<[Vec3; 2]> {
+    let [x, y, ..] = spawner.position_vars()[..] else { return None };
+    let [x, y] = [spawner.hole.get(x)?.ends(), spawner.hole.get(y)?.ends()];
+    Some([0, 1].map(|end| Vec3::new(x[end], y[end], z)))
+}
+
 /// A surface in the world with two of the spawner's variables along it.
 struct Sheet<'a> {
     names: [Option<&'a str>; 2],
@@ -41,7 +48,7 @@ struct Sheet<'a> {
 
 impl Sheet<'_> {
     /// Returns the spawn that is clicked.
-    fn draw(&self, canvas: &Canvas, picture: &mut Picture, status: &Status, is_selected: bool) -> Option<Vec<f32>> {
+    fn draw(&self, canvas: &Canvas, picture: &mut Painting, status: &Status, is_selected: bool) -> Option<Vec<f32>> {
         let steps = || (0..=self.pieces).map(|step| step as f32 / self.pieces as f32);
         let edge = steps().map(|step| [step, 0.0]).chain(steps().rev().map(|step| [step, 1.0])).chain([[0.0; 2]]);
         let edge: Vec<Vec3> = edge.map(self.place).collect();
@@ -70,8 +77,7 @@ impl Sheet<'_> {
         let shares = Some((self.shares)(canvas.world(pointer, edge[0].z)?))
             .filter(|shares| shares.iter().all(|share| (0.0..=1.0).contains(share)))?;
         let response = canvas.ui.interact(bounds, Id::new(("sheet", self.names)), Sense::click());
-        let response =
-            response.on_hover_text_at_pointer(format!("{}\nClick to play it", picture.seen(shares)?.words()));
+        let response = response.on_hover_text_at_pointer(format!("{}\nClick to play it", picture.words(shares)?));
         response.clicked().then(|| view.spawn(&report.0, shares))
     }
 }
@@ -107,7 +113,7 @@ impl Fan {
 
 #[derive(Default)]
 pub(super) struct SpawnArea {
-    pictures: [Picture; 2],
+    pictures: [Painting; 2],
     /// The speeds that the fan's radii stand for. They are kept during a drag, so that the handle follows the pointer.
     speed_scale: [f32; 2],
 }
@@ -137,6 +143,10 @@ impl SpawnArea {
             pieces: 1,
         };
         let mut clicked = area.draw(canvas, &mut self.pictures[0], status, is_selected);
+        if let Some([low, high]) = hole_corners(spawner, middle.z) {
+            let edge = [low, low.with_x(high.x), high, low.with_y(high.y), low];
+            canvas.line(&edge, Stroke::new(1.0, palette::SPAWN.gamma_multiply(0.7)));
+        }
         if let Some((fan, launch)) = self.fan(canvas, spawner, middle).zip(spawner.launch.as_ref()) {
             let names = [Some(launch.angle.as_str()), Some(launch.speed.as_str())];
             let sheet =
@@ -170,9 +180,9 @@ impl SpawnArea {
                     FAN[0]..=FAN[1],
                     self.speed_scale[0]..=self.speed_scale[1],
                 );
-                set_end(spawner, &launch.angle, end, fan.angle(moved, fan.angles[end]).round());
+                set_end(&mut spawner.vars, &launch.angle, end, fan.angle(moved, fan.angles[end]).round());
                 set_end(
-                    spawner,
+                    &mut spawner.vars,
                     &launch.speed,
                     end,
                     rounded(speed.max(fan.speeds[0].min(0.0)), (self.speed_scale[1] - self.speed_scale[0]) / 30.0),
@@ -185,31 +195,33 @@ impl SpawnArea {
             let moved = (low.truncate() != high.truncate()).then(|| handle(meaning, corner.with_z(middle.z))).flatten();
             for (name, value) in moved.iter().flat_map(|moved| names.iter().zip([moved.x, moved.y])) {
                 if matches!(spawner.vars.get(name), Some(Var::Range(..))) {
-                    set_end(spawner, name, end, value);
+                    set_end(&mut spawner.vars, name, end, value);
                 }
+            }
+        }
+        for (end, corner) in hole_corners(spawner, middle.z).into_iter().flatten().enumerate() {
+            let moved = handle(["Low corner of the hole", "High corner of the hole"][end], corner);
+            for (name, value) in moved.iter().flat_map(|moved| names.iter().zip([moved.x, moved.y])) {
+                set_end(&mut spawner.hole, name, end, value);
             }
         }
         let shift = handle("Move the spawn area", middle).map(|moved| (moved - middle).truncate().to_array());
         for (name, shift) in names.iter().zip(shift.into_iter().flatten()) {
-            let [low, high] = ends(spawner, name).map(|end| rounded(end + shift, canvas.pixel(middle)));
-            spawner.vars.set(
-                name,
-                if matches!(spawner.vars.get(name), Some(Var::Range(..))) {
-                    Var::Range(low, high)
-                } else {
-                    Var::Number(low)
-                },
-            );
+            for vars in [&mut spawner.vars, &mut spawner.hole] {
+                let Some(var) = vars.get(name) else { continue };
+                let [low, high] = var.ends().map(|end| rounded(end + shift, canvas.pixel(middle)));
+                vars.set(name, if matches!(var, Var::Range(..)) { Var::Range(low, high) } else { Var::Number(low) });
+            }
         }
     }
 }
 
 /// Moves one end of a range, but not past the other. A number is just set.
-fn set_end(spawner: &mut Spawner, name: &str, end: usize, value: f32) {
-    match spawner.vars.get(name) {
-        Some(Var::Range(_, high)) if end == 0 => spawner.vars.set(name, value.min(high)..=high),
-        Some(Var::Range(low, _)) => spawner.vars.set(name, low..=value.max(low)),
-        Some(Var::Number(_)) => spawner.vars.set(name, value),
+fn set_end(vars: &mut Vars, name: &str, end: usize, value: f32) {
+    match vars.get(name) {
+        Some(Var::Range(_, high)) if end == 0 => vars.set(name, value.min(high)..=high),
+        Some(Var::Range(low, _)) => vars.set(name, low..=value.max(low)),
+        Some(Var::Number(_)) => vars.set(name, value),
         _ => {}
     }
 }

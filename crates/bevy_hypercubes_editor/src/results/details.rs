@@ -1,12 +1,36 @@
-//! The report's remarks, and the decided share over time.
+//! The report's invariants, hazards and remarks, and the decided share over time.
 
 use bevy_egui::egui::{self, Ui};
 use egui_plot::{Line, Plot};
-use hypercubes::CheckReport;
+use hypercubes::{CheckReport, Safety};
 
 use super::plot::round_marks;
 use crate::background::{Background, Same};
+use crate::ghost::Ghost;
 use crate::palette;
+
+/// The most invariants, and the most hazards, that are shown above the plot. The remarks have them all.
+const SHOWN: usize = 4;
+
+/// What a proof for all time has shown, and how safe each division is.
+pub(super) fn findings(ui: &mut Ui, report: &CheckReport, ghost: &mut Option<Ghost>) {
+    report.invariants.iter().take(SHOWN).for_each(|fact| _ = ui.colored_label(palette::YES, fact));
+    let (safe, others): (Vec<_>, Vec<_>) = report.hazards.iter().partition(|hazard| hazard.safety == Safety::Safe);
+    for hazard in others.into_iter().chain(safe).take(SHOWN) {
+        ui.horizontal(|ui| {
+            let (word, colour) = match hazard.safety {
+                Safety::Safe => ("is safe", palette::YES),
+                Safety::Failing => ("can fail", palette::NO),
+                Safety::Undecided => ("is undecided", palette::MAYBE),
+            };
+            ui.colored_label(colour, format!("{} {word}", hazard.operation));
+            if let Some(failure) = hazard.counterexample.as_ref().filter(|_| ui.small_button("Show").clicked()) {
+                *ghost = Some(Ghost::of(failure));
+            }
+            ui.add(egui::Label::new(egui::RichText::new(hazard.code()).monospace()).truncate());
+        });
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Details {

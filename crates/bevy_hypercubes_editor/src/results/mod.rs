@@ -1,6 +1,7 @@
 //! The panel that runs a check and shows what it has found.
 
 mod details;
+mod envelope;
 mod plot;
 mod suggest;
 
@@ -17,9 +18,15 @@ pub(crate) struct Results {
     plot: plot::RegionPlot,
     details: details::Details,
     suggester: suggest::Suggester,
+    envelope: envelope::EnvelopeView,
 }
 
 impl Results {
+    /// Rectangles that cover the way of every body, while the envelope is shown.
+    pub fn corridor(&self) -> &[[[f32; 2]; 2]] {
+        self.envelope.corridor()
+    }
+
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -53,11 +60,16 @@ impl Results {
                 .as_ref()
                 .filter(|_| button.on_hover_text("Play a spawn that is shown to fail").clicked())
             {
-                *ghost = Some(Ghost::new(failure.spawn.clone(), failure.draws.clone()));
+                *ghost = Some(Ghost::of(failure));
             }
             self.suggester.button(ui, report);
+            let button = ui.add(egui::Button::new("Envelope").selected(self.envelope.is_open));
+            self.envelope.is_open ^=
+                button.on_hover_text("Show where bodies can be, and each variable over time").clicked();
         });
         let applied = self.suggester.show(ui, scene, *selection, status, report);
+        self.envelope.show(ui, *selection, status, ghost.as_ref());
+        details::findings(ui, report, ghost);
         self.plot.show(ui, shared, status.is_stale, ghost);
         self.details.show(ui, shared);
         request.or(applied.then_some(Request::Verify))
@@ -91,9 +103,7 @@ fn controls(
     let (timestep, mut request) = (scene.timestep, None);
     let property = scene.spawners[selection.spawner].checks.get(selection.check).map(|check| &check.property);
     let label = match property {
-        Some(Property::Always { during: Span::Forever, .. } | Property::NeverNan { during: Span::Forever }) => {
-            "Verify for all time"
-        }
+        Some(property) if property.span() == Span::Forever => "Verify for all time",
         Some(Property::Always { .. } | Property::NeverNan { .. }) => "Verify for T seconds",
         _ => "Verify exit in T seconds",
     };

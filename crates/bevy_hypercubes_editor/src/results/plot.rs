@@ -2,12 +2,12 @@
 
 use bevy_egui::egui::{self, Color32, Ui};
 use egui_plot::{GridInput, GridMark, MarkerShape, Plot, PlotImage, PlotPoint, Points};
-use hypercubes::CheckReport;
+use hypercubes::{CheckReport, Picture};
 
 use crate::background::Same;
 use crate::ghost::Ghost;
 use crate::palette;
-use crate::picture::{Picture, View};
+use crate::picture::{Painting, View};
 
 #[derive(Default)]
 pub(super) struct RegionPlot {
@@ -16,25 +16,7 @@ pub(super) struct RegionPlot {
     names: Vec<String>,
     /// Whether the axes are to stay as they are.
     is_chosen: bool,
-    picture: Picture,
-}
-
-/// The two axes that the regions are most divided along.
-fn telling_axes(report: &CheckReport) -> [Option<usize>; 2] {
-    let width = |[low, high]: [f32; 2]| f64::from(high) - f64::from(low);
-    let mut depths = vec![0.0; report.axes.len()];
-    for region in report.regions().take(2000) {
-        depths
-            .iter_mut()
-            .zip(region.bounds)
-            .zip(&report.axes)
-            .for_each(|((depth, side), axis)| *depth += (width(axis.range) / width(*side)).ln().min(9.0));
-    }
-    let mut axes: Vec<usize> = (0..depths.len()).filter(|axis| width(report.axes[*axis].range) > 0.0).collect();
-    if axes.len() > 2 {
-        axes.sort_by(|a, b| depths[*b].total_cmp(&depths[*a]));
-    }
-    [axes.first().copied(), axes.get(1).copied()]
+    picture: Painting,
 }
 
 /// A few round values along an axis, each with a label.
@@ -61,7 +43,7 @@ impl RegionPlot {
         }
         if !self.is_chosen {
             (self.view.axes, self.is_chosen) =
-                (telling_axes(report), report.stop.is_some() || report.cells_tried > 200);
+                (Picture::telling_axes(report), report.stop.is_some() || report.cells_tried > 200);
         }
         if self.view.axes[0].is_some() {
             self.choose_axes(ui);
@@ -143,17 +125,17 @@ impl RegionPlot {
             return;
         };
         let shares = [((point.x - left) / (right - left)) as f32, ((point.y - bottom) / (top - bottom)) as f32];
-        if let Some(seen) = self.picture.seen(shares).filter(|_| shares.iter().all(|share| (0.0..=1.0).contains(share)))
+        if let Some(words) =
+            self.picture.words(shares).filter(|_| shares.iter().all(|share| (0.0..=1.0).contains(share)))
         {
-            let spawn = self.view.spawn(report, shares);
-            let values: Vec<String> =
-                axes.into_iter().flatten().map(|axis| format!("{} = {:.3}", self.names[axis], spawn[axis])).collect();
+            let value = |(axis, value): (Option<usize>, f64)| Some(format!("{} = {value:.3}", self.names[axis?]));
+            let values: Vec<String> = axes.into_iter().zip([point.x, point.y]).filter_map(value).collect();
             if shown
                 .response
-                .on_hover_text_at_pointer(format!("{}\n{}\nClick to play it", values.join(", "), seen.words()))
+                .on_hover_text_at_pointer(format!("{}\n{}\nClick to play it", values.join(", "), words))
                 .clicked()
             {
-                *ghost = Some(Ghost::new(spawn, Vec::new()));
+                *ghost = Some(Ghost::new(self.view.spawn(report, shares)));
             }
         }
     }

@@ -113,9 +113,7 @@ impl Envelope {
             model.space = model.space.within(region);
         }
         model.can_rest = false;
-        let names = scene.spawners[spawner].position_vars().into_iter().take(2);
-        let position: Vec<usize> =
-            names.filter_map(|name| model.state.iter().position(|known| known.name == name)).collect();
+        let position = model.position(&scene.spawners[spawner]);
         let time = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         Ok(Envelope::sweep(
             &Workshop::new(&model, options, Deadline { time, cancelled: cancel.0.clone() }),

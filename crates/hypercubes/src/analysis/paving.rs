@@ -20,6 +20,9 @@ const MEMORY_LIMIT: usize = 120 << 20;
 /// The most invariants that are kept for later cells to enter.
 const MOST_INVARIANTS: usize = 6;
 
+/// Facts about a smaller share of the spawns are not worth a designer's time.
+const TELLING_SHARE: f64 = 0.2;
+
 struct Waiting {
     cell: Cell,
     shares: [f64; 3],
@@ -198,7 +201,7 @@ impl Paving {
     ) -> Result<(), Error> {
         if let Some(invariant) = invariant {
             let share = workshop.space.share(&cell.bounds);
-            if share > self.facts.1 {
+            if share > self.facts.1.max(TELLING_SHARE) {
                 self.facts = (invariant.facts.clone(), share);
             }
             // The first ones are from the largest cells, so it is the last place that changes hands.

@@ -231,8 +231,9 @@ impl<'a> Workshop<'a> {
                 let unkinked =
                     self.unkinked.get_or_init(|| Model { step: model.step.with_kinks_split(), ..model.clone() });
                 let level = self.options.vectors.level();
-                *invariant =
-                    meter.within(forever::work_limit(limit), |meter| forever::find(unkinked, level, cell, meter));
+                *invariant = meter.within(forever::work_limit(limit, model, cell), |meter| {
+                    forever::find(unkinked, level, cell, meter)
+                });
                 finding.cell =
                     invariant.as_ref().map(|_| cell.clone().decided(model.passes_by_default, Cell::NO_TICKS));
             }

@@ -287,7 +287,8 @@ impl Strategy {
         let is_stuck = agreed.is_some() && records.iter().all(|record| record.rate() < LEAST_RATE);
         match (method.cubes, method.is_rich) {
             (Cubes::Traced, _) if agreed.is_none() => (SAMPLING, EAGER_DEBT),
-            (Cubes::Packed | Cubes::Invariant, false) if is_stuck => (EAGER_SAMPLING + passed / 64, 3.0 * EAGER_DEBT),
+            (Cubes::Invariant, _) if is_stuck => (1, 7.0 * EAGER_DEBT),
+            (Cubes::Packed, false) if is_stuck => (EAGER_SAMPLING + passed / 64, 3.0 * EAGER_DEBT),
             (Cubes::Packed, _) | (Cubes::Boxes, false) if is_stuck => (EAGER_SAMPLING + passed / 64, EAGER_DEBT),
             (_, false) => (SAMPLING.saturating_add((sum.work / tries / (0.3 * self.play_work)) as u64), EXPLORATION),
             (_, true) => (u64::MAX, 0.0),

@@ -98,6 +98,7 @@ pub(crate) fn operands(op: Op, out: Interval, [a, b, c]: [Interval; 3]) -> [Inte
         Op::Sub if is_plain => [solve(Op::Add, real, b), solve(Op::Sub, a, real)],
         Op::Mul if is_plain => [solve(Op::Div, real, b), solve(Op::Div, real, a)],
         Op::Div if is_plain => [solve(Op::Mul, real, b), solve(Op::Div, a, real)],
+        Op::Div if out.is_finite() && b.lo == 0.0 => [any, at_least(0.0_f32.next_up())],
         Op::Min | Op::PickLess if is_plain => [at_least(out.lo); 2],
         Op::Max | Op::PickGreater if is_plain => [at_most(out.hi); 2],
         Op::Excess if is_plain && b.lo <= c.lo => {

@@ -91,6 +91,10 @@ fn enclosed(value: f32, rng: &mut Rng) -> Interval {
 pub(crate) fn arguments(op: Op, rng: &mut Rng) -> ([f32; 3], [Interval; 3]) {
     let mut values = [(); 3].map(|()| if rng.u8(..30) == 0 { f32::NAN } else { number(rng) });
     if let Op::Unit { .. } = op {
+        if rng.u8(..8) == 0 {
+            // Their squares are subnormal.
+            values = values.map(|_| (rng.f32() - 0.5) * 3e-22);
+        }
         values[1] = (values[0] * values[0] + values[2] * values[2]).sqrt();
     }
     let mut ranges = values.map(|value| enclosed(value, rng));

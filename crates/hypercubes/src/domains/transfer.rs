@@ -12,6 +12,9 @@ pub(crate) const UNIT_ERROR: f32 = 1e-6;
 /// That holds for lengths from this to its reciprocal, whose squares neither underflow nor overflow.
 pub(crate) const UNIT_LEAST: f32 = 1e-17;
 
+/// For shorter ones, a square may be rounded down by a third, and a part is at most this large.
+const UNIT_MOST: f32 = 1.25;
+
 impl Interval {
     /// An interval that holds the result of `op` for all values of the arguments.
     #[inline(always)]
@@ -79,6 +82,12 @@ fn finite_abs(a: Interval) -> Interval {
 /// `part / hypot(part, rest)` is at most 1 in size, rises with `part` and shrinks as `rest` grows.
 #[inline(always)]
 fn unit(part: Interval, length: Interval, rest: Interval, by_reciprocal: bool) -> Interval {
+    if length.lo > 0.0 && length.lo <= UNIT_LEAST && part.is_finite() && !length.nan {
+        return Interval::new(
+            if part.lo > 0.0 { 0.0 } else { -UNIT_MOST },
+            if part.hi < 0.0 { -0.0 } else { UNIT_MOST },
+        );
+    }
     let quotient = if by_reciprocal {
         let reciprocal = arithmetic(Op::Div, Interval::TRUE, length);
         arithmetic(Op::Mul, part, reciprocal)

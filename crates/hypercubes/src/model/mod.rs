@@ -134,6 +134,12 @@ impl Model {
         model
     }
 
+    /// The places in a whole model's state of the variables that place a body.
+    pub fn position(&self, spawner: &Spawner) -> Vec<usize> {
+        let place = |name: &str| self.state.iter().position(|variable| variable.name == name);
+        spawner.position_vars().into_iter().filter_map(place).collect()
+    }
+
     /// The program that leads to the state with this number.
     pub fn program(&self, state: u32) -> &Program {
         match &self.last {

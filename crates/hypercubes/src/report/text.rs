@@ -5,7 +5,7 @@ use std::fmt;
 use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Stop, Verdict};
 use crate::error::printable;
 use crate::ir::Operation;
-use crate::scene::Property;
+use crate::scene::{Property, Span};
 
 /// The most safe operations that get a line each.
 const LISTED_SAFE: usize = 12;
@@ -22,6 +22,16 @@ impl fmt::Display for Outcome {
             Outcome::Proved => "proved",
             Outcome::Refuted => "refuted",
             Outcome::Unknown => "unknown",
+        })
+    }
+}
+
+impl fmt::Display for Operation {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(match self {
+            Operation::Division => "division",
+            Operation::Normalize => "normalize",
+            Operation::Sqrt => "sqrt",
         })
     }
 }
@@ -91,10 +101,10 @@ impl CheckReport {
 
     /// One of its hazards in a line, such as "level.ron:12:30: the division in `x /= y;` is safe".
     pub(super) fn describe(&self, hazard: &Hazard) -> String {
-        let (operation, mishap) = match hazard.operation {
-            Operation::Division => ("division", "is by zero"),
-            Operation::Normalize => ("normalize", "meets a vector of no length"),
-            Operation::Sqrt => ("sqrt", "meets a number below zero"),
+        let mishap = match hazard.operation {
+            Operation::Division => "is by zero",
+            Operation::Normalize => "meets a vector of no length",
+            Operation::Sqrt => "meets a number below zero",
         };
         let finding = match (hazard.safety, hazard.counterexample.as_ref().map(|failure| self.run(failure))) {
             (_, Some((spawn, when))) => format!("{mishap} for {spawn}{when}"),
@@ -105,7 +115,7 @@ impl CheckReport {
             (Some(file), line, column) => format!("{file}:{line}:{column}: "),
             (None, ..) => String::new(),
         };
-        printable(&format!("{place}the {operation} in `{}` {finding}", hazard.code()))
+        printable(&format!("{place}the {} in `{}` {finding}", hazard.operation, hazard.code()))
     }
 
     /// What else there is to say, a line each: borders, times, a failure, invariants, hazards, the undecided part and assumptions.
@@ -141,6 +151,9 @@ impl CheckReport {
                 (_, Some(Stop::MemoryLimit)) => "is left as the regions reached their memory limit",
                 (_, Some(Stop::Cancelled)) => "is left as the check was cancelled",
                 (_, Some(Stop::Finished)) => "is left at the minimal width",
+                _ if self.check.property.span() == Span::Forever => {
+                    "is left as no proof for all time was found in time"
+                }
                 _ => "is left as time ran out",
             };
             let estimate = format!("{:.0}% of {} samples from it passed", doubt.estimated_yes * 100.0, doubt.samples);

@@ -8,6 +8,7 @@ use crate::analysis::AFTER_ALL_TICKS;
 use crate::analysis::flow::Flow;
 use crate::domains::{Interval, Lockstep, Zonotope};
 use crate::executors::Meter;
+use crate::ir::Op;
 use crate::model::Model;
 
 /// How often pieces are narrowed in search of a proof, and in all.
@@ -33,11 +34,17 @@ pub(super) struct Search<'a> {
     model: &'a Model,
     pub flow: Flow<'a>,
     endings: Endings,
+    draws: usize,
 }
 
 impl<'a> Search<'a> {
     pub fn new(model: &'a Model, flow: Flow<'a>) -> Search<'a> {
-        Search { model, flow, endings: Endings::default() }
+        Search {
+            model,
+            flow,
+            endings: Endings::default(),
+            draws: model.step.insts().filter(|inst| inst.op == Op::Random).count(),
+        }
     }
 
     fn step(&mut self, state: u32, tick: Interval, meter: &mut Meter) -> Option<()> {
@@ -94,7 +101,7 @@ impl<'a> Search<'a> {
     ) -> Option<Pieces> {
         let (mut open, mut growths) = (pieces.0.keys().cloned().collect::<VecDeque<_>>(), BTreeMap::<Key, i32>::new());
         while let Some(key) = open.pop_front() {
-            self.flow.start(pieces.0[&key].zonotope(&shape.basis).as_slice());
+            self.flow.start(pieces.0[&key].zonotope(&shape.basis, self.draws).as_slice());
             for turn in 1..=horizon {
                 self.step(1, tick, meter)?;
                 // With a horizon there is no narrowing, which could still rule a failure out.
@@ -164,7 +171,7 @@ impl<'a> Search<'a> {
         self.endings.otherwise = false;
         for piece in pieces.0.values() {
             meter.spend(shape.cost());
-            self.flow.start(piece.zonotope(&shape.basis).as_slice());
+            self.flow.start(piece.zonotope(&shape.basis, self.draws).as_slice());
             self.step(1, tick, meter)?;
             self.flow.cubes().iter().for_each(|cube| image.add(shape, cube, meter));
         }

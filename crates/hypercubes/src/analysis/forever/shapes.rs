@@ -10,23 +10,40 @@ use crate::ir::{Machine, Op, Scalar};
 use crate::model::Model;
 
 /// How many runs are sampled, and how many states of each.
-const RUNS: u64 = 8;
-const STATES: u32 = 128;
-
-/// The ticks that a body which swings is given to come back.
-const LONG_HORIZON: u32 = 384;
+const RUNS: usize = 8;
+const STATES: u32 = 256;
 
 /// A number with no more values than this in the plays is kept apart by them, as a flag is.
 const FEW_VALUES: usize = 4;
 
-/// The most cells in a grid.
-const MOST_CELLS: usize = 600;
+/// The most cells in a coarse and in a fine grid, and the parts of a variable in a fine one.
+const MOST_CELLS: [usize; 2] = [96, 600];
+const FINE_PARTS: u8 = 20;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// A few pieces that no tick leaves.
+    Coarse,
+    /// A few pieces that a run leaves, and comes back to.
+    Swinging,
+    /// Many pieces that no tick leaves.
+    Fine,
+}
+
+impl Kind {
+    /// The ticks that a run has to be back in the pieces.
+    pub fn horizon(self) -> u32 {
+        if self == Kind::Swinging { 384 } else { 1 }
+    }
+}
+
+type Grid = Vec<(usize, Vec<Interval>)>;
 type Sample = Vec<f32>;
 
-fn samples(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Vec<Sample> {
-    let (mut machine, mut samples) = (Machine::default(), Vec::new());
-    for run in 0..RUNS {
+/// The states of a few runs.
+fn plays(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Vec<Vec<Sample>> {
+    let (mut machine, mut plays) = (Machine::default(), vec![Vec::new(); RUNS]);
+    for (run, samples) in (0..).zip(&mut plays) {
         let mut seeded = Luck::Seeded(run);
         let mut state: Vec<Scalar> =
             cell.bounds.iter().map(|[low, high]| Scalar::Float(seeded.draw(*low, *high))).collect();
@@ -42,7 +59,7 @@ fn samples(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Ve
             samples.extend((tick >= from_state && sample.iter().all(|value| value.is_finite())).then_some(sample));
         }
     }
-    samples
+    plays
 }
 
 /// The sums of several variables that a tick compares or bends, those of the property first.
@@ -124,58 +141,92 @@ fn ranges(cuts: &[f32], is_whole: bool) -> Vec<Interval> {
     ends.map(|(low, high)| Interval::between([*low, high]).or_nan(low.is_infinite())).collect()
 }
 
-/// A grid that keeps flags and modes apart, and has each variable that steers in about `parts` parts.
-fn grid(model: &Model, samples: &[Sample], parts: u8) -> Vec<(usize, Vec<Interval>)> {
-    let (mut modes, mut others) = (Vec::new(), Vec::new());
-    for (place, variable) in model.state.iter().enumerate() {
-        let mut values: Vec<f32> = samples.iter().map(|sample| sample[place] + 0.0).collect();
-        values.extend(if variable.is_discrete { &[0.0, 1.0][..] } else { &[] });
-        values.sort_by(f32::total_cmp);
-        values.dedup();
-        let (Some(low), Some(high)) = (values.first(), values.last()) else { continue };
-        if values.len() <= FEW_VALUES * if variable.is_discrete { 4 } else { 1 } {
-            modes.push((place, ranges(&values[1..], variable.is_discrete)));
-        } else if !variable.is_discrete && parts > 1 {
-            let even = (1..parts)
-                .filter(|_| parts > 2)
-                .map(|part| Luck::Steady(f32::from(part) / f32::from(parts)).draw(*low, *high));
-            let mut cuts: Vec<f32> = even.chain((*low < 0.0 && *high > 0.0).then_some(0.0)).collect();
-            cuts.sort_by(f32::total_cmp);
-            cuts.dedup();
-            others.push((place, ranges(&cuts, false)));
-        }
-    }
-    others.sort_by_key(|(place, _)| !model.state[*place].steers);
-    let mut cells = 1;
-    let fits = |(_, ranges): &(usize, Vec<Interval>)| {
-        let fits = ranges.len() > 1 && cells * ranges.len() <= if parts > 2 { MOST_CELLS } else { 32 };
-        cells *= if fits { ranges.len() } else { 1 };
-        fits
-    };
-    modes.into_iter().chain(others).filter(fits).collect()
+/// What plays suggest for the grid, variable by variable.
+#[derive(Default)]
+struct Borders {
+    /// Between the values of flags and modes.
+    modes: Grid,
+    /// Between the signs of what bounces flip, and of all else.
+    flips: Grid,
+    signs: Grid,
+    fine: Grid,
 }
 
-/// Shapes to try, the cheapest first, each with the ticks that a run has to be back in it.
-pub(super) fn guesses(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Vec<(Shape, u32)> {
-    let mut variables: Vec<usize> = (0..model.state.len()).filter(|place| !model.state[*place].is_discrete).collect();
-    variables.sort_by_key(|place| model.step.inputs[*place] == model.step.outputs[*place]);
-    variables.truncate(ORIGINS);
-    let (samples, fixed) = (samples(model, cell, from_state, meter), fixed_forms(model, &variables));
-    let learnt = learnt_forms(model, &variables, &fixed, &samples);
-    let [plain, learnt] = [fixed, learnt].map(|forms| Basis::new(variables.clone(), completed(forms, variables.len())));
-    let [modes, signs, fine] = [1, 2, 20].map(|parts| grid(model, &samples, parts));
-    let mut guesses = Vec::new();
-    for (basis, grid, horizon) in [
-        (&plain, &modes, 1),
-        (&learnt, &modes, 1),
-        (&plain, &signs, 1),
-        (&plain, &modes, LONG_HORIZON),
-        (&learnt, &signs, 1),
-        (&learnt, &modes, LONG_HORIZON),
-        (&plain, &fine, 1),
-    ] {
-        let guess = basis.clone().map(|basis| (Shape { basis, grid: grid.clone() }, horizon));
-        guesses.extend(guess.filter(|guess| !guesses.contains(guess)));
+impl Borders {
+    fn add(&mut self, place: usize, is_discrete: bool, plays: &[Vec<Sample>]) {
+        let mut values: Vec<f32> = plays.iter().flatten().map(|sample| sample[place] + 0.0).collect();
+        values.extend(if is_discrete { &[0.0, 1.0][..] } else { &[] });
+        values.sort_by(f32::total_cmp);
+        values.dedup();
+        let (Some(&low), Some(&high)) = (values.first(), values.last()) else { return };
+        let has_both_signs = low < 0.0 && high > 0.0;
+        if values.len() <= FEW_VALUES * if is_discrete { 4 } else { 1 } {
+            self.modes.push((place, ranges(&values[1..], is_discrete)));
+        } else if !is_discrete {
+            let steps = plays.iter().flat_map(|play| play.windows(2)).map(|pair| [pair[0][place], pair[1][place]]);
+            let flips = steps.into_iter().any(|[a, b]| a * b < 0.0 && (a - b).abs() > 0.2 * (high - low));
+            // A body that a bounce leaves at rest does not move away, as the others of either sign do.
+            let signs = has_both_signs.then(|| (place, ranges(&[0.0, 0.0_f32.next_up()], false)));
+            if flips { &mut self.flips } else { &mut self.signs }.extend(signs);
+            let even =
+                (1..FINE_PARTS).map(|part| Luck::Steady(f32::from(part) / f32::from(FINE_PARTS)).draw(low, high));
+            let mut cuts: Vec<f32> = even.chain(has_both_signs.then_some(0.0)).collect();
+            cuts.sort_by(f32::total_cmp);
+            cuts.dedup();
+            self.fine.push((place, ranges(&cuts, false)));
+        }
     }
-    guesses
+
+    /// The modes, and as many of the others as leave at most so many cells.
+    fn grid(&self, others: &[&Grid], most_cells: usize) -> Grid {
+        let mut cells = 1;
+        let fits = |(_, ranges): &&(usize, Vec<Interval>)| {
+            let fits = ranges.len() > 1 && cells * ranges.len() <= most_cells;
+            cells *= if fits { ranges.len() } else { 1 };
+            fits
+        };
+        self.modes.iter().chain(others.iter().copied().flatten()).filter(fits).cloned().collect()
+    }
+}
+
+pub(super) struct Guesser {
+    /// Of the rule's own forms, and with those that plays suggest.
+    plain: Option<Basis>,
+    learnt: Option<Basis>,
+    borders: Borders,
+}
+
+impl Guesser {
+    pub fn new(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Guesser {
+        let (mut places, plays) = (Vec::from_iter(0..model.state.len()), plays(model, cell, from_state, meter));
+        let mut borders = Borders::default();
+        places.sort_by_key(|place| !model.state[*place].steers);
+        places.iter().for_each(|place| borders.add(*place, model.state[*place].is_discrete, &plays));
+        places.retain(|place| !model.state[*place].is_discrete);
+        places.sort_by_key(|place| (model.step.inputs[*place] == model.step.outputs[*place], *place));
+        places.truncate(ORIGINS);
+        let fixed = fixed_forms(model, &places);
+        let learnt = learnt_forms(model, &places, &fixed, &plays.concat());
+        let [plain, learnt] = [fixed, learnt].map(|forms| Basis::new(places.clone(), completed(forms, places.len())));
+        meter.spend(plays.iter().flatten().count() * model.state.len() * 100);
+        Guesser { plain, learnt, borders }
+    }
+
+    /// The cheapest first.
+    pub fn shapes(&self, kind: Kind) -> Vec<Shape> {
+        let Guesser { plain, learnt, borders } = self;
+        let (flips, signs) = (&borders.flips, &borders.signs);
+        let guesses: &[(&Option<Basis>, &[&Grid])] = match kind {
+            Kind::Coarse => &[(plain, &[]), (learnt, &[]), (plain, &[flips]), (plain, &[flips, signs])],
+            Kind::Swinging => &[(plain, &[]), (learnt, &[])],
+            Kind::Fine => &[(plain, &[&borders.fine])],
+        };
+        let mut shapes = Vec::new();
+        for (basis, others) in guesses {
+            let grid = borders.grid(others, MOST_CELLS[usize::from(kind == Kind::Fine)]);
+            let shape = (*basis).clone().map(|basis| Shape { basis, grid });
+            shapes.extend(shape.filter(|shape| !shapes.contains(shape)));
+        }
+        shapes
+    }
 }

@@ -38,7 +38,15 @@ fn sum(model: &Model, basis: &Basis, row: &[f64], bounds: Real) -> Option<(Strin
 
 /// What a hull of all states from `from_state` on says of sums of variables, and of each that changes.
 pub(super) fn facts(model: &Model, basis: &Basis, hull: &Lockstep, from_state: u32) -> Vec<String> {
-    let sums = basis.rows.iter().zip(&hull.slanted.bounds).filter_map(|(row, bounds)| sum(model, basis, row, *bounds));
+    let is_telling = |(row, bounds): &(&Vec<f64>, &Real)| {
+        bounds.spread().1 < 0.8 * Lockstep::by_sides(&hull.sides, basis, row).spread().1.min(f64::MAX)
+    };
+    let sums = basis
+        .rows
+        .iter()
+        .zip(&hull.slanted.bounds)
+        .filter(is_telling)
+        .filter_map(|(row, bounds)| sum(model, basis, row, *bounds));
     let changes = |place: &usize| model.step.inputs[*place] != model.step.outputs[*place];
     let is_plain = |place: &usize| !model.state[*place].is_discrete && !hull.sides[*place].nan;
     let single = |place: usize| {

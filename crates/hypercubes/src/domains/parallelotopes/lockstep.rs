@@ -1,7 +1,7 @@
 //! A box and a parallelotope around the same states, each tightening the other.
 
 use super::{Basis, Parallelotope};
-use crate::domains::{Form, Interval, Noise, Real, Zonotope};
+use crate::domains::{Form, Interval, Noise, ORIGINS, Real, Zonotope};
 
 /// A row has bounds only while all of its variables are finite.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,9 +94,12 @@ impl Lockstep {
     }
 
     /// A zonotope around it, with a symbol for each row. `None` if it turns out to be empty.
-    pub fn zonotope(&self, basis: &Basis) -> Option<Zonotope> {
+    ///
+    /// Guards can relate the rows to the next `draws` symbols too.
+    pub fn zonotope(&self, basis: &Basis, draws: usize) -> Option<Zonotope> {
         let mut cube = Zonotope::of_box(&self.sides, &[], 0);
-        (cube.noise, cube.symbols) = (Noise::new(basis.rows.len(), basis.rows.len()), basis.rows.len());
+        cube.symbols = basis.rows.len();
+        cube.noise = Noise::new(ORIGINS.min(cube.symbols + draws), cube.symbols);
         let bounds = |(row, bounds): (&Vec<f64>, &Real)| bounds.meet(Lockstep::by_sides(&self.sides, basis, row));
         let bounds: Vec<Real> = basis.rows.iter().zip(&self.slanted.bounds).map(bounds).collect::<Option<_>>()?;
         for (variable, coordinates) in basis.variables.iter().zip(&basis.inverse) {

@@ -155,7 +155,7 @@ fn every_operation_keeps_the_states_that_it_should() {
         let holds =
             |set: Lockstep| (0..3).try_fold(set, |set, side| set.test(&basis, side, Interval::point(states[1][side])));
         let tested = first.clone().test(&basis, 0, Interval::new(states[1][0], f32::INFINITY)).unwrap();
-        let again = Lockstep::around(&tested.zonotope(&basis).unwrap(), &basis).unwrap();
+        let again = Lockstep::around(&tested.zonotope(&basis, 1).unwrap(), &basis).unwrap();
         assert!(holds(tested).is_some() && holds(again).is_some(), "{states:?} in {basis:?}");
     }
 }

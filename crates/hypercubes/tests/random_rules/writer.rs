@@ -1,17 +1,13 @@
-//! Every domain's verdicts hold against plays, on random well-typed rules and properties.
-//!
-//! `HYPERCUBES_PROGRAMS=100000` makes it a long hunt, and `HYPERCUBES_SEED` moves it elsewhere.
-
-mod common;
+//! Writes random well-typed rules, and scenes around them.
 
 use fastrand::Rng;
-use hypercubes::{Domain, Vectors};
+use hypercubes::scene::{Curve, Scene, Signal};
 
 const VARIABLES: [&str; 4] = ["a", "b", "p.x", "p.y"];
 const NUMBERS: [&str; 14] =
     ["0.0", "-0.0", "1.0", "-1.0", "0.5", "2.0", "0.1", "-0.3", "0.9", "3.0", "7.5", "1e-30", "1e30", "PI"];
 
-struct Writer(Rng);
+pub struct Writer(pub Rng);
 
 impl Writer {
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
@@ -19,7 +15,7 @@ impl Writer {
     }
 
     /// Fills in `#` with a float, `@` with a vector, `?` with a condition and `$` with statements.
-    fn fill(&mut self, templates: &[&str], depth: u32) -> String {
+    pub fn fill(&mut self, templates: &[&str], depth: u32) -> String {
         let template = self.pick(templates);
         let part = |sign| match sign {
             '#' => self.float(depth),
@@ -68,6 +64,7 @@ impl Writer {
             "(if ? { # } else { # })",
             "random(-0.1_f32, 0.2)",
             "t",
+            "wind",
             "(n as f32)",
             "((# as i8 as i32 * 3 % 5) as f32)",
             "(# as u8 as f32)",
@@ -111,7 +108,17 @@ impl Writer {
     }
 
     fn statements(&mut self, depth: u32) -> String {
-        let plain = ["~ = #;", "~ += # * dt;", "~ += # * dt;", "~ *= `;", "p = @;", "p += @ * dt;", "(a, b) = (b, #);"];
+        let plain = [
+            "~ = #;",
+            "~ += (# - ~).clamp(-1.0, 1.0) * 0.1;",
+            "a += (b - a) * 0.2;",
+            "~ += # * dt;",
+            "~ += # * dt;",
+            "~ *= `;",
+            "p = @;",
+            "p += @ * dt;",
+            "(a, b) = (b, #);",
+        ];
         let nested = [
             "if ? { $ }",
             "if ? { $ } else { $ }",
@@ -127,7 +134,26 @@ impl Writer {
         (0..1 + depth.min(2)).map(statement).collect()
     }
 
-    fn scene(&mut self) -> hypercubes::scene::Scene {
+    pub fn property(&mut self, is_endless: bool) -> String {
+        let properties = [
+            "At(time: T, holds: \"?\")",
+            "At(time: T, holds: \"~ < `\")",
+            "Reach(within: T, goal: \"?\")",
+            "Reach(within: T, goal: \"?\", avoid: \"?\")",
+            "Always(during: T, holds: \"?\")",
+            "Always(during: T, holds: \"(a - b).abs() < 12.0 && !p.is_nan()\")",
+            "NeverNan(during: T)",
+        ];
+        let span = if is_endless {
+            "Forever"
+        } else {
+            self.pick(&["Ticks(1)", "Ticks(2)", "Ticks(5)", "Ticks(12)", "Ticks(30)"])
+        };
+        self.fill(&properties[if is_endless { 2 } else { 0 }..], 1).replace(": T", &format!(": {span}"))
+    }
+
+    /// A scene whose rule ends with `ending`.
+    pub fn scene(&mut self, ending: &str, property: &str) -> Scene {
         let ranges = [
             "(0.0, 1.0)",
             "(-1.0, 1.0)",
@@ -139,44 +165,17 @@ impl Writer {
             "0.25",
         ];
         let vars: String = VARIABLES.map(|name| format!("\"{name}\": {},", self.pick(&ranges))).concat();
-        let (depth, ticks) =
-            (self.0.u32(..3), self.pick(&["Ticks(1)", "Ticks(2)", "Ticks(5)", "Ticks(12)", "Ticks(30)"]));
-        let properties = [
-            "At(time: T, holds: \"?\")",
-            "At(time: T, holds: \"~ < `\")",
-            "Reach(within: T, goal: \"?\")",
-            "Reach(within: T, goal: \"?\", avoid: \"?\")",
-            "Always(during: T, holds: \"?\")",
-            "NeverNan(during: T)",
-        ];
-        let property = self.fill(&properties, 1).replace(": T", &format!(": {ticks}"));
-        common::scene(&(vars + "\"flag\": false, \"n\": Int(0)"), &self.statements(depth), &property)
+        let (vars, depth) = (vars + "\"flag\": false, \"hit\": false, \"n\": Int(0)", self.0.u32(..3));
+        let mut scene = crate::common::scene(&vars, &(self.statements(depth) + ending), property);
+        let keys = vec![(0.0, -1.0), (0.25, 2.0), (0.25, 0.0), (1.0, 0.5)];
+        let curves = [Curve::Formula("(t * 3.0).sin()".into()), Curve::Keyframes(keys.clone()), Curve::Loop(keys)];
+        let mut wind = Signal::new("wind", curves[self.0.usize(..3)].clone());
+        (wind.tolerance, wind.phase) = (if self.0.bool() { 0.1 } else { 0.0 }, self.0.bool().then(|| "p.x".to_owned()));
+        scene.signals.push(wind);
+        let spawner = &mut scene.spawners[0];
+        if self.0.u8(..8) == 0 && spawner.vars.get("a").is_some_and(|a| a.ends()[0] <= 0.0 && a.ends()[1] > 0.5) {
+            ["a", "b"].into_iter().for_each(|name| spawner.hole.set(name, -0.2..=0.3));
+        }
+        scene
     }
-}
-
-fn setting(name: &str, usual: u64) -> u64 {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-}
-
-#[test]
-fn no_verdict_is_contradicted_by_a_play() {
-    let (first, count) = (setting("HYPERCUBES_SEED", 0), setting("HYPERCUBES_PROGRAMS", 600));
-    let mut decided = 0.0;
-    for seed in first..first + count {
-        let scene = Writer(Rng::with_seed(seed)).scene();
-        let mut options = common::budget(24);
-        options.threads = Some(1);
-        (options.domain, options.vectors, options.published) = match seed % 8 {
-            0 => (Domain::Boxes, Vectors::Off, None),
-            1 => (Domain::Boxes, Vectors::Widest, None),
-            2 | 3 => (Domain::Zonotopes, Vectors::Off, None),
-            4..7 => (Domain::Zonotopes, Vectors::Widest, None),
-            _ => (Domain::Auto, Vectors::Widest, (seed % 32 == 7).then_some(50.0)),
-        };
-        let report = common::verify(&scene, &options).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        let held = std::panic::catch_unwind(|| common::assert_agrees_with_plays(&scene, [0, 0], &report, 300));
-        assert!(held.is_ok(), "seed {seed}");
-        decided += report.yes + report.no;
-    }
-    assert!(decided > 0.7 * count as f64, "only {decided} of {count} is decided, which tests little");
 }
