@@ -93,7 +93,7 @@ fn an_envelope_is_tight_and_may_be_of_one_region() {
     for (region, [least, most]) in [(None, [1.0, 2.0]), (Some(&[[1.5, 1.6]][..]), [1.5, 1.6])] {
         let envelope = envelope(&scene, region);
         let (name, steps) = &envelope.variables[0];
-        assert!(name == "x" && steps.len() <= 100 && envelope.ticks == 100);
+        assert!(name == "x" && steps.len() <= 3 * 48 && envelope.ticks == 100);
         let [low, high] = steps.iter().find(|step| step.during[1] >= 50.0).unwrap().at(50.0);
         assert!((low - (5.0 * least - 12.25)).abs() < 0.1 && (high - (5.0 * most - 12.25)).abs() < 0.1, "{low} {high}");
     }

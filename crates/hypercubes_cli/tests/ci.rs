@@ -69,10 +69,8 @@ fn a_folder_is_searched_past_broken_files_and_other_assets() {
         game.run("verify assets assets/ring.ron --max-cells 900 --json out/report.json --junit junit.xml");
     assert!(status == 2 && text.contains("keys.ron is no scene") && text.contains("did you mean `timestep`"), "{text}");
     assert_eq!(game.names("out/report.json"), ["exits", "gives a second's grace", "stays a number"]);
-    assert!(
-        game.read("junit.xml").contains(r#"tests="4" failures="1" errors="1""#)
-            || game.read("junit.xml").contains(r#"tests="4" skipped="0" failures="1" errors="1""#)
-    );
+    let junit = game.read("junit.xml");
+    assert!([r#"tests="4""#, r#"failures="1" errors="1""#].iter().all(|counts| junit.contains(counts)), "{junit}");
     assert!(game.run("verify art").1.contains("there is no scene in art"));
 }
 

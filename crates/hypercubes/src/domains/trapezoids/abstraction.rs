@@ -82,7 +82,7 @@ impl Trapezoids {
         [self.coarsened(ends, merged), self.coarsened(ends, levelled)]
     }
 
-    /// About `count` steps around its own, none of which reaches past the extremes of those that it stands for.
+    /// `count` steps around its own, each in up to three parts, so that none reaches past the extremes that it stands for.
     pub fn compacted(&self, count: usize) -> Trapezoids {
         let [slanted, level] = self.abstractions(&self.chosen_ends(count));
         slanted.meet(&level).unwrap_or(slanted)
