@@ -50,6 +50,16 @@ fn ordinary_loops_are_proved_for_all_time() {
             &format!("{walk} if x - c > 3.0 {{ c = x - 3.0; }} if c - x > 3.0 {{ c = x + 3.0; }}"),
             "(x - c).abs() < 3.1",
         ),
+        (
+            r#""x": (-1, 1), "b": 0.0, "c": 0.0"#,
+            &format!("{walk} b += (x - b) * 0.1; c += (b - c) * 0.1;"),
+            "(x - c).abs() < 11.0",
+        ),
+        (
+            r#""x": (-1, 1), "c": 0.0, "v": 0.0"#,
+            &format!("{walk} v += (30.0 * (x - c) - 11.0 * v) * dt; c += v * dt;"),
+            "(x - c).abs() < 25.0",
+        ),
         (chase, "c += (x * (t * 3.0).sin() - c) * 0.1;", "c.abs() < 1.1"),
         (
             r#""x": (0, 9), "way": 1.0"#,

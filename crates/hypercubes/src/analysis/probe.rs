@@ -14,6 +14,8 @@ pub(super) struct Probe {
     /// For each axis, how far it moves the margin, and how far the state.
     pub moves_margin: Vec<f64>,
     pub moves_state: Vec<f64>,
+    /// The part of all the margin's moves that a straight line through the centre does not explain.
+    bend: f64,
     /// The size of the margin at the centre.
     pub room: f64,
     /// How many halvings ago it was played.
@@ -41,6 +43,7 @@ impl Heirloom {
             runs: vec![(self.play, Luck::Steady(0.5))],
             moves_margin: measure(0),
             moves_state: measure(1),
+            bend: 0.0,
             room: self.room.into(),
             age: self.age,
         }
@@ -104,6 +107,10 @@ impl Probe {
     fn measure(&mut self, faces: &[usize], plays: &[Play; LANES], player: &Player, weights: &[f64]) {
         let centre = plays[LANES - 1];
         self.room = f64::from(centre.margin.abs()).min(1e29);
+        for pair in plays.chunks_exact(2).take(faces.len()) {
+            let bend = f64::from(pair[0].margin) + f64::from(pair[1].margin) - 2.0 * f64::from(centre.margin);
+            self.bend += bend.abs();
+        }
         for (lane, axis) in faces.iter().flat_map(|axis| [axis; 2]).enumerate() {
             let gap = Some(f64::from((plays[lane].margin - centre.margin).abs())).filter(|gap| *gap < 1e30);
             self.moves_margin[*axis] += gap.unwrap_or(if plays[lane].passes == centre.passes { 0.0 } else { 1e30 });
@@ -142,6 +149,11 @@ impl Probe {
             let play = Play { margin: self.least_margin(), ..self.runs[0].0 };
             Heirloom { play, age: self.age + 1, room: self.room as f32, moves: moves.collect() }
         })
+    }
+
+    /// 1 if the margin moves evenly across the cell, and 0 if it only jumps.
+    pub fn straightness(&self) -> f64 {
+        (1.0 - self.bend / self.moves_margin.iter().sum::<f64>()).max(0.0)
     }
 
     pub fn least_margin(&self) -> f32 {

@@ -184,13 +184,14 @@ impl<'a> Workshop<'a> {
     }
 
     /// Takes what a method has found, if that leaves less undecided.
-    fn conclude(&self, attempt: &mut Attempt, found: Option<Cell>, work: u64) {
-        let found = found.map(|cell| (self.undecided(&cell), cell));
+    fn conclude(&self, attempt: &mut Attempt, method: Method, finding: Finding, work: u64) {
+        let found = finding.cell.map(|cell| (self.undecided(&cell), cell));
         let better = found.filter(|(undecided, cell)| cell.verdict != Verdict::Maybe || *undecided < attempt.undecided);
         // A cell with no volume still counts as a try.
         let offered = attempt.undecided + 1e-200;
-        attempt.cost =
-            Cost { work: work as f64, offered, gain: better.as_ref().map_or(0.0, |(left, _)| offered - left) };
+        let gain = better.as_ref().map_or(0.0, |(left, _)| 1.0 - left / offered);
+        attempt.cost = Cost { work: work as f64, gain, crowded: f64::from(finding.was_crowded) };
+        attempt.was_crowded[method.cubes as usize] = finding.was_crowded;
         if let Some(better) = better {
             (attempt.undecided, attempt.cell) = better;
         }
@@ -210,8 +211,7 @@ impl<'a> Workshop<'a> {
             (findings, meter.work / batch.len() as u64)
         });
         for (attempt, finding) in batch.iter_mut().zip(findings) {
-            attempt.was_crowded[method.cubes as usize] = finding.was_crowded;
-            self.conclude(attempt, finding.cell, work);
+            self.conclude(attempt, method, finding, work);
         }
     }
 
@@ -239,8 +239,8 @@ impl<'a> Workshop<'a> {
             }
             (finding, meter.work)
         });
-        (attempt.was_crowded[method.cubes as usize], attempt.blame) = (finding.was_crowded, finding.blame);
-        self.conclude(attempt, finding.cell, work);
+        attempt.blame.clone_from(&finding.blame);
+        self.conclude(attempt, method, finding, work);
     }
 
     fn split(&self, attempt: &mut Attempt, hunts: bool) {
@@ -274,11 +274,11 @@ impl<'a> Workshop<'a> {
             Some(values.get(axis)? / (values.iter().sum::<f64>() + rest)).filter(|share| share.is_finite())
         };
         // How much the margin, the state, the blame and the width each count. A slab is thick where
-        // paths fork and tangents err. Without one, the border is best found by the margin.
+        // paths fork and tangents err. Without one, the border is best found by the margin, unless that jumps.
         let [powers @ .., width_power] = match (cell.slab.is_some(), probe.agreed().is_some()) {
             (true, _) => [0.3, 0.5, 1.0, 0.3],
-            (false, true) => [0.6, 1.0, 0.7, 0.35],
-            (false, false) => [0.8, 1.0, 0.5, 0.35],
+            (false, true) => [0.9, 1.0, 0.7, 0.35],
+            (false, false) => [0.3 + 1.5 * probe.straightness(), 1.0, 0.5, 0.35],
         };
         let score = |axis: usize| {
             // A margin that moves little beside its own size says nothing.

@@ -1,4 +1,4 @@
-//! Learns which methods pay on a scene, by the volume that each has decided for its work.
+//! Learns which methods pay on a scene, by how much of a cell each decides for its work.
 
 use super::options::Domain;
 use crate::ir::{Inst, Op};
@@ -102,11 +102,11 @@ impl Method {
 /// What is left of a round's figures after the next.
 const MEMORY: f64 = 0.7;
 
-/// A method pays if it decides this share of what it is tried on,
+/// A method pays if it decides this share of what it is tried on, or twice that beside a better one,
 const LEAST_RATE: f64 = 0.1;
 
 /// and this share of what the best one decides for the same work.
-const LEAST_WORTH: f64 = 0.1;
+const LEAST_WORTH: f64 = 0.3;
 
 /// The share of all work that a method may do although it does not pay.
 const EXPLORATION: f64 = 0.03;
@@ -121,6 +121,9 @@ const EAGER_SAMPLING: u64 = 3;
 /// The share of all work that sampling may take beyond that, for each method and class, while none pays.
 const EAGER_DEBT: f64 = 0.1;
 
+/// How many cells of a round are tried with merges, while nothing pays and cubes are too many.
+const SCOUTS: u32 = 2;
+
 /// On how many cells a method is tried before anything is known of it.
 const FIRST_TRIES: u64 = 4;
 
@@ -131,9 +134,10 @@ const FIRST_WORK_LIMIT: f64 = 6e6;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cost {
     pub work: f64,
-    /// The share of all spawns that it was tried on, and that it decided.
-    pub offered: f64,
+    /// The share that it decided of what was undecided there.
     pub gain: f64,
+    /// 1 if it had more cubes than its budget.
+    pub crowded: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -147,6 +151,8 @@ struct Record {
     skipped: u64,
     /// The work that this round's tries are expected to take.
     advance: f64,
+    /// How many tries this round has.
+    begun: u32,
     /// Whether they are paid for from its credit.
     explores: bool,
 }
@@ -154,7 +160,7 @@ struct Record {
 impl Record {
     /// The share that it decides of what it is tried on.
     fn rate(&self) -> f64 {
-        self.sum.gain / self.sum.offered.max(1e-300)
+        self.sum.gain / self.tries.max(f64::MIN_POSITIVE)
     }
 }
 
@@ -181,11 +187,11 @@ impl Strategy {
             let is_served = class.iter().any(|record| record.rate() > 0.3);
             let work = own + SPILL * (fresh.iter().sum::<f64>() - own);
             let allowance = EXPLORATION * if is_served { work / 4.0 } else { work };
-            for Record { sum, tries, credit, advance, .. } in class {
-                *advance = 0.0;
+            for Record { sum, tries, credit, advance, begun, .. } in class {
+                (*advance, *begun) = (0.0, 0);
                 // A method that was not tried keeps its figures for one try.
                 let kept = if *tries > 1.0 { MEMORY } else { 1.0 };
-                [&mut sum.work, &mut sum.offered, &mut sum.gain, tries].into_iter().for_each(|figure| *figure *= kept);
+                [&mut sum.work, &mut sum.gain, &mut sum.crowded, tries].into_iter().for_each(|figure| *figure *= kept);
                 *credit = (*credit + allowance).min(4.0 * allowance + sum.work);
             }
         }
@@ -203,22 +209,10 @@ impl Strategy {
 
     pub fn record(&mut self, method: Method, agreed: Option<bool>, cost: Cost) {
         let record = &mut self.records[class(agreed)][method.index()];
-        // Cuts pay once cells are small, which a few large cells must not hide.
-        let weight = match std::env::var("A").as_deref() {
-            Ok("0") => cost.offered.recip(),
-            Ok("1") => 1.0,
-            _ => {
-                if agreed.is_some() {
-                    1.0
-                } else {
-                    cost.offered.recip()
-                }
-            }
-        };
         record.sum = Cost {
             work: record.sum.work + cost.work,
-            offered: record.sum.offered + weight * cost.offered,
-            gain: record.sum.gain + weight * cost.gain,
+            gain: record.sum.gain + cost.gain,
+            crowded: record.sum.crowded + cost.crowded,
         };
         record.tries += 1.0;
         record.credit -= if record.explores { cost.work } else { 0.0 };
@@ -246,19 +240,37 @@ impl Strategy {
             return false;
         }
         let (pays, (period, debt)) = (self.pays(method, agreed), self.sampling(method, agreed));
+        let scouts = self.scouts(method, agreed);
         let record = &mut self.records[class(agreed)][method.index()];
         (record.passed, record.skipped, record.explores) = (record.passed + 1, record.skipped + 1, !pays);
         let left = record.credit - record.advance;
         let is_tried = match record.tries {
             0.0 => record.passed <= FIRST_TRIES,
             _ => {
-                pays || left > 0.0 || (record.skipped >= period && left > -debt * (self.total + 5.0 * FIRST_WORK_LIMIT))
+                pays || record.begun < scouts
+                    || left > 0.0
+                    || (record.skipped >= period && left > -debt * (self.total + 5.0 * FIRST_WORK_LIMIT))
             }
         };
         if is_tried {
+            record.begun += 1;
             (record.skipped, record.advance) = (0, record.advance + record.sum.work / record.tries.max(1.0));
         }
         is_tried
+    }
+
+    /// Whether no method decides cells whose plays agree on this verdict.
+    fn is_stuck(&self, agreed: Option<bool>) -> bool {
+        agreed.is_some() && self.records[class(agreed)].iter().all(|record| record.rate() < LEAST_RATE)
+    }
+
+    /// How many tries a method gets in each round, whatever they cost.
+    ///
+    /// A halving cannot be undone, and each one too many doubles the work of a method that is slow already.
+    fn scouts(&self, method: Method, agreed: Option<bool>) -> u32 {
+        let lean = &self.records[class(agreed)][Method::lean(Cubes::Packed).index()];
+        let is_wanted = method == Method::rich(Cubes::Packed) && lean.sum.crowded > 0.5 * lean.tries;
+        if is_wanted && self.is_stuck(agreed) { SCOUTS } else { 0 }
     }
 
     /// Whether a slow method that has not paid is left to packed zonotopes, which do or have only just begun.
@@ -276,7 +288,8 @@ impl Strategy {
         let worth = |record: &Record| record.rate() / (record.sum.work / record.tries + self.play_work);
         let best = rivals.iter().filter(|rival| rival.tries > 0.0).map(worth).fold(0.0, f64::max);
         let record = &self.records[class(agreed)][method.index()];
-        record.tries == 0.0 || (record.rate() >= LEAST_RATE && worth(record) >= LEAST_WORTH * best)
+        let least_rate = if worth(record) >= best && agreed.is_some() { LEAST_RATE } else { 2.0 * LEAST_RATE };
+        record.tries == 0.0 || (record.rate() >= least_rate && worth(record) >= LEAST_WORTH * best)
     }
 
     /// Plays alone halve cells so fast that a lean method could miss the size at which it starts to pay.
@@ -284,7 +297,7 @@ impl Strategy {
     fn sampling(&self, method: Method, agreed: Option<bool>) -> (u64, f64) {
         let records = &self.records[class(agreed)];
         let Record { sum, tries, passed, .. } = records[method.index()];
-        let is_stuck = agreed.is_some() && records.iter().all(|record| record.rate() < LEAST_RATE);
+        let is_stuck = self.is_stuck(agreed);
         match (method.cubes, method.is_rich) {
             (Cubes::Traced, _) if agreed.is_none() => (SAMPLING, EAGER_DEBT),
             (Cubes::Invariant, _) if is_stuck => (1, 7.0 * EAGER_DEBT),

@@ -45,7 +45,7 @@ pub(crate) fn linearise(op: Op, [a, b, c]: [Operand; 3], result: Interval, noise
         }
         Op::Sqrt if a.range.lo > 0.0 => bent(a, f64::sqrt, |_, root| 0.5 / root),
         // These round nothing.
-        Op::Copy => return Some(*a.form),
+        Op::Copy | Op::Near => return Some(*a.form),
         Op::Neg => return Some(a.form.scaled(-1.0, 0.0)),
         Op::Abs => return Some(kinked(a.form, a.ends(), -1.0, 1.0)),
         Op::Min | Op::PickLess => return Some(picked(a, b, noise, 1.0, 0.0)),
@@ -166,6 +166,16 @@ fn rare(op: Op, [a, b, c]: [Operand; 3], result: Interval) -> Option<Form> {
         Op::Tan if is_one_sided && low > -1.57 && high < 1.57 => bent(a, libm::tan, |_, tan| 1.0 + tan * tan),
         Op::Asin if is_one_sided && x.abs() < 0.99 => bent(a, libm::asin, |x, _| 1.0 / (1.0 - x * x).sqrt()),
         Op::Acos if is_one_sided && x.abs() < 0.99 => bent(a, libm::acos, |x, _| -1.0 / (1.0 - x * x).sqrt()),
+        // Across zero these bend both ways, and most at the far end.
+        Op::Tan if low > -1.57 && high < 1.57 => {
+            let (value, most) = (libm::tan(x), libm::tan(high.max(-low)));
+            tangent(a, value, 1.0 + value * value).widened(1.001 * most * (1.0 + most * most) * radius * radius)
+        }
+        Op::Asin | Op::Acos if low > -0.99 && high < 0.99 => {
+            let (most, slope) = (high.max(-low), 1.0 / (1.0 - x * x).sqrt());
+            let (value, slope) = if op == Op::Asin { (libm::asin(x), slope) } else { (libm::acos(x), -slope) };
+            tangent(a, value, slope).widened(0.501 * most * libm::pow(1.0 - most * most, -1.5) * radius * radius)
+        }
         Op::Powf if low > 0.0 && b.range.lo == b.range.hi => {
             let power = b.range.middle();
             bent(a, |x| libm::pow(x, power), |x, value| power * value / x)

@@ -89,7 +89,7 @@ pub(crate) fn operands(op: Op, out: Interval, [a, b, c]: [Interval; 3]) -> [Inte
     let is_plain = real.is_finite() && !out.nan && a.is_finite() && b.is_finite();
     let either_sign = |size: Interval| a.meet(size).join(a.meet(size.negated()));
     match op {
-        Op::Copy => [out, any],
+        Op::Copy | Op::Near => [out, any],
         Op::Neg => [out.negated(), any],
         Op::Abs => [either_sign(out).or_nan(out.nan), any],
         Op::Square if is_plain => [either_sign(within(real.lo.max(0.0).sqrt(), real.hi.sqrt())), any],

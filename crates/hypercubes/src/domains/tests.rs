@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::ir::{IntType, Op, Scalar};
+use crate::ir::{IntType, NEARNESS, Op, Scalar};
 
 const SPECIAL: [f32; 16] = [
     0.0,
@@ -26,7 +26,7 @@ const SPECIAL: [f32; 16] = [
 
 const BYTE: IntType = IntType { bits: 8, signed: false };
 
-pub(crate) const FLOAT_OPS: [Op; 41] = {
+pub(crate) const FLOAT_OPS: [Op; 42] = {
     use Op::*;
     [
         Copy,
@@ -68,6 +68,7 @@ pub(crate) const FLOAT_OPS: [Op; 41] = {
         Equal,
         MulAdd,
         Excess,
+        Near,
         Unit { by_reciprocal: false },
         Unit { by_reciprocal: true },
     ]
@@ -96,6 +97,10 @@ pub(crate) fn arguments(op: Op, rng: &mut Rng) -> ([f32; 3], [Interval; 3]) {
             values = values.map(|_| (rng.f32() - 0.5) * 3e-22);
         }
         values[1] = (values[0] * values[0] + values[2] * values[2]).sqrt();
+    }
+    if op == Op::Near {
+        values[2] = values[2].abs();
+        values[1] = values[0] + (values[0].abs() + values[2]) * (rng.f32() - 0.5) * NEARNESS;
     }
     let mut ranges = values.map(|value| enclosed(value, rng));
     if op == Op::Excess {

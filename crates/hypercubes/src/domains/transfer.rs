@@ -2,7 +2,7 @@
 
 use super::elementary;
 use super::interval::{EXACT_INTEGERS, Interval, higher, lower};
-use crate::ir::{IntType, Op};
+use crate::ir::{IntType, NEARNESS, Op};
 
 pub(super) const NEGATIVE: Interval = Interval::new(f32::NEG_INFINITY, -0.0);
 pub(super) const POSITIVE: Interval = Interval::new(0.0, f32::INFINITY);
@@ -33,6 +33,7 @@ impl Interval {
                 Interval::truths(a.lo <= b.hi && a.has_numbers() && b.has_numbers(), a.hi > b.lo || a.nan || b.nan)
             }
             Op::Copy => a,
+            Op::Near => near(a, b, c),
             Op::Not => Interval::new(1.0 - a.hi, 1.0 - a.lo),
             Op::And => Interval::new(a.lo * b.lo, a.hi * b.hi),
             Op::Or => Interval::new(higher(a.lo, b.lo), higher(a.hi, b.hi)),
@@ -77,6 +78,12 @@ fn hull([a, b, c, d]: [f32; 4]) -> Interval {
 #[inline(always)]
 fn finite_abs(a: Interval) -> Interval {
     Interval::new(if a.has_zero() { 0.0 } else { lower(a.lo.abs(), a.hi.abs()) }, a.magnitude().abs())
+}
+
+fn near(value: Interval, same: Interval, scale: Interval) -> Interval {
+    let slack = (value.magnitude() + scale.hi) * NEARNESS;
+    let both = value.meet(Interval::between([same.lo - slack, same.hi + slack]));
+    if value.is_finite() && same.is_finite() && scale.is_finite() && both.has_numbers() { both } else { value }
 }
 
 /// `part / hypot(part, rest)` is at most 1 in size, rises with `part` and shrinks as `rest` grows.

@@ -36,6 +36,11 @@ impl Frontier {
     }
 
     #[inline(always)]
+    pub fn has(&self, block: usize) -> bool {
+        self.waiting.iter().any(|(other, _)| *other == block)
+    }
+
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<(usize, u64)> {
         self.waiting.pop()
     }

@@ -43,6 +43,7 @@ pub(crate) struct Lanes<'a> {
     relations: Option<Relations>,
     /// For each block, whether it reads a constant that is NaN.
     reads_nan: Vec<bool>,
+    has_loops: bool,
     twins: Twins,
     frontier: Frontier,
     forks: Vec<Path>,
@@ -104,6 +105,7 @@ impl<'a> Lanes<'a> {
             sources: (0..program.registers).map(|index| [index as f32; LANES]).collect(),
             relations: symbols.map(|symbols| Relations::new(model, program, symbols)),
             reads_nan: reads_nan.collect(),
+            has_loops: program.has_loops(),
             twins: Twins::default(),
             frontier: Frontier::default(),
             forks: Vec::new(),
@@ -284,9 +286,16 @@ impl<'a> Lanes<'a> {
                 match block.exit.follow(truth) {
                     _ if lanes == 0 => {}
                     Next::Edge(edge) => {
+                        // The first lanes to get to a block have no values of other lanes to spare.
+                        let is_first = !self.has_loops && !self.frontier.has(edge.to);
                         for (to, from) in &edge.moves {
                             if let Some(relations) = &self.relations {
-                                relations.copy(simd, *to, *from, &self.registers, lanes);
+                                relations.copy(simd, [*to, *from], &self.registers, lanes, is_first);
+                            }
+                            if is_first {
+                                self.registers[to.index()] = self.registers[from.index()];
+                                self.sources[to.index()] = self.sources[from.index()];
+                                continue;
                             }
                             let (new, old) =
                                 (self.registers[from.index()].load(simd), self.registers[to.index()].load(simd));

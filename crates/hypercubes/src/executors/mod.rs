@@ -12,6 +12,7 @@ mod meter;
 mod pack;
 mod packed;
 mod player;
+mod polar;
 mod roles;
 mod sides;
 mod walk;

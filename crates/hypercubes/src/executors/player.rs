@@ -270,7 +270,7 @@ fn apply<S: Simd>(
     let a = f32x16::load_array_ref(simd, &registers[inst.args[0].index()]);
     let b = f32x16::load_array_ref(simd, &registers[inst.args[1].index()]);
     match inst.op {
-        Op::Copy | Op::Inexact | Op::May | Op::Seam | Op::ToFloat => a,
+        Op::Copy | Op::Inexact | Op::May | Op::Near | Op::Seam | Op::ToFloat => a,
         Op::Unit { by_reciprocal: true } => a * (f32x16::splat(simd, 1.0) / b),
         Op::Sin | Op::Cos if lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => {
             wave(a, if inst.op == Op::Sin { 0.0 } else { 0.5 })

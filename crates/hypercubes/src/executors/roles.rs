@@ -1,7 +1,7 @@
 //! What each register of a program is to a zonotope, worked out once.
 
 use crate::domains::Needs;
-use crate::ir::{Exit, Inst, Op, Program, Reg};
+use crate::ir::{Inst, Op, Program, Reg};
 
 pub(crate) struct Roles {
     /// For a part of a normalised vector, the part and the length that it is the quotient of.
@@ -32,7 +32,7 @@ impl Roles {
                 variables: spreading_inputs(program),
             },
             is_lazy: program
-                .sources_of(program.outputs.iter().copied().chain(drawn).chain(moved).collect())
+                .ingredients_of(program.outputs.iter().copied().chain(drawn).chain(moved).collect())
                 .into_iter()
                 .map(|is_needed| !is_needed)
                 .collect(),
@@ -46,9 +46,12 @@ impl Roles {
 fn find_quotients(program: &Program) -> (Vec<Option<[Reg; 2]>>, Vec<bool>) {
     let (mut quotients, mut is_length) = (vec![None; program.registers], vec![false; program.registers]);
     // A loop writes a register again, while a quotient of its old value may still be in use.
-    let has_loops = program.blocks.iter().any(|block| matches!(block.exit, Exit::Repeat(..)));
+    let has_loops = program.has_loops();
     let [mut is_divisor, mut is_shared, mut is_used_again] = [(); 3].map(|()| vec![false; program.registers]);
-    for Inst { op, args: [a, b, _], .. } in program.insts().filter(|inst| !matches!(inst.op, Op::Less | Op::LessEq)) {
+    let conditions = program.blocks.iter().filter_map(|block| block.exit.condition());
+    let is_ingredient = program.ingredients_of(conditions.chain(program.outputs.iter().copied()).collect());
+    let is_use = |inst: &&Inst| is_ingredient[inst.out.index()] && !matches!(inst.op, Op::Less | Op::LessEq);
+    for Inst { op, args: [a, b, _], .. } in program.insts().filter(is_use) {
         let divides = matches!(op, Op::Div | Op::Unit { .. });
         is_shared[b.index()] |= divides && is_divisor[b.index()];
         is_divisor[b.index()] |= divides;
@@ -67,7 +70,7 @@ fn find_quotients(program: &Program) -> (Vec<Option<[Reg; 2]>>, Vec<bool>) {
 
 /// The inputs that go into more than a running total of their own, as bits.
 fn spreading_inputs(program: &Program) -> u64 {
-    let is_needed = program.sources_of(program.outputs.clone());
+    let is_needed = program.ingredients_of(program.outputs.clone());
     let spreads = |(index, input): (usize, &Reg)| {
         let others = program.outputs.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, output)| *output);
         let readers = program.insts().filter(|inst| is_needed[inst.out.index()] && inst.args.contains(input));

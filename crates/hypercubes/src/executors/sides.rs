@@ -2,11 +2,11 @@
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-use super::Meter;
 use super::frontier::{LANES, each_lane};
 use super::waves::{WAVE_ERROR, WAVE_LIMIT, passes, wave};
+use super::{Meter, polar};
 use crate::domains::{Interval, UNIT_ERROR, UNIT_LEAST};
-use crate::ir::{Inst, Op};
+use crate::ir::{Inst, NEARNESS, Op};
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
@@ -128,7 +128,7 @@ impl<S: Simd> Wide<S> {
     }
 
     #[inline(always)]
-    fn abs(self, zero: f32x16<S>) -> Wide<S> {
+    pub fn abs(self, zero: f32x16<S>) -> Wide<S> {
         let (lo, hi) = (self.lo.abs(), self.hi.abs());
         Wide { lo: self.has_zero().select(zero, lo.min(hi)), hi: lo.max(hi) }
     }
@@ -138,6 +138,7 @@ impl<S: Simd> Wide<S> {
     pub fn apply(simd: S, inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) -> Wide<S> {
         let (a, b) = (registers[inst.args[0].index()].load(simd), registers[inst.args[1].index()].load(simd));
         let (zero, one, nan) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0), f32x16::splat(simd, f32::NAN));
+        let all = mask32x16::splat(simd, true);
         let truths = {
             #[inline(always)]
             |surely: mask32x16<S>, possibly: mask32x16<S>| Wide {
@@ -172,7 +173,18 @@ impl<S: Simd> Wide<S> {
                 let has_zero_bound = b.lo.simd_eq(0.0) | c.lo.simd_eq(0.0);
                 Wide { lo: excess(a.lo, b.lo, c.lo), hi: excess(a.hi, b.lo, c.lo) }.both_zeros(has_zero_bound)
             }
-            Op::Random => Wide { lo: a.lo, hi: b.hi }.both_zeros(mask32x16::splat(simd, true)),
+            Op::Near => {
+                let slack = (a.magnitude() + registers[inst.args[2].index()].load(simd).hi) * NEARNESS;
+                a.tightened(Wide { lo: b.lo - slack, hi: b.hi + slack }.both_zeros(all), all)
+            }
+            Op::Atan2 | Op::Hypot => {
+                let (result, fits) = polar::range(inst.op, a, b);
+                match lanes & !fits.to_bitmask() {
+                    0 => result,
+                    others => result.or(fits, one_by_one(inst, registers, others, meter).load(simd)),
+                }
+            }
+            Op::Random => Wide { lo: a.lo, hi: b.hi }.both_zeros(all),
             Op::Sin | Op::Cos if lanes & !a.abs(zero).hi.simd_lt(WAVE_LIMIT).to_bitmask() == 0 => {
                 let shift = if inst.op == Op::Sin { 0.0 } else { 0.5 };
                 let (first, last) = (wave(a.lo, shift), wave(a.hi, shift));

@@ -9,6 +9,7 @@ use fearless_simd::{f32x16, prelude::*};
 /// Up to this size of an angle, [`wave`] is within [`WAVE_ERROR`] of any platform's result.
 pub(super) const WAVE_LIMIT: f32 = 256.0;
 pub(super) const WAVE_ERROR: f32 = 2e-6;
+pub(super) const ANGLE_ERROR: f32 = 3e-6;
 
 /// The nearest whole number, for sizes below 2²².
 #[inline(always)]
@@ -38,7 +39,7 @@ pub(super) fn passes<S: Simd>(low: f32x16<S>, high: f32x16<S>, phase: f32) -> fe
     nearest(first + 0.4999).simd_le(last + 1e-4)
 }
 
-/// `y.atan2(x)` to about six digits. It is for plays alone.
+/// `y.atan2(x)`, within [`ANGLE_ERROR`] of any platform's result unless both are tiny.
 #[inline(always)]
 pub(super) fn angle<S: Simd>(y: f32x16<S>, x: f32x16<S>) -> f32x16<S> {
     let is_steep = y.abs().simd_gt(x.abs());
@@ -72,6 +73,20 @@ mod tests {
             for ((angle, sine), cosine) in angles.map(f64::from).into_iter().zip(sines).zip(cosines) {
                 let error = (angle.sin() - f64::from(sine)).abs().max((angle.cos() - f64::from(cosine)).abs());
                 assert!(error < f64::from(WAVE_ERROR) / 4.0, "{angle} is off by {error}");
+            }
+        }
+    }
+
+    #[test]
+    fn angles_leave_room_for_any_platforms_error() {
+        let mut rng = fastrand::Rng::with_seed(9);
+        for _ in 0..50_000 {
+            let [y, x] =
+                [(); 2].map(|()| [(); 16].map(|()| (rng.f32() - 0.5) * [1e-9, 1.0, 1.0, 1e14][rng.usize(..4)]));
+            let angles = dispatch!(Level::new(), simd => angle(f32x16::load_array(simd, y), f32x16::load_array(simd, x)).to_array());
+            for lane in 0..16 {
+                let error = (f64::from(y[lane]).atan2(x[lane].into()) - f64::from(angles[lane])).abs();
+                assert!(error < f64::from(ANGLE_ERROR) / 4.0, "{} and {} are off by {error}", y[lane], x[lane]);
             }
         }
     }

@@ -146,7 +146,7 @@ impl<'a> ZonotopeRun<'a> {
         let Inst { out, args: [a, b, c], .. } = *inst;
         let is_related = [self.is_related[a.index()], self.is_related[b.index()], self.is_related[c.index()]];
         let is_linear = match op {
-            Op::Add | Op::Sub | Op::Neg | Op::Copy | Op::Less | Op::LessEq | Op::Equal => true,
+            Op::Add | Op::Sub | Op::Neg | Op::Copy | Op::Near | Op::Less | Op::LessEq | Op::Equal => true,
             Op::Mul | Op::Div if self.registers.get(b).radius() == 0.0 => true,
             Op::Mul => self.registers.get(a).radius() == 0.0,
             _ => false,

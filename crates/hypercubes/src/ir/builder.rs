@@ -104,50 +104,15 @@ impl Builder {
         if let Some(reg) = self.simplify(op, args) {
             return reg;
         }
-        if op == Op::Sub {
-            if let Some([low, high]) = self.clamp_of(args[0], args[1]) {
-                return self.emit(Op::Excess, &[args[0], low, high], origin);
-            }
-            if let Some([low, high]) = self.clamp_of(args[1], args[0]) {
-                let operands =
-                    [self.constant(Scalar::Float(0.0)), self.emit(Op::Excess, &[args[1], low, high], origin)];
-                return self.emit(Op::Sub, &operands, origin);
-            }
-        }
-        let Some((part, length, others)) = self.normalised(op, args) else { return self.emit_plain(op, args, origin) };
-        let rest = match others[..] {
-            [only] => only,
-            _ => {
-                let squares: Vec<Reg> = others.iter().map(|other| self.emit(Op::Mul, &[*other; 2], origin)).collect();
-                let sum = self.emit(Op::Add, &squares, origin);
-                self.emit(Op::Sqrt, &[sum], origin)
-            }
-        };
-        self.emit_plain(Op::Unit { by_reciprocal: op == Op::Mul }, [part, length, rest], origin)
+        self.emit_idiom(op, args, origin).unwrap_or_else(|| self.emit_plain(op, args, origin))
     }
 
-    /// If this divides a part of a vector by the vector's length: that part, the length and the other parts.
-    fn normalised(&self, op: Op, [a, b, _]: [Reg; 3]) -> Option<(Reg, Reg, Vec<Reg>)> {
-        let operands = |reg: Reg, wanted| {
-            self.definitions[reg.index()].computation.filter(|(op, _)| *op == wanted).map(|(_, args)| args)
-        };
-        let divisor = |reg| {
-            operands(reg, Op::Div).filter(|[one, ..]| self.known(*one) == Some(Scalar::Float(1.0))).map(|args| args[1])
-        };
-        let (part, length) = match op {
-            Op::Div => (a, b),
-            Op::Mul => divisor(b).map(|length| (a, length)).or(divisor(a).map(|length| (b, length)))?,
-            _ => return None,
-        };
-        let [first, last, _] = operands(operands(length, Op::Sqrt)?[0], Op::Add)?;
-        let squares = operands(first, Op::Add).map_or(vec![first, last], |[x, y, _]| vec![x, y, last]);
-        let mut parts: Vec<Reg> =
-            squares.into_iter().map(|square| Some(operands(square, Op::Square)?[0])).collect::<Option<_>>()?;
-        parts.remove(parts.iter().position(|other| *other == part)?);
-        Some((part, length, parts))
+    /// The operation and the arguments that a register is the result of.
+    pub(super) fn computation(&self, reg: Reg) -> Option<(Op, [Reg; 3])> {
+        self.definitions[reg.index()].computation
     }
 
-    fn emit_plain(&mut self, op: Op, args: [Reg; 3], origin: Origin) -> Reg {
+    pub(super) fn emit_plain(&mut self, op: Op, args: [Reg; 3], origin: Origin) -> Reg {
         // An analysis knows that a square is not negative, which it cannot know of a product.
         let op = if op == Op::Mul && args[0] == args[1] { Op::Square } else { op };
         if let Some(&reg) = self.computed.get(&(op, args))
@@ -163,21 +128,6 @@ impl Builder {
             self.computed.insert((op, args), out);
         }
         out
-    }
-
-    /// The constant bounds that `clamped` holds `value` to, if [`Op::Excess`] gives the bits of their difference.
-    fn clamp_of(&self, value: Reg, clamped: Reg) -> Option<[Reg; 2]> {
-        let bounded = |reg: Reg, glam: Op, scalar: Op| {
-            let (op, [a, b, _]) = self.definitions[reg.index()].computation?;
-            let (inner, bound) = if self.known(b).is_some() { (a, b) } else { (b, a) };
-            let limit = self.known(bound)?.float();
-            // The ways to write a clamp differ in which of two zeros they keep.
-            let is_plain = limit != 0.0 || (op == glam && bound == b && limit.is_sign_positive());
-            ((op == glam || op == scalar) && is_plain && limit.is_finite()).then_some((inner, bound))
-        };
-        let (raised, high) = bounded(clamped, Op::PickLess, Op::Min)?;
-        let (source, low) = bounded(raised, Op::PickGreater, Op::Max)?;
-        (source == value).then_some([low, high])
     }
 
     /// Identities that hold for every f32, signed zeros and NaN included.

@@ -5,6 +5,7 @@
 //! moves. That lets many runs share one pass over the blocks, each with a lane of its own.
 
 mod builder;
+mod idioms;
 mod kinks;
 mod machine;
 mod op;
@@ -15,7 +16,7 @@ use std::ops::Range;
 
 pub(crate) use builder::Builder;
 pub(crate) use machine::{LOOP_LIMIT, Machine};
-pub(crate) use op::{IntType, Op, Scalar};
+pub(crate) use op::{IntType, NEARNESS, Op, Scalar};
 pub(crate) use optimise::optimise;
 pub use sites::Operation;
 pub(crate) use sites::Site;
@@ -52,6 +53,13 @@ pub(crate) struct Inst {
     pub out: Reg,
     pub args: [Reg; 3],
     pub origin: Origin,
+}
+
+impl Inst {
+    /// The arguments, but for those that only bound the result.
+    pub fn ingredients(&self) -> &[Reg] {
+        &self.args[..if self.op == Op::Near { 1 } else { 3 }]
+    }
 }
 
 /// A jump, with the `(to, from)` moves that give the target block its parameters.
@@ -186,6 +194,10 @@ impl Program {
         self.constants.iter().find(|(known, _)| *known == reg).map(|(_, value)| *value)
     }
 
+    pub fn has_loops(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(block.exit, Exit::Repeat(..)))
+    }
+
     /// Whether what it does depends on which tick it is.
     pub fn reads_time(&self) -> bool {
         self.needed_registers(self.outputs.iter().copied())[self.tick.index()]
@@ -198,10 +210,19 @@ impl Program {
     }
 
     /// For each register, whether one of `wanted` is computed from it, or is it.
-    pub fn sources_of(&self, mut wanted: Vec<Reg>) -> Vec<bool> {
+    pub fn sources_of(&self, wanted: Vec<Reg>) -> Vec<bool> {
+        self.sources_by(wanted, |inst| &inst.args)
+    }
+
+    /// The same, but for what only bounds a value and is no part of it.
+    pub fn ingredients_of(&self, wanted: Vec<Reg>) -> Vec<bool> {
+        self.sources_by(wanted, Inst::ingredients)
+    }
+
+    fn sources_by(&self, mut wanted: Vec<Reg>, read: fn(&Inst) -> &[Reg]) -> Vec<bool> {
         let mut operands = vec![Vec::new(); self.registers];
         for block in &self.blocks {
-            block.insts.iter().for_each(|inst| operands[inst.out.index()].extend(inst.args));
+            block.insts.iter().for_each(|inst| operands[inst.out.index()].extend(read(inst)));
             for (to, from) in block.exit.edges().iter().flat_map(|edge| &edge.moves) {
                 operands[to.index()].push(*from);
             }

@@ -78,6 +78,9 @@ impl IntType {
     }
 }
 
+/// Over twice the rounding of the two formulas of an [`Op::Near`].
+pub(crate) const NEARNESS: f32 = 2e-6;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Copy,
@@ -144,6 +147,9 @@ pub(crate) enum Op {
     /// `a - a.max(b).min(c)` as glam does it: how far `a` is outside a range. As two operations, an
     /// analysis would not see that it is zero inside.
     Excess,
+    /// The identity on `a`, which is within [`NEARNESS`] times `|a| + c` of `b`: the same value by a formula
+    /// that intervals lose less in.
+    Near,
     /// `a / b`, or `a * (1 / b)`, where `b` is the length of `(a, c)`: a part of a normalised vector.
     Unit {
         by_reciprocal: bool,
@@ -186,7 +192,7 @@ impl Op {
         let binary = |f: fn(f32, f32) -> f32| Float(f(a.float(), b.float()));
         let integer = |f: fn(i128, i128) -> i128| Int(f(a.int(), b.int()));
         match self {
-            Op::Copy | Op::Inexact | Op::May | Op::Seam | Op::Random => a,
+            Op::Copy | Op::Inexact | Op::May | Op::Near | Op::Seam | Op::Random => a,
             Op::Unit { by_reciprocal: true } => binary(|x, y| x * (1.0 / y)),
             Op::Neg => unary(|x| -x),
             Op::Abs => unary(f32::abs),

@@ -210,7 +210,7 @@ fn find_causes(program: &mut Program) {
                 && block.causes.len() < NARROWING_DEPTH
             {
                 block.causes.push(inst);
-                pending.extend(inst.args);
+                pending.extend(inst.ingredients());
             }
         }
     }

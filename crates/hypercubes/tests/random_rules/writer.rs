@@ -116,6 +116,8 @@ impl Writer {
             "~ += # * dt;",
             "~ *= `;",
             "p = @;",
+            "p = p.move_towards(@, `);",
+            "p -= p.normalize() * # * dt;",
             "p += @ * dt;",
             "(a, b) = (b, #);",
         ];

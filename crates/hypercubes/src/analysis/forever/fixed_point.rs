@@ -35,11 +35,17 @@ pub(super) struct Search<'a> {
     pub flow: Flow<'a>,
     endings: Endings,
     draws: usize,
+    /// The constants that the rule clamps to. A widening stops at each, as a state past one would jump back.
+    stops: Vec<f32>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(model: &'a Model, flow: Flow<'a>) -> Search<'a> {
+        let clamps =
+            model.step.insts().filter(|inst| matches!(inst.op, Op::Min | Op::Max | Op::PickLess | Op::PickGreater));
+        let stops = clamps.flat_map(|inst| inst.args).filter_map(|reg| Some(model.step.constant(reg)?.float()));
         Search {
+            stops: stops.filter(|stop| stop.is_finite()).collect(),
             model,
             flow,
             endings: Endings::default(),
@@ -120,8 +126,12 @@ impl<'a> Search<'a> {
                     Some(old) if old.includes(&piece) => continue,
                     Some(old) => {
                         let count = growths.entry(key.clone()).and_modify(|count| *count += 1).or_default();
+                        let needed = old.join(&piece, &shape.basis);
                         piece =
                             old.widen(&piece, push(*count), &shape.basis, |side| self.model.state[side].is_discrete);
+                        for (side, needed) in piece.sides.iter_mut().zip(needed.sides) {
+                            *side = side.meet(self.between_stops(needed)).join(needed);
+                        }
                         shape.clip(&key, &mut piece);
                     }
                     None => {}
@@ -133,6 +143,13 @@ impl<'a> Search<'a> {
             (!meter.is_late()).then_some(())?;
         }
         Some(pieces)
+    }
+
+    /// A range, drawn out to the nearest stops.
+    fn between_stops(&self, range: Interval) -> Interval {
+        let low = self.stops.iter().copied().filter(|stop| *stop <= range.lo).fold(f32::NEG_INFINITY, f32::max);
+        let high = self.stops.iter().copied().filter(|stop| *stop >= range.hi).fold(f32::INFINITY, f32::min);
+        Interval::between([low, high])
     }
 
     /// The widest and the tightest pieces from which no run fails. No run leaves `pieces`, so none leaves these.
@@ -147,8 +164,9 @@ impl<'a> Search<'a> {
         let mut safe = None;
         for turn in 0..NARROWINGS[1] {
             let Some(image) = self.image(&pieces, entry.clone(), shape, tick, meter) else { break };
-            if !self.endings.otherwise {
-                safe.get_or_insert_with(|| pieces.clone());
+            if !self.endings.otherwise && safe.is_none() {
+                // The rest only sharpens the words, which is worth more work than a guess that may fail.
+                (safe, meter.limit) = (Some(pieces.clone()), meter.limit.saturating_mul(8));
             }
             let next = pieces.meet(&image);
             if next == pieces || (safe.is_none() && turn >= NARROWINGS[0]) {

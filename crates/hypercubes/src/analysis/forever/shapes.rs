@@ -62,11 +62,12 @@ fn plays(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Vec<
     plays
 }
 
-/// The sums of several variables that a tick compares or bends, those of the property first.
-fn fixed_forms(model: &Model, variables: &[usize]) -> Vec<Vec<f64>> {
+/// The sums of several variables that a tick compares or bends, those of the property first, and the
+/// differences that it takes, which are what a follower steers by.
+fn fixed_forms(model: &Model, variables: &[usize]) -> [Vec<Vec<f64>>; 2] {
     let step = &model.step;
     let unit = |column: usize| (0..variables.len()).map(|own| f64::from(own == column)).collect::<Vec<_>>();
-    let (mut forms, mut found) = (vec![None; step.registers], Vec::new());
+    let (mut forms, mut found, mut differences) = (vec![None; step.registers], Vec::new(), Vec::new());
     step.constants.iter().for_each(|(reg, _)| forms[reg.index()] = Some(vec![0.0; variables.len()]));
     for (column, variable) in variables.iter().enumerate() {
         [&step.inputs, &step.outputs].iter().for_each(|regs| forms[regs[*variable].index()] = Some(unit(column)));
@@ -89,6 +90,7 @@ fn fixed_forms(model: &Model, variables: &[usize]) -> Vec<Vec<f64>> {
                 None
             }
         };
+        differences.extend(form.clone().filter(|_| inst.op == Op::Sub));
         forms[inst.out.index()] = forms[inst.out.index()].take().or(form);
     }
     let is_slanted = |form: &Vec<f64>| form.iter().filter(|weight| **weight != 0.0).count() > 1;
@@ -96,9 +98,12 @@ fn fixed_forms(model: &Model, variables: &[usize]) -> Vec<Vec<f64>> {
         let largest = form.iter().fold(0.0, |largest: f64, weight| largest.max(weight.abs()));
         Some(form.iter().map(|weight| (weight / largest * 1e3).round() / 1e3).collect()).filter(is_slanted)
     };
-    let forms = found.into_iter().rev().filter(is_slanted).filter(|form| form.iter().all(|weight| weight.is_finite()));
-    let rows = completed(forms.filter_map(scaled).take(4 * ORIGINS), variables.len());
-    rows.into_iter().filter(is_slanted).collect()
+    found.reverse();
+    [found, differences].map(|forms| {
+        let forms = forms.into_iter().filter(is_slanted).filter(|form| form.iter().all(|weight| weight.is_finite()));
+        let rows = completed(forms.filter_map(scaled).take(4 * ORIGINS), variables.len());
+        rows.into_iter().filter(is_slanted).collect()
+    })
 }
 
 /// The columns, in groups whose variables are computed from one another.
@@ -190,9 +195,10 @@ impl Borders {
 }
 
 pub(super) struct Guesser {
-    /// Of the rule's own forms, and with those that plays suggest.
+    /// Of the rule's own forms, with those that plays suggest, and of the rule's differences.
     plain: Option<Basis>,
     learnt: Option<Basis>,
+    gaps: Option<Basis>,
     borders: Borders,
 }
 
@@ -205,19 +211,20 @@ impl Guesser {
         places.retain(|place| !model.state[*place].is_discrete);
         places.sort_by_key(|place| (model.step.inputs[*place] == model.step.outputs[*place], *place));
         places.truncate(ORIGINS);
-        let fixed = fixed_forms(model, &places);
+        let [fixed, differences] = fixed_forms(model, &places);
         let learnt = learnt_forms(model, &places, &fixed, &plays.concat());
-        let [plain, learnt] = [fixed, learnt].map(|forms| Basis::new(places.clone(), completed(forms, places.len())));
+        let [plain, learnt, gaps] =
+            [fixed, learnt, differences].map(|forms| Basis::new(places.clone(), completed(forms, places.len())));
         meter.spend(plays.iter().flatten().count() * model.state.len() * 100);
-        Guesser { plain, learnt, borders }
+        Guesser { plain, learnt, gaps, borders }
     }
 
     /// The cheapest first.
     pub fn shapes(&self, kind: Kind) -> Vec<Shape> {
-        let Guesser { plain, learnt, borders } = self;
+        let Guesser { plain, learnt, gaps, borders } = self;
         let (flips, signs) = (&borders.flips, &borders.signs);
         let guesses: &[(&Option<Basis>, &[&Grid])] = match kind {
-            Kind::Coarse => &[(plain, &[]), (learnt, &[]), (plain, &[flips]), (plain, &[flips, signs])],
+            Kind::Coarse => &[(plain, &[]), (learnt, &[]), (gaps, &[]), (plain, &[flips]), (plain, &[flips, signs])],
             Kind::Swinging => &[(plain, &[]), (learnt, &[])],
             Kind::Fine => &[(plain, &[&borders.fine])],
         };

@@ -169,7 +169,7 @@ impl Relations {
     fn tighten_operands<S: Simd>(&self, simd: S, inst: &Inst, registers: &mut [Sides], lanes: u64) {
         let [a, b, _] = inst.args;
         let is_linear = match inst.op {
-            Op::Add | Op::Sub | Op::Neg | Op::Copy => true,
+            Op::Add | Op::Sub | Op::Neg | Op::Copy | Op::Near => true,
             Op::Mul => self.is_constant(a) || self.is_constant(b),
             Op::Div => self.is_constant(b),
             _ => false,
@@ -257,6 +257,8 @@ impl Relations {
                 }
                 (tangent, curve) = (tangents::picked(matches!(inst.op, Op::Max | Op::PickGreater), x, y, apart), None);
             }
+            Op::Atan2 | Op::Hypot => (tangent, curve) = (tangents::polar(inst.op, x, y), None),
+            Op::Near => return out.copy(first),
             Op::Random | Op::ToFloat | Op::Seam => return out.flatten(mask32x16::splat(simd, true), result),
             op => match tangents::unary(op, [x, y, registers[c.index()].load(simd)], result) {
                 Some(both) => ((tangent, curve), operands, deviations[1]) = (both, (first, None), deviations[0]),
@@ -327,10 +329,10 @@ impl Relations {
     }
 
     #[inline(always)]
-    pub fn copy<S: Simd>(&self, simd: S, to: Reg, from: Reg, registers: &[Sides], lanes: u64) {
+    pub fn copy<S: Simd>(&self, simd: S, [to, from]: [Reg; 2], registers: &[Sides], lanes: u64, overwrites_all: bool) {
         if self.kinds[to.index()] == Kind::Always {
-            self.at(simd, to.index())
-                .copy_in(mask32x16::from_bitmask(simd, lanes), self.ensure(simd, from, registers, lanes));
+            let (to, from) = (self.at(simd, to.index()), self.ensure(simd, from, registers, lanes));
+            if overwrites_all { to.copy(from) } else { to.copy_in(mask32x16::from_bitmask(simd, lanes), from) }
         }
     }
 

@@ -10,6 +10,9 @@ use crate::executors::sides::{Sides, Wide};
 /// The most strips of one tick.
 const MOST: usize = 12;
 
+/// How much wider a turn may leave the variables, summed as shares, for the corner that it cuts off.
+const TOLERATED_GROWTH: f32 = 0.3;
+
 /// Forms, each with the range that a guard has held it to. An end that says nothing is infinite.
 pub(super) struct Strips {
     symbols: Symbols,
@@ -156,8 +159,35 @@ fn turn<S: Simd>(strip: Forms<S>, part: Wide<S>, reach: f32x16<S>, lists: [&[Row
         (largest, pivot) = (is_larger.select(term.get(simd), largest), is_larger.select(zero + symbol as f32, pivot));
     }
     let (middle, radius) = ((part.lo + part.hi) * 0.5, (part.hi - part.lo) * 0.5 + reach * (4.0 * ROUNDING));
-    // It pays only if it leaves less volume.
-    let lanes = radius.simd_lt(largest.abs()) & part.lo.simd_le(part.hi) & reach.simd_gt(1e-15) & reach.simd_lt(1e15);
+    let cuts = radius.simd_lt(reach * 0.97) & part.lo.simd_le(part.hi) & reach.simd_gt(1e-15) & reach.simd_lt(1e15);
+    if cuts.to_bitmask() == 0 {
+        return 0;
+    }
+    let factor = {
+        #[inline(always)]
+        |form: Forms<S>| {
+            let mut own = zero;
+            for (symbol, term) in form.boxed().iter().enumerate() {
+                own = pivot.simd_eq(symbol as f32).select(term.get(simd), own);
+            }
+            own / largest
+        }
+    };
+    // It pays if it leaves less volume, or if it widens the variables little, as it does on a long thin cube.
+    let mut lanes = cuts & radius.simd_lt(largest.abs());
+    if (cuts & !lanes).to_bitmask() != 0 {
+        let mut growth = zero;
+        for rows in lists[0].chunks_exact(strip.rows.len()) {
+            let form = Forms { rows, ..strip };
+            let (factor, old) = (factor(form), form.sum_of_sizes(form.boxed()));
+            let mut new = factor.abs() * radius;
+            for (term, across) in form.boxed().iter().zip(strip.boxed()) {
+                new += (term.get(simd) - factor * across.get(simd)).abs();
+            }
+            growth += (new - old) / (old + form.head()[1] + TINY);
+        }
+        lanes |= cuts & growth.simd_lt(TOLERATED_GROWTH);
+    }
     if lanes.to_bitmask() == 0 {
         return 0;
     }
@@ -173,11 +203,8 @@ fn turn<S: Simd>(strip: Forms<S>, part: Wide<S>, reach: f32x16<S>, lists: [&[Row
         );
     }
     for rows in lists.into_iter().flat_map(|list| list.chunks_exact(strip.rows.len())) {
-        let (form, mut own) = (Forms { rows, ..strip }, zero);
-        for (symbol, term) in form.boxed().iter().enumerate() {
-            own = pivot.simd_eq(symbol as f32).select(term.get(simd), own);
-        }
-        let factor = own / largest;
+        let form = Forms { rows, ..strip };
+        let factor = factor(form);
         for (symbol, (term, across)) in form.boxed().iter().zip(strip.boxed()).enumerate() {
             let turned =
                 pivot.simd_eq(symbol as f32).select(factor * radius, term.get(simd) - factor * across.get(simd));

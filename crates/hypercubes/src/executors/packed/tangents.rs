@@ -5,8 +5,9 @@ use fearless_simd::{f32x16, prelude::*};
 use super::forms::{Curve, ROUNDING, Spread, TINY, Tangent, half_ulp};
 use crate::domains::{Form, Interval, Noise, Operand, ULPS, linearise};
 use crate::executors::frontier::{LANES, each_lane};
+use crate::executors::polar::{LENGTH_ERROR, clearance};
 use crate::executors::sides::{Sides, Wide};
-use crate::executors::waves::{WAVE_ERROR, WAVE_LIMIT, wave};
+use crate::executors::waves::{ANGLE_ERROR, WAVE_ERROR, WAVE_LIMIT, angle, wave};
 use crate::ir::Op;
 
 /// `a · b`, with an error for the `rounding` of the result. The curve is in the deviations of `a` and `b`.
@@ -66,6 +67,23 @@ pub(super) fn picked<S: Simd>(is_greater: bool, a: Wide<S>, b: Wide<S>, apart: W
     let error = gap.simd_eq(0.0).select(zero, gap + (a.magnitude() + b.magnitude()) * (2.0 * ROUNDING));
     let (value, slopes) = if is_greater { (gap, [slope, rest]) } else { (-gap, [rest, slope]) };
     Tangent { value, slopes, at: [zero; 2], error }
+}
+
+/// The tangent of `y.atan2(x)` or `y.hypot(x)`. Its error is NaN where there is none.
+#[inline(always)]
+pub(super) fn polar<S: Simd>(op: Op, y: Wide<S>, x: Wide<S>) -> Tangent<S> {
+    let ((nearest, fits), y, x) = (clearance(op, y, x), Spread::of(y), Spread::of(x));
+    let (squared, reach) = (x.centre * x.centre + y.centre * y.centre, x.radius * x.radius + y.radius * y.radius);
+    let (value, slopes, error) = if op == Op::Atan2 {
+        (angle(y.centre, x.centre), [x.centre / squared, -y.centre / squared], reach / nearest * 0.5 + ANGLE_ERROR)
+    } else {
+        let (length, gap) = (squared.sqrt(), reach / nearest.sqrt() * 0.25);
+        let rounding = (length + x.radius + y.radius) * LENGTH_ERROR;
+        (length + gap, [y.centre / length, x.centre / length], gap + rounding)
+    };
+    let rounding = (error + slopes[0].abs() * y.radius + slopes[1].abs() * x.radius) * (16.0 * ROUNDING);
+    let error = fits.select(error + rounding, f32x16::splat(error.simd, f32::NAN));
+    Tangent { value, slopes, at: [y.centre, x.centre], error }
 }
 
 /// The tangent of an operation of one operand, if there are vector instructions for it.

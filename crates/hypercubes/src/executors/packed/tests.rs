@@ -12,7 +12,7 @@ use crate::model::{Model, Scope};
 use crate::scene::{Behaviour, Scene, Spawner};
 
 /// One for each operation that has a tangent of its own, and guards for the strips.
-const RULES: [&str; 26] = [
+const RULES: [&str; 28] = [
     "(a, b) = (a + b, a - b);",
     "(a, b) = (-a * 0.3, b / 3.0);",
     "a = a * b;",
@@ -31,6 +31,8 @@ const RULES: [&str; 26] = [
     "(a, b) = (a.abs().powf(0.7), (b * 0.1).asin());",
     "let p = vec2(a, b).normalize(); (a, b) = (a - p.x * 0.1, b + p.y * 0.1);",
     "let p = vec2(a, b); let p = p.normalize() * (p.length() - 0.1); (a, b) = (p.x, p.y);",
+    "let p = vec2(a, b).move_towards(Vec2::X, 0.3); (a, b) = (p.x, p.y);",
+    "(a, b) = ((a * 0.4).acos(), b.tan());",
     "let p = vec2(a, b).clamp_length_max(1.5); (a, b) = (p.y, p.x + 0.1);",
     "(a, b) = (0.8 * a - 0.6 * b + random(0.0, 0.01), 0.6 * a + 0.8 * b);",
     "b -= a * a * a * dt; a += b * dt;",
@@ -123,7 +125,7 @@ fn every_play_is_in_a_cube_at_the_place_of_its_spawn() {
 #[test]
 fn a_hull_holds_every_play_of_its_cubes() {
     let (mut rng, mut hull) = (Rng::with_seed(2), Hull::default());
-    for rule in &RULES[19..] {
+    for rule in &RULES[21..] {
         let model = model(rule);
         let symbols = Symbols { is_traced: true, ..Symbols::of(&model, true).unwrap() };
         for _ in 0..200 {
