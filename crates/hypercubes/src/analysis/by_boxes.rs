@@ -65,6 +65,8 @@ impl<'a> BoxProver<'a> {
     pub fn cut(&mut self, cells: &[(&Cell, &Probe)], budget: usize, meter: &mut Meter) -> Vec<Finding> {
         let (symbols, default) = (self.boxes.symbols.unwrap_or_default(), self.model.passes_by_default);
         self.spawn(cells.iter().map(|(cell, _)| *cell));
+        self.remains.blame.clear();
+        self.remains.blame.resize(cells.len(), Default::default());
         self.endings.resize_with(BATCH, Endings::default);
         self.endings
             .iter_mut()
@@ -100,9 +102,11 @@ impl<'a> BoxProver<'a> {
                 self.endings[self.boxes.owner(index)].add(self.model.ticks.map(|_| default), &noise, last);
             }
         }
-        let finding = |(owner, (cell, _)): (usize, &(&Cell, &Probe))| Finding {
-            cell: (hopeful >> owner & 1 == 1).then(|| self.endings[owner].conclude(cell, meter)).flatten(),
-            ..Finding::default()
+        let finding = |(owner, (cell, _)): (usize, &(&Cell, &Probe))| {
+            let (endings, mut blame) = (&self.endings[owner], vec![0.0; cell.bounds.len()]);
+            endings.origins.iter().zip(self.remains.blame[owner]).for_each(|(axis, own)| blame[*axis] = own.into());
+            let cell = (hopeful >> owner & 1 == 1).then(|| endings.conclude(cell, meter)).flatten();
+            Finding { cell, blame, ..Finding::default() }
         };
         cells.iter().enumerate().map(finding).collect()
     }
@@ -148,7 +152,7 @@ impl<'a> BoxProver<'a> {
         let finding = |(owner, (cell, passes)): (usize, &(&Cell, bool))| Finding {
             cell: (hopeful & 1 << owner != 0).then(|| (*cell).clone().decided(*passes, ticks[owner])),
             was_crowded: crowded & 1 << owner != 0,
-            blame: Vec::new(),
+            ..Finding::default()
         };
         cells.iter().enumerate().map(finding).collect()
     }

@@ -43,7 +43,12 @@ impl<'a> ZonotopeProver<'a> {
         for (symbol, axis) in self.endings.origins.iter().enumerate() {
             blame[*axis] = self.flow.runs.iter().map(|run| run.blame[0][symbol] + run.blame[1][symbol]).sum();
         }
-        Finding { cell: has_ended.then(|| self.endings.conclude(cell, meter)).flatten(), was_crowded, blame }
+        Finding {
+            cell: has_ended.then(|| self.endings.conclude(cell, meter)).flatten(),
+            was_crowded,
+            blame,
+            invariant: None,
+        }
     }
 
     /// Follows every path to its ending. Returns whether it got there.

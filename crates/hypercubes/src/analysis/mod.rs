@@ -2,7 +2,7 @@
 //!
 //! [`paving`] keeps the cells and picks the next. A [`round`] plays each ([`probe`]), tries to
 //! prove it ([`by_boxes`] in the vector lanes; [`by_zonotopes`], [`by_donuts`] and [`forever`] one by
-//! one), cuts what it can off it ([`cuts`]) and halves the rest.
+//! one), cuts what it can off it ([`cuts`]) and halves the rest ([`halving`]).
 
 mod by_boxes;
 mod by_donuts;
@@ -18,6 +18,7 @@ mod envelope;
 mod exits;
 mod flow;
 mod forever;
+mod halving;
 mod hazards;
 mod options;
 mod paving;
@@ -41,7 +42,7 @@ use crate::executors::ENDLESS_TICKS;
 const AFTER_ALL_TICKS: f32 = 1.9e19;
 
 /// What a try at proving a cell has shown.
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 struct Finding {
     /// The cell, decided or with a slab.
     cell: Option<cell::Cell>,
@@ -49,4 +50,6 @@ struct Finding {
     was_crowded: bool,
     /// For each axis, its share in what was lost to forks and tangents. Boxes cannot tell.
     blame: Vec<f64>,
+    /// An invariant that was found for it.
+    invariant: Option<forever::Invariant>,
 }

@@ -10,11 +10,12 @@ use super::by_donuts::DonutProver;
 use super::by_zonotopes::ZonotopeProver;
 use super::cell::Cell;
 use super::forever::{self, Invariant};
+use super::halving::Halving;
 use super::options::{Options, Vectors};
 use super::probe::{Heirloom, Probe};
-use super::strategy::{Cost, Cubes, Method, Strategy};
+use super::strategy::{Choice, Cost, Cubes, Method, Strategy};
 use crate::executors::{Deadline, Meter, Player, Symbols};
-use crate::model::{Model, Space, width};
+use crate::model::{Model, Space};
 use crate::report::Verdict;
 
 /// The storage that one thread works in. Each prover is made when it is first wanted.
@@ -50,8 +51,8 @@ pub(super) struct Attempt {
     agreed: Option<bool>,
     /// The share of all spawns that is undecided in it.
     undecided: f64,
-    /// Of the latest try.
-    cost: Cost,
+    /// The work of playing it.
+    play_work: u64,
     /// For each kind of cubes, whether more of them might do better than the lean method.
     was_crowded: [bool; Cubes::COUNT],
     blame: Vec<f64>,
@@ -127,13 +128,12 @@ impl<'a> Workshop<'a> {
         let play = |(cell, heirloom): (Cell, Option<Heirloom>)| {
             let (probe, work) = heirloom.map_or_else(|| self.probe(&cell), |known| (known.into_probe(&cell), 1000));
             let (agreed, undecided) = (probe.agreed(), self.undecided(&cell));
-            let cost = Cost { work: work as f64, ..Cost::default() };
             Attempt {
                 cell,
                 probe,
                 agreed,
                 undecided,
-                cost,
+                play_work: work,
                 was_crowded: [true; Cubes::COUNT],
                 blame: Vec::new(),
                 invariant: None,
@@ -142,30 +142,34 @@ impl<'a> Workshop<'a> {
         };
         let mut attempts: Vec<Attempt> = cells.into_par_iter().with_min_len(4).map(play).collect();
         strategy.next_round();
-        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.agreed, attempt.cost.work));
+        attempts.iter().for_each(|attempt| strategy.record_plays(attempt.agreed, attempt.play_work as f64));
 
+        let mut tries: Vec<(Method, Vec<usize>)> = Vec::new();
         for method in self.methods.iter().copied() {
-            let is_open = |attempt: &&mut Attempt| {
+            let is_open = |attempt: &Attempt| {
                 attempt.cell.verdict == Verdict::Maybe
                     && (method.cubes != Cubes::Invariant || self.may_last(attempt, invariants))
                     && (!method.is_rich || attempt.was_crowded[method.cubes as usize])
             };
-            let open = attempts.iter_mut().filter(is_open);
-            let mut chosen: Vec<&mut Attempt> = open.filter(|attempt| strategy.tries(method, attempt.agreed)).collect();
-            let limit = strategy.work_limit();
-            if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Traced) {
-                // The batches do not depend on the number of threads, so neither does the answer.
-                let batch = if method.is_rich { 1 } else { chosen.len().div_ceil(8).clamp(8, BATCH) };
-                chosen.par_chunks_mut(batch).with_max_len(1).for_each(|batch| self.try_boxes(batch, method, limit));
-            } else {
-                chosen
-                    .par_iter_mut()
-                    .with_max_len(1)
-                    .for_each(|attempt| self.try_alone(attempt, method, invariants, limit));
+            let (mut chosen, mut may_decide) = (Vec::new(), false);
+            for (place, attempt) in attempts.iter().enumerate().filter(|(_, attempt)| is_open(attempt)) {
+                let choice = strategy.choose(method, attempt.agreed, attempt.cell.slab.is_some());
+                chosen.extend((choice != Choice::Skip).then_some(place));
+                may_decide |= choice == Choice::Try;
             }
-            chosen.iter().for_each(|attempt| strategy.record(method, attempt.agreed, attempt.cost));
+            // The batches do not depend on the number of threads, so neither does the answer.
+            let size = if method.is_batched() { chosen.len().div_ceil(8).clamp(8, BATCH) } else { 1 };
+            tries.extend(chosen.chunks(size).map(|batch| (method, batch.to_vec())));
+            // A few samples would leave threads idle, so they wait for company unless a method needs what they find.
+            if may_decide || self.methods.contains(&Method::rich(method.cubes)) && !method.is_rich {
+                self.try_all(&mut attempts, &std::mem::take(&mut tries), strategy, invariants);
+            }
         }
-        attempts.par_iter_mut().with_min_len(32).for_each(|attempt| self.split(attempt, hunts));
+        self.try_all(&mut attempts, &tries, strategy, invariants);
+        attempts.par_iter_mut().with_min_len(32).for_each(|attempt| {
+            let Attempt { cell, probe, blame, pieces, .. } = attempt;
+            Halving { model: self.model, played: cell, probe, blame }.split(hunts, pieces);
+        });
         attempts
     }
 
@@ -183,113 +187,104 @@ impl<'a> Workshop<'a> {
         cell.shares(self.space)[Verdict::Maybe.index()]
     }
 
-    /// Takes what a method has found, if that leaves less undecided.
-    fn conclude(&self, attempt: &mut Attempt, method: Method, finding: Finding, work: u64) {
-        let found = finding.cell.map(|cell| (self.undecided(&cell), cell));
-        let better = found.filter(|(undecided, cell)| cell.verdict != Verdict::Maybe || *undecided < attempt.undecided);
-        // A cell with no volume still counts as a try.
-        let offered = attempt.undecided + 1e-200;
-        let gain = better.as_ref().map_or(0.0, |(left, _)| 1.0 - left / offered);
-        attempt.cost = Cost { work: work as f64, gain, crowded: f64::from(finding.was_crowded) };
-        attempt.was_crowded[method.cubes as usize] = finding.was_crowded;
-        if let Some(better) = better {
-            (attempt.undecided, attempt.cell) = better;
-        }
-    }
-
-    fn try_boxes(&self, batch: &mut [&mut Attempt], method: Method, limit: u64) {
-        let (findings, work) = self.with_worker(|worker, meter| {
-            meter.limit = limit * batch.len() as u64;
-            let prover = worker.boxes(self.symbols(method));
-            let findings = if method.cubes == Cubes::Traced {
-                let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, &attempt.probe)).collect();
-                prover.cut(&cells, method.budget(), meter)
-            } else {
-                let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, attempt.agreed == Some(true))).collect();
-                prover.prove(&cells, method.budget(), method.merges(), meter)
-            };
-            (findings, meter.work / batch.len() as u64)
-        });
-        for (attempt, finding) in batch.iter_mut().zip(findings) {
-            self.conclude(attempt, method, finding, work);
-        }
-    }
-
-    fn try_alone(&self, attempt: &mut Attempt, method: Method, invariants: &[Invariant], limit: u64) {
-        let (Attempt { cell, probe, agreed, invariant, .. }, model) = (&mut *attempt, self.model);
-        let (finding, work) = self.with_worker(|worker, meter| {
-            meter.limit = limit;
-            let mut finding = match method.cubes {
-                Cubes::Donuts => {
-                    let prover = worker.donuts.get_or_insert_with(|| DonutProver::new(model));
-                    Finding { cell: prover.prove(cell, *agreed == Some(true), meter), ..Finding::default() }
-                }
-                Cubes::Invariant if invariants.is_empty() => Finding::default(),
-                _ => worker.zonotopes().prove(cell, Some(probe), method, invariants, meter),
-            };
-            if method.cubes == Cubes::Invariant && agreed.is_some() && finding.cell.is_none() {
-                let unkinked =
-                    self.unkinked.get_or_init(|| Model { step: model.step.with_kinks_split(), ..model.clone() });
-                let level = self.options.vectors.level();
-                *invariant = meter.within(forever::work_limit(limit, model, cell), |meter| {
-                    forever::find(unkinked, level, cell, meter)
-                });
-                finding.cell =
-                    invariant.as_ref().map(|_| cell.clone().decided(model.passes_by_default, Cell::NO_TICKS));
-            }
-            (finding, meter.work)
-        });
-        attempt.blame.clone_from(&finding.blame);
-        self.conclude(attempt, method, finding, work);
-    }
-
-    fn split(&self, attempt: &mut Attempt, hunts: bool) {
-        attempt.cell.clone().trim(&mut attempt.pieces);
-        let Some(rest) = attempt.pieces.pop_if(|rest| rest.verdict == Verdict::Maybe) else { return };
-        let at_zero = |axis: &usize| hunts && rest.bounds[*axis][0] <= 0.0 && rest.bounds[*axis][1] >= 0.0;
-        let parts = match self.model.free_axes(&rest.bounds).find(at_zero) {
-            Some(axis) => Some(rest.signs(axis)),
-            None => self
-                .split_axis(&rest, &attempt.cell.bounds, &attempt.probe, &attempt.blame)
-                .map(|axis| rest.halves(axis)),
-        };
-        match parts {
-            Some(parts) => parts.into_iter().for_each(|part| part.trim(&mut attempt.pieces)),
-            None => attempt.pieces.push(rest),
-        }
-    }
-
-    /// The axis whose halving promises most. `played` is the box that the probe and the blame are from.
-    fn split_axis(&self, cell: &Cell, played: &[[f32; 2]], probe: &Probe, blame: &[f64]) -> Option<usize> {
-        let widths: Vec<f64> = (0..played.len())
-            .map(|axis| {
-                if self.model.is_relevant[axis] && played[axis][0] < played[axis][1] {
-                    width(played[axis]) / width(self.space.ranges[axis])
-                } else {
-                    0.0
-                }
+    /// Tries each method on its batch of cells, all at once.
+    fn try_all(
+        &self,
+        attempts: &mut [Attempt],
+        tries: &[(Method, Vec<usize>)],
+        strategy: &mut Strategy,
+        invariants: &[Invariant],
+    ) {
+        let limit = strategy.work_limit();
+        let try_batch = |(method, places): &(Method, Vec<usize>)| {
+            let batch: Vec<&Attempt> = places.iter().map(|place| &attempts[*place]).collect();
+            self.with_worker(|worker, meter| {
+                meter.limit = limit * batch.len() as u64;
+                (self.find(worker, *method, &batch, invariants, meter), meter.work / batch.len() as u64)
             })
-            .collect();
-        let share = |(values, rest): (&[f64], f64), axis: usize| {
-            Some(values.get(axis)? / (values.iter().sum::<f64>() + rest)).filter(|share| share.is_finite())
         };
-        // How much the margin, the state, the blame and the width each count. A slab is thick where
-        // paths fork and tangents err. Without one, the border is best found by the margin, unless that jumps.
-        let [powers @ .., width_power] = match (cell.slab.is_some(), probe.agreed().is_some()) {
-            (true, _) => [0.3, 0.5, 1.0, 0.3],
-            (false, true) => [0.9, 1.0, 0.7, 0.35],
-            (false, false) => [0.3 + 1.5 * probe.straightness(), 1.0, 0.5, 0.35],
-        };
-        let score = |axis: usize| {
-            // A margin that moves little beside its own size says nothing.
-            let measures = [(&probe.moves_margin[..], 0.5 * probe.room), (&probe.moves_state, 0.0), (blame, 0.0)];
-            let factors = measures
-                .into_iter()
-                .zip(powers)
-                .filter_map(|(measure, power)| Some(libm::pow(0.03 + share(measure, axis)?, power)));
-            factors.product::<f64>() * libm::pow(widths[axis], width_power) * width(cell.bounds[axis])
-                / width(played[axis])
-        };
-        self.model.free_axes(&cell.bounds).max_by(|a, b| score(*a).total_cmp(&score(*b)))
+        let results: Vec<_> = tries.par_iter().with_max_len(1).map(try_batch).collect();
+        for ((method, places), (findings, work)) in tries.iter().zip(results) {
+            for (place, finding) in places.iter().zip(findings) {
+                let attempt = &mut attempts[*place];
+                let cost = Cost {
+                    work: work as f64,
+                    crowded: f64::from(finding.was_crowded),
+                    gain: self.conclude(attempt, *method, finding),
+                };
+                strategy.record(*method, attempt.agreed, cost);
+            }
+        }
+    }
+
+    /// Takes what a method has found, if that leaves less undecided. Returns the share that it decides of what was open.
+    fn conclude(&self, attempt: &mut Attempt, method: Method, finding: Finding) -> f64 {
+        attempt.was_crowded[method.cubes as usize] = finding.was_crowded;
+        attempt.invariant = finding.invariant.or(attempt.invariant.take());
+        if !finding.blame.is_empty() {
+            attempt.blame = finding.blame;
+        }
+        let Some((left, cell)) = finding.cell.map(|cell| (self.undecided(&cell), cell)) else { return 0.0 };
+        // A cell with no volume still counts as a try.
+        let gain = (1.0 - left / (attempt.undecided + 1e-200)).max(0.0);
+        if attempt.cell.verdict == Verdict::Maybe && (cell.verdict != Verdict::Maybe || left < attempt.undecided) {
+            (attempt.undecided, attempt.cell) = (left, cell);
+        }
+        gain
+    }
+
+    /// A finding for each cell of a batch.
+    fn find(
+        &self,
+        worker: &mut Worker<'a>,
+        method: Method,
+        batch: &[&Attempt],
+        invariants: &[Invariant],
+        meter: &mut Meter,
+    ) -> Vec<Finding> {
+        match method.cubes {
+            Cubes::Boxes | Cubes::Packed => {
+                let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, attempt.agreed == Some(true))).collect();
+                worker.boxes(self.symbols(method)).prove(&cells, method.budget(), method.merges(), meter)
+            }
+            Cubes::Traced => {
+                let cells: Vec<_> = batch.iter().map(|attempt| (&attempt.cell, &attempt.probe)).collect();
+                worker.boxes(self.symbols(method)).cut(&cells, method.budget(), meter)
+            }
+            Cubes::Constrained => {
+                vec![worker.zonotopes().prove(&batch[0].cell, Some(&batch[0].probe), method, invariants, meter)]
+            }
+            Cubes::Donuts => {
+                let prover = worker.donuts.get_or_insert_with(|| DonutProver::new(self.model));
+                vec![Finding {
+                    cell: prover.prove(&batch[0].cell, batch[0].agreed == Some(true), meter),
+                    ..Finding::default()
+                }]
+            }
+            Cubes::Invariant => vec![self.find_lasting(worker, method, batch[0], invariants, meter)],
+        }
+    }
+
+    /// Follows a cell into an invariant that is known, or else looks for one of its own.
+    fn find_lasting(
+        &self,
+        worker: &mut Worker<'a>,
+        method: Method,
+        Attempt { cell, probe, agreed, .. }: &Attempt,
+        invariants: &[Invariant],
+        meter: &mut Meter,
+    ) -> Finding {
+        let (model, mut finding) = (self.model, Finding::default());
+        if !invariants.is_empty() {
+            finding = worker.zonotopes().prove(cell, Some(probe), method, invariants, meter);
+        }
+        if agreed.is_some() && finding.cell.is_none() {
+            let unkinked = self.unkinked.get_or_init(|| Model { step: model.step.with_kinks_split(), ..model.clone() });
+            let (level, limit) = (self.options.vectors.level(), forever::work_limit(meter.limit, model, cell));
+            finding.invariant = meter.within(limit, |meter| forever::find(unkinked, level, cell, meter));
+            finding.cell =
+                finding.invariant.as_ref().map(|_| cell.clone().decided(model.passes_by_default, Cell::NO_TICKS));
+        }
+        finding
     }
 }

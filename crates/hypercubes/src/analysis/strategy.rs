@@ -93,6 +93,11 @@ impl Method {
         }
     }
 
+    /// Whether several cells share its vector lanes.
+    pub fn is_batched(self) -> bool {
+        !self.is_rich && matches!(self.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Traced)
+    }
+
     /// Whether it merges the cubes of a cell that has too many, and does not give it up.
     pub fn merges(self) -> bool {
         self.is_rich || matches!(self.cubes, Cubes::Boxes | Cubes::Invariant)
@@ -129,6 +134,15 @@ const FIRST_TRIES: u64 = 4;
 
 /// Some milliseconds.
 const FIRST_WORK_LIMIT: f64 = 6e6;
+
+/// Whether a method is used on a cell.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Choice {
+    Skip,
+    /// It has not paid, and is tried to see if it does now.
+    Sample,
+    Try,
+}
 
 /// One try of a method on a cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -171,6 +185,8 @@ pub(super) struct Strategy {
     /// All the work so far, and that of this round in each class.
     total: f64,
     fresh: [f64; 3],
+    /// How many cells of each class there have been of late.
+    played: [f64; 3],
     /// What it takes to play a cell, which every method needs first.
     play_work: f64,
 }
@@ -182,6 +198,7 @@ fn class(agreed: Option<bool>) -> usize {
 impl Strategy {
     pub fn next_round(&mut self) {
         let fresh = std::mem::take(&mut self.fresh);
+        self.played = self.played.map(|count| count * MEMORY);
         for (class, own) in self.records.iter_mut().zip(fresh) {
             // Where one method does well, the others have little to add.
             let is_served = class.iter().any(|record| record.rate() > 0.3);
@@ -199,6 +216,7 @@ impl Strategy {
 
     pub fn record_plays(&mut self, agreed: Option<bool>, work: f64) {
         self.play_work = if self.total == 0.0 { work } else { 0.98 * self.play_work + 0.02 * work };
+        self.played[class(agreed)] += 1.0;
         self.spend(agreed, work);
     }
 
@@ -231,15 +249,15 @@ impl Strategy {
     }
 
     /// Whether to try a method on a cell whose plays have this agreed verdict.
-    pub fn tries(&mut self, method: Method, agreed: Option<bool>) -> bool {
+    pub fn choose(&mut self, method: Method, agreed: Option<bool>, has_slab: bool) -> Choice {
         // Where plays disagree, only a cut can help.
         if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Donuts) && agreed.is_none() {
-            return false;
+            return Choice::Skip;
         }
         if method.cubes == Cubes::Constrained && self.is_spare(method, agreed) {
-            return false;
+            return Choice::Skip;
         }
-        let (pays, (period, debt)) = (self.pays(method, agreed), self.sampling(method, agreed));
+        let (pays, (period, debt)) = (self.pays(method, agreed, has_slab), self.sampling(method, agreed));
         let scouts = self.scouts(method, agreed);
         let record = &mut self.records[class(agreed)][method.index()];
         (record.passed, record.skipped, record.explores) = (record.passed + 1, record.skipped + 1, !pays);
@@ -252,11 +270,12 @@ impl Strategy {
                     || (record.skipped >= period && left > -debt * (self.total + 5.0 * FIRST_WORK_LIMIT))
             }
         };
-        if is_tried {
-            record.begun += 1;
-            (record.skipped, record.advance) = (0, record.advance + record.sum.work / record.tries.max(1.0));
+        if !is_tried {
+            return Choice::Skip;
         }
-        is_tried
+        record.begun += 1;
+        (record.skipped, record.advance) = (0, record.advance + record.sum.work / record.tries.max(1.0));
+        if pays { Choice::Try } else { Choice::Sample }
     }
 
     /// Whether no method decides cells whose plays agree on this verdict.
@@ -282,13 +301,26 @@ impl Strategy {
         !decides(method) && (is_early || packed.into_iter().any(decides))
     }
 
-    fn pays(&self, method: Method, agreed: Option<bool>) -> bool {
-        // A cut competes with halving the cell and proving the halves by any method.
-        let rivals = if agreed.is_some() { &self.records[class(agreed)][..] } else { self.records.as_flattened() };
-        let worth = |record: &Record| record.rate() / (record.sum.work / record.tries + self.play_work);
-        let best = rivals.iter().filter(|rival| rival.tries > 0.0).map(worth).fold(0.0, f64::max);
+    fn pays(&self, method: Method, agreed: Option<bool>, has_slab: bool) -> bool {
+        // `share` is that of the played cells which a method gets to try.
+        let worth_on =
+            |record: &Record, share: f64| record.rate() / (record.sum.work / record.tries + self.play_work / share);
+        let best_on = |rivals: &[Record], share: f64| {
+            rivals.iter().filter(|rival| rival.tries > 0.0).map(|rival| worth_on(rival, share)).fold(0.0, f64::max)
+        };
+        let (worth, mut best) = (|record| worth_on(record, 1.0), best_on(&self.records[class(agreed)], 1.0));
+        if agreed.is_none() {
+            // A cut competes with halving the cell, and proving those halves whose plays agree.
+            let share = 1.0 - self.played[2] / self.played.iter().sum::<f64>();
+            best = best.max(best_on(self.records[..2].as_flattened(), share) * share);
+        }
         let record = &self.records[class(agreed)][method.index()];
-        let least_rate = if worth(record) >= best && agreed.is_some() { LEAST_RATE } else { 2.0 * LEAST_RATE };
+        let least_rate = match agreed {
+            // A slab gets thinner faster than its cell, so even a small gain is a start.
+            None if has_slab => LEAST_RATE / 2.0,
+            Some(_) if worth(record) >= best => LEAST_RATE,
+            _ => 2.0 * LEAST_RATE,
+        };
         record.tries == 0.0 || (record.rate() >= least_rate && worth(record) >= LEAST_WORTH * best)
     }
 
@@ -299,7 +331,7 @@ impl Strategy {
         let Record { sum, tries, passed, .. } = records[method.index()];
         let is_stuck = self.is_stuck(agreed);
         match (method.cubes, method.is_rich) {
-            (Cubes::Traced, _) if agreed.is_none() => (SAMPLING, EAGER_DEBT),
+            (Cubes::Traced, _) if agreed.is_none() => ((2 + passed / 8).min(SAMPLING - 1), EAGER_DEBT),
             (Cubes::Invariant, _) if is_stuck => (1, 7.0 * EAGER_DEBT),
             (Cubes::Packed, false) if is_stuck => (EAGER_SAMPLING + passed / 64, 3.0 * EAGER_DEBT),
             (Cubes::Packed, _) | (Cubes::Boxes, false) if is_stuck => (EAGER_SAMPLING + passed / 64, EAGER_DEBT),

@@ -10,7 +10,7 @@ use super::pack::Pack;
 use super::packed::{Relations, Symbols, Twins};
 use super::sides::{Sides, Wide};
 use super::{Meter, PATH_LIMIT, Plan};
-use crate::domains::{Interval, Noise, Ranges, assume};
+use crate::domains::{Interval, Noise, ORIGINS, Ranges, assume};
 use crate::ir::{Block, Exit, Next, Program, Reg};
 use crate::model::Model;
 
@@ -28,6 +28,8 @@ pub(crate) struct Remains {
     pub refused: Vec<usize>,
     /// Of traced cubes, the owner and the spawns of each path that ends, with its verdict unless it rests.
     pub endings: Vec<(usize, Option<bool>, Noise)>,
+    /// For each owner of traced cubes, how much each spawn axis has had to do with its forks.
+    pub blame: Vec<[f32; ORIGINS]>,
 }
 
 /// A path through the tick of one of a pack's boxes.
@@ -278,7 +280,10 @@ impl<'a> Lanes<'a> {
                     refused |= self.fork(block, batch, open, &mut sides, remains, meter);
                     if let (Some(relations), false) = (&mut self.relations, skips_ending) {
                         meter.spend(200 + 20 * block.causes.len());
-                        relations.constrain(simd, block, &self.registers, open & (sides[0] | sides[1]));
+                        let blame = &mut |lane: usize, axis: usize, share| {
+                            remains.blame[batch.owners[lane] as usize][axis] += share
+                        };
+                        relations.constrain(simd, block, &self.registers, open & (sides[0] | sides[1]), blame);
                     }
                 }
             }

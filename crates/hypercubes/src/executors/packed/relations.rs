@@ -11,7 +11,7 @@ use crate::domains::Noise;
 use crate::executors::roles::Roles;
 use crate::executors::sides::{Sides, Wide};
 use crate::executors::{LANES, Meter, Pack, each_lane};
-use crate::ir::{Block, Inst, Op, Program, Reg};
+use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
 use crate::model::Model;
 
 /// How many forms there are for the steps within an operation. They come after the registers.
@@ -337,8 +337,17 @@ impl Relations {
     }
 
     /// Takes note of what a guard has said in some lanes, now that it has narrowed their intervals.
+    /// Of traced cubes, `blame` gets each lane and spawn axis, with that axis's share in a guard that is no test.
     #[inline(never)]
-    pub fn constrain<S: Simd>(&mut self, simd: S, block: &Block, registers: &[Sides], lanes: u64) {
+    pub fn constrain<S: Simd>(
+        &mut self,
+        simd: S,
+        block: &Block,
+        registers: &[Sides],
+        lanes: u64,
+        blame: &mut dyn FnMut(usize, usize, f32),
+    ) {
+        let (first, is_test) = (self.strips.len(), matches!(block.exit, Exit::Test { .. }));
         simd.vectorize(
             #[inline(always)]
             || {
@@ -352,15 +361,23 @@ impl Relations {
                                 .select(zero, zero - f32::INFINITY),
                             hi: is_true.select(zero, zero + f32::INFINITY),
                         };
-                        self.strips.add(Forms::at(simd, &self.forms, self.symbols, self.kinds.len()), range, mask);
+                        self.strips.add(
+                            Forms::at(simd, &self.forms, self.symbols, self.kinds.len()),
+                            range,
+                            mask,
+                            is_test,
+                        );
                     } else if inst.op.is_kinked() {
                         // Past a kink, the operand's own form says more than the tangent did.
                         for reg in &inst.args[..if inst.args[0] == inst.args[1] { 1 } else { 2 }] {
                             self.ensure(simd, *reg, registers, lanes);
                             let forms = Forms::at(simd, &self.forms, self.symbols, reg.index());
-                            self.strips.add(forms, registers[reg.index()].load(simd), mask);
+                            self.strips.add(forms, registers[reg.index()].load(simd), mask, is_test);
                         }
                     }
+                }
+                if self.is_traced() && !is_test {
+                    self.strips.blame(simd, first, &self.trace, blame);
                 }
             },
         );

@@ -3,8 +3,9 @@
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::forms::{Forms, ROUNDING, Row, Symbols, TINY, UPWARDS};
-use super::trace::rename;
+use super::trace::{rename, shares};
 use crate::domains::ORIGINS;
+use crate::executors::each_lane;
 use crate::executors::sides::{Sides, Wide};
 
 /// The most strips of one tick.
@@ -18,26 +19,51 @@ pub(super) struct Strips {
     symbols: Symbols,
     forms: Vec<Row>,
     ranges: Vec<Sides>,
+    /// For each, whether its guard is a test of the check.
+    are_tests: Vec<bool>,
 }
 
 impl Strips {
     pub fn new(symbols: Symbols) -> Strips {
-        Strips { symbols, forms: vec![Row::default(); MOST * symbols.rows()], ranges: Vec::new() }
+        Strips {
+            symbols,
+            forms: vec![Row::default(); MOST * symbols.rows()],
+            ranges: Vec::new(),
+            are_tests: Vec::new(),
+        }
     }
 
     pub fn clear(&mut self) {
         self.ranges.clear();
+        self.are_tests.clear();
     }
 
     /// Takes note that a form is within a range in some lanes, if that is news.
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, form: Forms<S>, range: Wide<S>, lanes: mask32x16<S>) {
+    pub fn add<S: Simd>(&mut self, form: Forms<S>, range: Wide<S>, lanes: mask32x16<S>, is_test: bool) {
         let ([centre, ..], reach) = (form.head(), form.sum_of_sizes(form.boxed()));
         let cuts = lanes & ((centre - reach).simd_lt(range.lo) | (centre + reach).simd_gt(range.hi));
         if cuts.to_bitmask() != 0 && self.ranges.len() < MOST {
             Forms::at(form.simd, &self.forms, self.symbols, self.ranges.len()).copy(form);
             let everything = Wide { lo: form.splat(f32::NEG_INFINITY), hi: form.splat(f32::INFINITY) };
             self.ranges.push(range.or(cuts, everything).store());
+            self.are_tests.push(is_test);
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// Gives `blame` each lane that a strip from `first` on cuts, with each spawn axis and its share in that strip.
+    #[inline(always)]
+    pub fn blame<S: Simd>(&self, simd: S, first: usize, trace: &[Row], blame: &mut dyn FnMut(usize, usize, f32)) {
+        for (place, range) in self.ranges.iter().enumerate().skip(first) {
+            let (strip, range) = (Forms::at(simd, &self.forms, self.symbols, place), range.load(simd));
+            let lanes = (range.lo.is_finite() | range.hi.is_finite()).to_bitmask();
+            for (axis, shares) in shares(strip, trace).iter().enumerate().take(self.symbols.boxed) {
+                each_lane(lanes).for_each(|lane| blame(lane, axis, shares[lane]));
+            }
         }
     }
 
@@ -62,6 +88,9 @@ impl Strips {
         for (place, range) in self.ranges.iter().enumerate() {
             let strip = Forms::at(simd, &self.forms, self.symbols, place);
             let lists = [state, &self.forms[(place + 1) * strip.rows.len()..self.ranges.len() * strip.rows.len()]];
+            if !trace.is_empty() {
+                note(strip, range.load(simd), self.symbols.boxed + usize::from(self.are_tests[place]), trace);
+            }
             // Each symbol is narrowed first, and the strip takes the place of one if it still cuts off a corner.
             for pivot in (0..self.symbols.boxed).map(Some).chain([None]) {
                 let (part, reach) = boxed_part(strip, range.load(simd));
@@ -94,6 +123,30 @@ fn boxed_part<S: Simd>(strip: Forms<S>, range: Wide<S>) -> (Wide<S>, f32x16<S>) 
         + reach * (16.0 * ROUNDING);
     let (lo, hi) = (range.lo - centre - rest, range.hi - centre + rest);
     (Wide { lo: lo.simd_gt(-reach).select(lo, -reach), hi: hi.simd_lt(reach).select(hi, reach) }, reach)
+}
+
+/// The middle and the radius of `part`, and the lanes in which it is less than this share of the reach.
+#[inline(always)]
+fn cut<S: Simd>(part: Wide<S>, reach: f32x16<S>, share: f32) -> ([f32x16<S>; 2], mask32x16<S>) {
+    let (middle, radius) = ((part.lo + part.hi) * 0.5, (part.hi - part.lo) * 0.5 + reach * (4.0 * ROUNDING));
+    let is_usable = part.lo.simd_le(part.hi) & reach.simd_gt(1e-15) & reach.simd_lt(1e15);
+    ([middle, radius], is_usable & radius.simd_lt(reach * share))
+}
+
+/// Writes a strip into the trace's note at `place`, as renaming the symbols may keep only part of it.
+#[inline(always)]
+fn note<S: Simd>(strip: Forms<S>, range: Wide<S>, place: usize, trace: &[Row]) {
+    let (part, reach) = boxed_part(strip, range);
+    let ((spread, lanes), nowhere) = (cut(part, reach, 0.9999), mask32x16::splat(strip.simd, false));
+    rename(
+        trace,
+        strip.symbols.boxed,
+        #[inline(always)]
+        |symbol| strip.boxed()[symbol].get(strip.simd),
+        spread,
+        #[inline(always)]
+        |own| if own == place { lanes } else { nowhere },
+    );
 }
 
 /// Adds to a form's centre, and to its error the rounding of that and of terms that have moved by up to `moved`.
@@ -158,8 +211,7 @@ fn turn<S: Simd>(strip: Forms<S>, part: Wide<S>, reach: f32x16<S>, lists: [&[Row
         let is_larger = term.get(simd).abs().simd_gt(largest.abs());
         (largest, pivot) = (is_larger.select(term.get(simd), largest), is_larger.select(zero + symbol as f32, pivot));
     }
-    let (middle, radius) = ((part.lo + part.hi) * 0.5, (part.hi - part.lo) * 0.5 + reach * (4.0 * ROUNDING));
-    let cuts = radius.simd_lt(reach * 0.97) & part.lo.simd_le(part.hi) & reach.simd_gt(1e-15) & reach.simd_lt(1e15);
+    let ([middle, radius], cuts) = cut(part, reach, 0.97);
     if cuts.to_bitmask() == 0 {
         return 0;
     }
