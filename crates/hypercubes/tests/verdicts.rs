@@ -39,6 +39,25 @@ fn the_stock_levels_are_decided() {
 }
 
 #[test]
+fn friction_and_steering_are_decided() {
+    for name in ["mechanics/pool_ball", "mechanics/lane_keeper"] {
+        let mut options = budget(40_000);
+        options.precision = 85.0;
+        let report = verify(&bundled(name), &options).unwrap();
+        assert!(report.yes + report.no >= 0.85, "{name}: {report}");
+    }
+}
+
+#[test]
+fn the_papers_ball_takes_few_cells() {
+    for (precision, cells) in [(99.0, 60), (99.9, 2500)] {
+        let mut options = budget(cells);
+        options.precision = precision;
+        assert_eq!(verify(&bundled("bouncing_ball"), &options).unwrap().stop, Some(Stop::Finished), "{precision}");
+    }
+}
+
+#[test]
 fn conditions_are_tested_from_state_0_and_avoid_wins_a_tie() {
     let outcome = |property| checked("\"x\": (0.0, 0.5)", "x += 1.0;", property).outcome;
     assert_eq!(outcome("At(time: Ticks(0), holds: \"x < 1.0\")"), Outcome::Proved);

@@ -28,7 +28,7 @@ pub(crate) struct Remains {
     pub refused: Vec<usize>,
     /// Of traced cubes, the owner and the spawns of each path that ends, with its verdict unless it rests.
     pub endings: Vec<(usize, Option<bool>, Noise)>,
-    /// For each owner of traced cubes, how much each spawn axis has had to do with its forks.
+    /// For each owner of traced cubes that is given a place here, how much each spawn axis has had to do with its forks.
     pub blame: Vec<[f32; ORIGINS]>,
 }
 
@@ -281,7 +281,9 @@ impl<'a> Lanes<'a> {
                     if let (Some(relations), false) = (&mut self.relations, skips_ending) {
                         meter.spend(200 + 20 * block.causes.len());
                         let blame = &mut |lane: usize, axis: usize, share| {
-                            remains.blame[batch.owners[lane] as usize][axis] += share
+                            if let Some(blame) = remains.blame.get_mut(batch.owners[lane] as usize) {
+                                blame[axis] += share;
+                            }
                         };
                         relations.constrain(simd, block, &self.registers, open & (sides[0] | sides[1]), blame);
                     }

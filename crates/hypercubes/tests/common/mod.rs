@@ -4,7 +4,7 @@
 #![allow(dead_code)]
 
 use hypercubes::scene::{Scene, SceneFile};
-use hypercubes::{CheckReport, Draws, Envelope, Error, Options, Outcome, Simulator, Verdict, Verifier};
+use hypercubes::{CheckReport, Draws, Envelope, Error, Options, Outcome, Region, Simulator, Verdict, Verifier};
 
 pub fn bundled(name: &str) -> Scene {
     let path = format!("{}/../../scenes/{name}.ron", env!("CARGO_MANIFEST_DIR"));
@@ -52,6 +52,19 @@ fn telling_spawn(bounds: &[[f32; 2]], rng: &mut fastrand::Rng) -> Vec<f32> {
         _ => (low + (high - low) * rng.f32()).clamp(low, high),
     };
     bounds.iter().map(value).collect()
+}
+
+/// The first spawn, or if only the second is in a region, the last one on the way from it that still is.
+fn nearest_inside(region: &Region, [mut outer, mut inner]: [Vec<f32>; 2]) -> Vec<f32> {
+    if region.contains(&outer) || !region.contains(&inner) {
+        return outer;
+    }
+    for _ in 0..32 {
+        let middle: Vec<f32> = outer.iter().zip(&inner).map(|(outer, inner)| outer.midpoint(*inner)).collect();
+        let end = if region.contains(&middle) { &mut inner } else { &mut outer };
+        *end = middle;
+    }
+    inner
 }
 
 /// Such spawns from all regions.
@@ -134,7 +147,7 @@ pub fn assert_agrees_with_plays(scene: &Scene, [spawner, check]: [usize; 2], rep
     let decided: Vec<_> = report.regions().filter(|region| region.verdict != Verdict::Maybe).collect();
     for _ in 0..if decided.is_empty() { 0 } else { plays } {
         let region = &decided[rng.usize(..decided.len())];
-        let spawn = telling_spawn(region.bounds, &mut rng);
+        let spawn = nearest_inside(region, [(); 2].map(|()| telling_spawn(region.bounds, &mut rng)));
         if region.contains(&spawn) {
             let played = play(&mut simulator, &spawn, Draws::seeded(rng.u64(..)));
             let agrees = played

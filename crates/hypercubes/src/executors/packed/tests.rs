@@ -99,7 +99,9 @@ fn holds(cubes: &Pack, cube: usize, symbols: Symbols, place: [f64; 2], state: &[
             && miss
                 <= f64::from(cubes.form(side, 1, cube)) + ball + size * doubt * if symbols.bent > 0 { 5.0 } else { 1.0 }
     };
-    x.abs().max(y.abs()) <= 1.0 + doubt && holds(0) && holds(1)
+    let spawns = symbols.spawns(|row| cubes.trace_columns()[row][cube], &[]);
+    let direction = std::array::from_fn(|axis| place.get(axis).copied().unwrap_or_default());
+    x.abs().max(y.abs()) <= 1.0 + doubt && holds(0) && holds(1) && spawns.is_some_and(|noise| noise.admits(&direction))
 }
 
 #[test]
