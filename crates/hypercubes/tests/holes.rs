@@ -119,5 +119,5 @@ fn a_suggestion_fits_inside_a_slanted_region() {
     let scene = scene(r#""x": (0, 10), "y": (0, 10)"#, "", "At(time: Ticks(1), holds: \"x + y < 4.0\")");
     let suggestion =
         Verifier::new(&scene, 0, 0).unwrap().suggest(&[], &budget(100), &Cancel::default()).unwrap().unwrap();
-    assert!(suggestion.share > 0.035, "{suggestion:?}");
+    assert!(suggestion.share > 0.0375, "{suggestion:?}");
 }

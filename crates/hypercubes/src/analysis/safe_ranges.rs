@@ -154,11 +154,36 @@ impl<'a> Search<'a> {
         }
     }
 
+    fn share(&self, places: &Places) -> f64 {
+        self.space.share_within(&self.bounds(places))
+    }
+
+    /// Gives up some of one face for more of the others, while that gains. A slanted border leaves room for it.
+    fn trade(&mut self, mut best: Places, is_late: impl Fn() -> bool) -> Places {
+        let axes = best.len();
+        for stride in [16, 4, 1] {
+            for (axis, end) in (0..axes).flat_map(|axis| [(axis, 0), (axis, 1)]) {
+                let others: Vec<usize> = (0..axes).filter(|other| *other != axis).collect();
+                while best[axis][1] - best[axis][0] > stride && !is_late() {
+                    let mut places = best.clone();
+                    places[axis][end] = if end == 0 { best[axis][0] + stride } else { best[axis][1] - stride };
+                    self.grow(&mut places, &others);
+                    self.grow(&mut places, &[axis]);
+                    if self.share(&places) <= self.share(&best) {
+                        break;
+                    }
+                    best = places;
+                }
+            }
+        }
+        best
+    }
+
     fn largest(&mut self, is_late: impl Fn() -> bool) -> Option<Vec<[f32; 2]>> {
         let mut seeds: Vec<Region> = self.report.regions().filter(|region| region.verdict == Verdict::Yes).collect();
         seeds.sort_by(|a, b| self.space.share(b.bounds).total_cmp(&self.space.share(a.bounds)));
         let all: Vec<usize> = (0..self.values.len()).collect();
-        let (mut best, mut grown) = (None::<Vec<[f32; 2]>>, 0);
+        let (mut best, mut grown) = (None::<Places>, 0);
         for seed in seeds.iter().take(50 * SEEDS) {
             let place = |(middle, values): (f32, &Vec<f32>)| {
                 let above = values.partition_point(|value| *value < middle).clamp(1, values.len() - 1);
@@ -177,13 +202,12 @@ impl<'a> Search<'a> {
                 let mut places = start.clone();
                 self.grow(&mut places, &all.iter().copied().filter(|axis| Some(axis) != last).collect::<Vec<_>>());
                 self.grow(&mut places, &all);
-                let bounds = self.bounds(&places);
-                let share = self.space.share_within(&bounds);
-                if share > best.as_ref().map_or(0.0, |best| self.space.share_within(best)) {
-                    best = Some(bounds);
+                if self.share(&places) > best.as_ref().map_or(0.0, |best| self.share(best)) {
+                    best = Some(places);
                 }
             }
         }
-        best
+        let best = self.trade(best?, is_late);
+        Some(self.bounds(&best))
     }
 }
