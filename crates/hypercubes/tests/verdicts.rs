@@ -188,6 +188,15 @@ fn under_a_cell_budget_the_report_is_the_same_for_any_threads_and_instructions()
 }
 
 #[test]
+fn a_cell_budget_stops_the_published_algorithm_within_a_pass() {
+    let scene = scene("\"x\": (0.0, 1.0)", "x += random(-1e6, 1e6);", "At(time: Ticks(9), holds: \"x > 0.0\")");
+    let mut options = budget(2);
+    options.published = Some(50.0);
+    let report = verify(&scene, &options).unwrap();
+    assert_eq!((report.stop, report.cells_tried, report.maybe), (Some(Stop::CellLimit), 0, 1.0));
+}
+
+#[test]
 fn partial_and_cancelled_reports_are_sound() {
     let (scene, cancel, mut partial) = (bundled("cannon"), Cancel::default(), Vec::new());
     let report = Verifier::new(&scene, 0, 0).unwrap().run_watched(&budget(100_000), &cancel, |progress| {

@@ -28,6 +28,9 @@ const OUTER_INDEX: f64 = i16::MAX as f64;
 /// The most cubes in a state, and the most origins.
 const CUBE_LIMIT: usize = 400_000;
 
+/// The work that a pass may do for each cell of a budget. A few origins can spread into very many cubes.
+const WORK_PER_CELL: u64 = 2_000_000;
+
 /// Cubes that one thread steps at a time.
 const CHUNK: usize = 512;
 
@@ -90,6 +93,8 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
     let initial =
         (0..).zip(origins).map(|(origin, cell)| Cube { offsets: cell.intervals().collect(), origins: [origin].into() });
     let mut state: Vec<Cube> = initial.collect();
+    let mut meter = Meter::new(&workshop.deadline);
+    meter.limit = workshop.options.max_cells.map_or(u64::MAX, |most| most.saturating_mul(WORK_PER_CELL));
     for tick in 0..=model.ticks.unwrap_or(ENDLESS_TICKS) {
         let step_all = |chunk: &[Cube]| {
             let (mut stepper, mut meter) = (BoxStepper::new(model.program(tick)), Meter::new(&workshop.deadline));
@@ -98,7 +103,6 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
         };
         let steps: Vec<Step> = state.par_chunks(CHUNK).flat_map_iter(step_all).collect();
         let mut next: BTreeMap<Index, Cube> = BTreeMap::new();
-        let mut meter = Meter::new(&workshop.deadline);
         for (cube, step) in state.iter().zip(steps) {
             for (verdict, _) in step.verdicts.iter().enumerate().filter(|(_, can_end)| **can_end || step.is_unknown) {
                 cube.origins.iter().for_each(|origin| verdicts[*origin as usize][verdict] = true);
@@ -116,7 +120,7 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
                 }
             }
             if meter.is_late() {
-                return Err(Stop::TimeLimit);
+                return Err(if meter.work > meter.limit { Stop::CellLimit } else { Stop::TimeLimit });
             }
         }
         state = next.into_values().collect();
