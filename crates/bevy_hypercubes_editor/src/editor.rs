@@ -108,6 +108,8 @@ impl Editor {
     pub fn show(&mut self, ui: &mut Ui, world: &mut World) {
         if !std::mem::replace(&mut self.is_styled, true) {
             ui.ctx().set_theme(egui::Theme::Dark);
+            // Slow frames can stretch a click past egui's 0.8 s, and the button would ignore it.
+            ui.ctx().options_mut(|options| options.input_options.max_click_duration = 3.0);
             ui.ctx().all_styles_mut(|style| {
                 style.visuals.weak_text_color = Some(egui::Color32::from_gray(135));
                 style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(185);

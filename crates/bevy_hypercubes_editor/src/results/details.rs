@@ -61,8 +61,10 @@ impl Details {
         if let Some(Ok(remarks)) = self.writer.update(shared, |report, _| Ok(report.0.remarks())) {
             self.remarks = remarks;
         }
-        egui::CollapsingHeader::new("Remarks").default_open(true).show_unindented(ui, |ui| {
-            self.remarks.iter().skip(shared.0.gaps.len()).for_each(|remark| _ = ui.label(format!("• {remark}")));
-        });
+        if let Some(remarks @ [_, ..]) = self.remarks.get(shared.0.gaps.len()..) {
+            egui::CollapsingHeader::new("Remarks").default_open(true).show_unindented(ui, |ui| {
+                remarks.iter().for_each(|remark| _ = ui.label(format!("• {remark}")));
+            });
+        }
     }
 }

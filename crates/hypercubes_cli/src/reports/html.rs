@@ -25,15 +25,20 @@ fn bar(check: &Check) -> Markup {
     }
 }
 
+/// Sets what is between backticks as code.
+fn with_code(text: &str) -> Markup {
+    html! {
+        @for (place, part) in text.split('`').enumerate() {
+            @if place % 2 == 1 { code { (part) } } @else { (part) }
+        }
+    }
+}
+
 fn section(place: usize, check: &Check) -> Markup {
     html! {
         section id={ "check-" (place) } {
             h2 { (badge(check)) " " (check.title()) }
-            p.demand {
-                @for (place, part) in check.demand().split('`').enumerate() {
-                    @if place % 2 == 1 { code { (part) } } @else { (part) }
-                }
-            }
+            p.demand { (with_code(&check.demand())) }
             (bar(check))
             p { (printable(&check.words.sentence)) }
             @if let Some(pictures) = &check.pictures {
@@ -42,7 +47,7 @@ fn section(place: usize, check: &Check) -> Markup {
                     @if let Some(sketch) = &pictures.failure { (drawing::failure(sketch)) }
                 }
             }
-            ul { @for remark in check.remarks() { li { (remark) } } }
+            ul { @for remark in check.remarks() { li { (with_code(&remark)) } } }
         }
     }
 }
