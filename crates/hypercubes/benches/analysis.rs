@@ -97,15 +97,15 @@ fn time_ratios() {
     println!("\n| Ratio | Scene | |\n|---|---|--:|");
     for name in ["bouncing_ball", "cannon", "gravity_well"] {
         let scene = bundled(name);
-        let boxes = |vectors| {
-            per_cell(&scene, 10_000, |options| {
-                (options.domain, options.threads, options.vectors) = (Domain::Boxes, Some(1), vectors)
-            })
-        };
-        println!(
-            "| Boxes one by one, over boxes in vector lanes | {name} | {:.1} |",
-            boxes(Vectors::Off) / boxes(Vectors::Widest)
-        );
+        for (domain, cells) in [(Domain::Boxes, 10_000), (Domain::Zonotopes, 1000)] {
+            let time = |vectors| {
+                per_cell(&scene, cells, |options| {
+                    (options.domain, options.threads, options.vectors) = (domain, Some(1), vectors)
+                })
+            };
+            let ratio = time(Vectors::Off) / time(Vectors::Widest);
+            println!("| {domain:?} one by one, over the same in vector lanes | {name} | {ratio:.1} |");
+        }
         let threads = |count| per_cell(&scene, 10_000, |options| options.threads = Some(count));
         println!("| One thread, over two | {name} | {:.2} |", threads(1) / threads(2));
     }

@@ -62,6 +62,7 @@ impl Halving<'_> {
             factors.product::<f64>() * libm::pow(widths[axis], width_power) * width(cell.bounds[axis])
                 / width(played[axis])
         };
-        self.model.free_axes(&cell.bounds).max_by(|a, b| score(*a).total_cmp(&score(*b)))
+        let scores = self.model.free_axes(&cell.bounds).map(|axis| (axis, score(axis)));
+        scores.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(axis, _)| axis)
     }
 }

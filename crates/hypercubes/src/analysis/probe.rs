@@ -55,8 +55,8 @@ fn simplest([low, high]: [f32; 2]) -> f32 {
     if low <= 0.0 && high >= 0.0 {
         return 0.0;
     }
-    let steps = (-6..=9).rev().map(|power| libm::pow(10.0, power.into()));
-    let multiples = steps.map(|step| ((f64::from(low) / step).ceil() * step) as f32);
+    let steps = [1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 10.0, 1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
+    let multiples = steps.into_iter().map(|step| ((f64::from(low) / step).ceil() * step) as f32);
     multiples.into_iter().find(|multiple| (low..=high).contains(multiple)).unwrap_or(low)
 }
 
