@@ -106,7 +106,7 @@ fn time_ratios() {
             let ratio = time(Vectors::Off) / time(Vectors::Widest);
             println!("| {domain:?} one by one, over the same in vector lanes | {name} | {ratio:.1} |");
         }
-        let threads = |count| per_cell(&scene, 10_000, |options| options.threads = Some(count));
+        let threads = |count| per_cell(&scene, 20_000, |options| options.threads = Some(count));
         println!("| One thread, over two | {name} | {:.2} |", threads(1) / threads(2));
     }
     let ticks = |ticks| {

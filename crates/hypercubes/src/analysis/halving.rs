@@ -50,7 +50,7 @@ impl Halving<'_> {
         let [powers @ .., width_power] = match (cell.slab.is_some(), probe.agreed().is_some()) {
             (true, _) => [0.3, 0.5, 1.0, 0.3],
             (false, true) => [0.9, 1.0, 0.7, 0.35],
-            (false, false) => [0.3 + 1.5 * probe.straightness(), 1.0, 1.5, 0.35],
+            (false, false) => [0.3 + 1.5 * probe.straightness(), 1.0, 2.2, 0.35],
         };
         let score = |axis: usize| {
             // A margin that moves little beside its own size says nothing.
