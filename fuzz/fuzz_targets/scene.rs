@@ -1,6 +1,6 @@
 //! Any bytes are a scene or an error with a message, and a scene is saved as itself.
 //!
-//! `cargo fuzz run --sanitizer none scene fuzz/corpus/scene scenes`
+//! `mkdir -p fuzz/corpus/scene && cargo fuzz run --sanitizer none scene fuzz/corpus/scene scenes`
 
 #![no_main]
 
