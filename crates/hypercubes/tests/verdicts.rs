@@ -28,24 +28,24 @@ fn every_bundled_scene_agrees_with_plays() {
     }
 }
 
+fn assert_decided(name: &str, percentage: f64) {
+    let mut options = budget(40_000);
+    options.precision = percentage;
+    let report = verify(&bundled(name), &options).unwrap();
+    assert!(report.yes + report.no >= percentage / 100.0 && report.outcome != Outcome::Unknown, "{name}: {report}");
+}
+
 #[test]
 fn the_stock_levels_are_decided() {
     for name in ["cannon", "platforms", "gravity_well", "homing_mine", "throw_3d"] {
-        let mut options = budget(40_000);
-        options.precision = 95.0;
-        let report = verify(&bundled(name), &options).unwrap();
-        assert!(report.yes + report.no >= 0.95 && report.outcome != Outcome::Unknown, "{name}: {report}");
+        assert_decided(name, 95.0);
     }
 }
 
 #[test]
 fn friction_and_steering_are_decided() {
-    for name in ["mechanics/pool_ball", "mechanics/lane_keeper"] {
-        let mut options = budget(40_000);
-        options.precision = 85.0;
-        let report = verify(&bundled(name), &options).unwrap();
-        assert!(report.yes + report.no >= 0.85, "{name}: {report}");
-    }
+    assert_decided("mechanics/pool_ball", 85.0);
+    assert_decided("mechanics/lane_keeper", 85.0);
 }
 
 #[test]
