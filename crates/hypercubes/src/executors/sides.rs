@@ -240,12 +240,12 @@ mod tests {
     use super::*;
     use crate::domains::tests::{FLOAT_OPS, arguments, result};
     use crate::executors::Deadline;
-    use crate::ir::{Builder, Origin};
+    use crate::ir::{Builder, Origin, Sort};
 
     #[test]
     fn each_lane_holds_every_result_or_is_not_finite() {
         let (mut rng, deadline, mut builder) = (fastrand::Rng::with_seed(6), Deadline::default(), Builder::new(false));
-        let args = [Builder::TICK, builder.input(), builder.input()];
+        let args = [Builder::TICK, builder.input(Sort::Float), builder.input(Sort::Float)];
         for op in FLOAT_OPS {
             let (inst, mut kept) = (Inst { op, out: args[0], args, origin: Origin::default() }, 0);
             for round in 0..2000 {

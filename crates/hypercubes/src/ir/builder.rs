@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Block, Edge, Exit, Inst, Op, Origin, Program, Reg, Scalar};
+use super::{Block, Edge, Exit, Inst, Op, Origin, Program, Reg, Scalar, Sort};
 
 #[derive(Clone, Copy)]
 struct Definition {
@@ -12,7 +12,7 @@ struct Definition {
 }
 
 pub(crate) struct Builder {
-    /// When false no value is known, so the lowering visits every branch.
+    /// When false no value is known.
     folds: bool,
     blocks: Vec<Block>,
     /// For each block, an earlier one that every run passes through on its way there.
@@ -20,7 +20,7 @@ pub(crate) struct Builder {
     definitions: Vec<Definition>,
     constants: HashMap<(u8, i128), Reg>,
     computed: HashMap<(Op, [Reg; 3]), Reg>,
-    inputs: Vec<Reg>,
+    inputs: Vec<(Reg, Sort)>,
     current: usize,
     loop_depth: u32,
 }
@@ -50,7 +50,8 @@ impl Builder {
         Program {
             constants: constants.filter_map(|(reg, definition)| Some((reg, definition.constant?))).collect(),
             registers: self.definitions.len(),
-            inputs: self.inputs,
+            inputs: self.inputs.iter().map(|(reg, _)| *reg).collect(),
+            sorts: self.inputs.iter().map(|(_, sort)| *sort).collect(),
             tick: Builder::TICK,
             blocks: self.blocks,
             outputs,
@@ -70,9 +71,9 @@ impl Builder {
         Reg(self.definitions.len() as u32 - 1)
     }
 
-    pub fn input(&mut self) -> Reg {
+    pub fn input(&mut self, sort: Sort) -> Reg {
         let reg = self.define(0, None);
-        self.inputs.push(reg);
+        self.inputs.push((reg, sort));
         reg
     }
 

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 pub(crate) use builder::Builder;
 pub(crate) use machine::{LOOP_LIMIT, Machine};
-pub(crate) use op::{IntType, NEARNESS, Op, Scalar};
+pub(crate) use op::{IntType, NEARNESS, Op, Scalar, Sort};
 pub(crate) use optimise::optimise;
 pub use sites::Operation;
 pub(crate) use sites::Site;
@@ -173,6 +173,8 @@ pub(crate) struct Block {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Program {
     pub inputs: Vec<Reg>,
+    /// What each input holds.
+    pub sorts: Vec<Sort>,
     /// Holds the number of finished ticks, as an f32.
     pub tick: Reg,
     pub constants: Vec<(Reg, Scalar)>,

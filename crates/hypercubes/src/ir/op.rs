@@ -9,7 +9,23 @@ pub(crate) enum Scalar {
     Bool(bool),
 }
 
+/// The kind of value that a register or a variable holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Float,
+    Int,
+    Bool,
+}
+
 impl Scalar {
+    pub fn sort(self) -> Sort {
+        match self {
+            Scalar::Float(_) => Sort::Float,
+            Scalar::Int(_) => Sort::Int,
+            Scalar::Bool(_) => Sort::Bool,
+        }
+    }
+
     /// The value as an f32: rounded for an integer, and 0 or 1 for a bool.
     pub fn float(self) -> f32 {
         match self {
@@ -50,6 +66,7 @@ pub(crate) struct IntType {
 
 impl IntType {
     pub const I32: IntType = IntType { bits: 32, signed: true };
+    pub const U32: IntType = IntType { bits: 32, signed: false };
     pub const I64: IntType = IntType { bits: 64, signed: true };
     pub const USIZE: IntType = IntType { bits: 64, signed: false };
 

@@ -78,24 +78,35 @@ impl<'a> Lowering<'a> {
         Ok(Value::unit())
     }
 
-    pub(super) fn has_builtin_method(owner: &Value, name: &Ident) -> bool {
+    pub(super) fn has_builtin_method(&self, owner: &Value, name: &Ident) -> bool {
         match owner {
-            Value::Borrowed(_) | Value::Group(Shape::Shared, _) => false,
+            // A `&&T` is cloned as a `&T`, and a reference to an array yields references.
+            _ if owner.is_reference() => match self.referent(owner) {
+                Value::Group(Shape::Shared, _) => name == "clone",
+                Value::Group(Shape::Array, _) => name == "into_iter",
+                _ => false,
+            },
+            Value::Hole(_) => false,
             _ if name == "clone" => true,
-            Value::Group(Shape::Array | Shape::Range { .. }, _) => SEQUENCE_METHODS.iter().any(|method| name == method),
+            Value::Group(Shape::Array | Shape::Iterator | Shape::Range { .. }, _) => {
+                SEQUENCE_METHODS.iter().any(|method| name == method)
+            }
             _ => false,
         }
     }
 
-    /// An iterator is lowered as the array of what it yields.
-    pub(super) fn builtin_method(
-        &mut self,
-        receiver: Operand,
-        name: &Ident,
-        arguments: Vec<Argument<'a>>,
-    ) -> Lowered<Value> {
+    /// What such a method takes as `self`. With `is_borrowed`, the receiver was behind a `&mut`.
+    pub(super) fn builtin_receiver(&mut self, receiver: Operand, is_borrowed: bool, name: &Ident) -> Lowered<Value> {
+        let is_iterator = matches!(self.peek(&receiver), Value::Group(Shape::Iterator | Shape::Range { .. }, _));
+        if is_borrowed && is_iterator && !["len", "contains", "clone"].iter().any(|method| name == method) {
+            return Err(self.borrowed_iterator(name));
+        }
+        if name == "iter_mut" { self.borrow(receiver, name) } else { self.read(receiver, name) }
+    }
+
+    /// An iterator is lowered as the list of what it yields.
+    pub(super) fn builtin_method(&mut self, this: Value, name: &Ident, arguments: Vec<Argument<'a>>) -> Lowered<Value> {
         let (method, index) = (name.to_string(), Kind::Int(IntType::USIZE));
-        let this = if method == "iter_mut" { self.borrow(receiver, name)? } else { self.read(receiver, name)? };
         let pair = |a, b| Value::group(Shape::Tuple, vec![a, b]);
         if let ("contains", Value::Group(Shape::Range { inclusive }, ends)) = (method.as_str(), &this) {
             let [(value, _)] = self.exactly(arguments, name)?;
@@ -111,10 +122,10 @@ impl<'a> Lowering<'a> {
                 "zip" => elements.zip(self.elements(argument, at)?).map(|(a, b)| pair(a, b)).collect(),
                 "step_by" => {
                     let step = self.scalar(argument, index, at)?;
-                    let step = if self.inference.is_settled() {
-                        self.builder.known(step).map_or(0, |step| step.int() as usize)
-                    } else {
+                    let step = if self.is_typing() {
                         1
+                    } else {
+                        self.builder.known(step).map_or(0, |step| step.int() as usize)
                     };
                     if step == 0 {
                         return Err(self.error(at, "a step has to be a constant above zero"));
@@ -130,11 +141,11 @@ impl<'a> Lowering<'a> {
                     return Ok(Value::Scalar(any, Kind::Bool));
                 }
             };
-            return Ok(Value::group(Shape::Array, yielded));
+            return Ok(Value::group(Shape::Iterator, yielded));
         }
         let [] = self.exactly(arguments, name)?;
         if method == "clone" {
-            return Ok(this);
+            return self.dereferenced_once(this, 0, name);
         }
         let source = if method == "iter" { Value::group(Shape::Shared, vec![this]) } else { this };
         let elements = self.elements(source, name)?.into_iter();
@@ -144,9 +155,11 @@ impl<'a> Lowering<'a> {
             "enumerate" => {
                 (0..).zip(elements).map(|(position, element)| pair(self.integer(position, index), element)).collect()
             }
-            "copied" | "cloned" => elements.map(|element| self.dereferenced(element, name)).collect::<Lowered<_>>()?,
+            "copied" | "cloned" => {
+                elements.map(|element| self.dereferenced_once(element, 0, name)).collect::<Lowered<_>>()?
+            }
             _ => elements.collect(),
         };
-        Ok(Value::group(Shape::Array, yielded))
+        Ok(Value::group(Shape::Iterator, yielded))
     }
 }

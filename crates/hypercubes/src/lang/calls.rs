@@ -2,14 +2,23 @@
 
 use syn::{Expr, FnArg, Ident};
 
-use super::items::{Definition, Found, last_name};
+use super::items::{COMPONENTWISE, Definition, Found, Owner, Scope};
+use super::names::{Named, last_name, names};
 use super::places::Operand;
+use super::types::is_generic;
 use super::value::{Kind, Shape, Value};
 use super::{Lowered, Lowering};
+use crate::ir::IntType;
 
-/// Methods of `f32` that vectors have too, component by component.
-const COMPONENTWISE: [&str; 11] =
-    ["abs", "signum", "copysign", "floor", "ceil", "round", "trunc", "fract", "recip", "rem_euclid", "mul_add"];
+/// The methods that a type gets from a trait: the trait, or nothing if every type has it; whether they take `&self`; and their names.
+const TRAIT_METHODS: [(&str, bool, &[&str]); 6] = [
+    ("", false, &["into", "try_into"]),
+    ("Clone", true, &["clone", "to_owned"]),
+    ("PartialEq", true, &["eq", "ne"]),
+    ("PartialOrd", true, &["lt", "le", "gt", "ge", "partial_cmp"]),
+    ("Ord", true, &["cmp"]),
+    ("Ord", false, &["min", "max", "clamp"]),
+];
 
 /// An argument, and the expression that it came from.
 pub(super) type Argument<'a> = (Value, &'a Expr);
@@ -25,58 +34,62 @@ impl<'a> Lowering<'a> {
         };
         let name = last_name(path);
         let arguments = self.arguments(&call.args)?;
-        let is_trusted = self.is_in_library() || self.syntax.is_generated[self.frame.text as usize];
-        if is_trusted && path.segments[0].ident == "op" {
+        if self.is_built_in() && path.segments[0].ident == "op" {
             return self.primitive(name, arguments);
         }
-        match self.resolve(path)? {
-            (Some(found @ Found { definition: Definition::Function(..), .. }), owner) => {
-                self.inline(&found, owner, arguments, name)
+        let blank = match self.resolve(path)? {
+            Named::Item(found @ Found { definition: Definition::Function(..), .. }, owner) => {
+                return self.inline(found, owner, arguments, name);
             }
-            (None, Some(owner)) => Err(self
-                .error(name, format!("`{}` has no function `{name}`", self.type_name(&owner)))
-                .hint(self.similar_member(&owner, name))),
-            (None, None) if name == "Some" => {
-                let [(content, _)] = self.exactly(arguments, name)?;
-                Ok(self.option(Some(content)))
+            Named::Of(owner) => {
+                let message = format!("`{}` has no function `{name}`", self.type_name(&owner));
+                return Err(self.error(name, message).hint(self.similar_member(&owner, name)));
             }
-            _ => {
-                let Some(Value::Group(shape, fields)) = self.named_type(name)? else {
-                    return Err(self.unknown_name(name, "function"));
-                };
-                self.check_count(fields.len(), arguments.len(), name)?;
-                let fields = arguments
-                    .into_iter()
-                    .zip(fields.iter())
-                    .map(|((value, at), wanted)| self.conform(value, wanted, at));
-                Ok(Value::group(shape, fields.collect::<Lowered<_>>()?))
+            Named::Option { is_some: true, content: wanted } => {
+                let [(content, at)] = self.exactly(arguments, name)?;
+                return self.conform(content, &wanted, at).map(|content| self.option(true, content));
             }
-        }
+            Named::Item(Found { definition: Definition::Type(index), .. }, _) => {
+                Some(self.blank_of(index, name.span())?)
+            }
+            _ => self.named_type(&names(path))?,
+        };
+        let Some(Value::Group(shape @ Shape::Struct(_), fields)) = blank else {
+            return Err(self.unknown_path(&names(path), "function"));
+        };
+        self.check_count(fields.len(), arguments.len(), name)?;
+        let fields =
+            arguments.into_iter().zip(fields.iter()).map(|((value, at), wanted)| self.conform(value, wanted, at));
+        Ok(Value::group(shape, fields.collect::<Lowered<_>>()?))
     }
 
     pub(super) fn method_call(&mut self, call: &'a syn::ExprMethodCall) -> Lowered<Value> {
         let name = &call.method;
-        let mut receiver = self.operand(&call.receiver)?;
+        let (mut receiver, mut depth, mut is_borrowed) = (self.operand(&call.receiver)?, 0, false);
         loop {
-            let mut owner = self.peek(&receiver);
-            if let Value::Scalar(reg, kind) = owner
-                && let Kind::Unknown(_) = self.inference.resolve(kind)
+            let mut owner = self.filled(self.peek(&receiver));
+            if let Value::Scalar(_, kind @ Kind::Unknown(_)) = owner
+                && name != "clone"
             {
-                // Rust would ask for the literal's type. The method tells it, unless integers have it too.
-                if self.inference.is_decimal(kind) || self.find(&format!("Integer::{name}")).is_none() {
-                    self.inference.unify(kind, Kind::Float);
-                    owner = Value::Scalar(reg, Kind::Float);
-                } else {
-                    for (argument, at) in self.arguments(&call.args)?.into_iter().filter(|_| name != "pow") {
-                        self.scalar(argument, kind, at)?;
+                // The method tells the literal's type, unless other types have it too.
+                let is_shared = match self.inference.is_decimal(kind) {
+                    true => name == "lerp",
+                    false => self.items.member(Scope::LIBRARY, Owner::Integers, name).is_some(),
+                };
+                if is_shared {
+                    for (argument, at) in self.arguments(&call.args)? {
+                        self.scalar(argument, if name == "pow" { Kind::Int(IntType::U32) } else { kind }, at)?;
                     }
                     return Ok(owner);
                 }
+                self.inference.unify(kind, Kind::Float);
+                owner = self.float(0.0);
             }
             if let Some(found @ Found { definition: Definition::Function(signature, _), .. }) =
                 self.find_member(&owner, name)
                 && let Some(form) = signature.receiver()
             {
+                self.refuse_rival(&owner, name, form, depth)?;
                 let this = match (&form.reference, &form.mutability) {
                     (Some(_), Some(_)) => self.borrow(receiver, &call.receiver)?,
                     (Some(_), None) => Value::group(Shape::Shared, vec![self.read(receiver, &call.receiver)?]),
@@ -84,19 +97,38 @@ impl<'a> Lowering<'a> {
                 };
                 let mut arguments = vec![(this, &*call.receiver)];
                 arguments.extend(self.arguments(&call.args)?);
-                return self.inline(&found, Some(owner), arguments, name);
+                return self.inline(found, Some(owner), arguments, name);
             }
             if owner.is_vector() && COMPONENTWISE.iter().any(|method| name == method) {
                 return self.call_componentwise(receiver, call);
             }
-            if Lowering::has_builtin_method(&owner, name) {
+            if self.has_builtin_method(&owner, name) {
+                let this = self.builtin_receiver(receiver, is_borrowed, name)?;
                 let arguments = self.arguments(&call.args)?;
-                return self.builtin_method(receiver, name, arguments);
+                return self.builtin_method(this, name, arguments);
             }
-            receiver = self.deref(&receiver, &call.receiver)?.ok_or_else(|| {
+            (depth, is_borrowed) = (depth + 1, is_borrowed || matches!(owner, Value::Borrowed(_)));
+            receiver = self.deref(&receiver, depth, &call.receiver)?.ok_or_else(|| {
                 let message = format!("`{}` has no method `{name}` that can be analysed", self.type_name(&owner));
                 self.error(name, message).hint(self.similar_member(&owner, name))
             })?;
+        }
+    }
+
+    /// Refuses a call of a type's own method, `depth` references away, where Rust may pick a trait's of the same name.
+    fn refuse_rival(&self, owner: &Value, name: &Ident, form: &syn::Receiver, depth: usize) -> Lowered<()> {
+        let Some(Owner::Type(index)) = self.owner(owner) else { return Ok(()) };
+        let is_rival = |(source, borrows, methods): &&(&str, bool, &[&str])| {
+            let is_alike = form.reference.is_some() == *borrows && (!borrows || form.mutability.is_none());
+            methods.iter().any(|method| name == method)
+                && (source.is_empty() || self.items.types[index].derives(source))
+                && !(is_alike && depth <= usize::from(*borrows))
+        };
+        match TRAIT_METHODS.iter().find(is_rival) {
+            Some(_) => {
+                Err(self.error(name, format!("Rust may take this for a trait's `{name}`")).help("rename the method"))
+            }
+            None => Ok(()),
         }
     }
 
@@ -108,7 +140,7 @@ impl<'a> Lowering<'a> {
         let found = self.find_member(&float, name).ok_or_else(|| self.unknown_name(name, "method"))?;
         self.componentwise(&values, name.span(), &mut |lowering, components| {
             let sources = std::iter::once(&*call.receiver).chain(&call.args);
-            lowering.inline(&found, Some(float.clone()), components.into_iter().zip(sources).collect(), name)
+            lowering.inline(found, Some(float.clone()), components.into_iter().zip(sources).collect(), name)
         })
     }
 
@@ -132,7 +164,7 @@ impl<'a> Lowering<'a> {
 
     fn inline(
         &mut self,
-        found: &Found<'a>,
+        found: Found<'a>,
         owner: Option<Value>,
         arguments: Vec<Argument<'a>>,
         name: &Ident,
@@ -140,7 +172,7 @@ impl<'a> Lowering<'a> {
         let Definition::Function(signature, body) = found.definition else {
             return Err(self.unknown_name(name, "function"));
         };
-        if signature.generics.type_params().next().is_some() {
+        if is_generic(&signature.generics) {
             return Err(self.unsupported(name, "a generic function"));
         }
         let receivers = usize::from(signature.receiver().is_some() && !arguments.is_empty());
@@ -163,9 +195,9 @@ impl<'a> Lowering<'a> {
         // Arguments are checked out here, so that a mismatch is shown at the call.
         let mut values = Vec::new();
         for ((value, at), wanted) in arguments.into_iter().zip(&parameters) {
-            values.push(self.coerce(value, wanted, at)?);
+            values.push(self.conform(value, wanted, at)?);
         }
-        if found.is_in_library() {
+        if self.items.text(found.scope) == super::LIBRARY {
             self.hazard_of_call(name, &values);
         }
         self.inside(found, owner, name.span(), |lowering| {
@@ -178,25 +210,5 @@ impl<'a> Lowering<'a> {
             let value = lowering.function_body(&signature.ident, |lowering| lowering.block(&body.stmts))?;
             lowering.conform(value, &result, &signature.output)
         })
-    }
-
-    /// Checks an argument. A reference is followed until it refers to the wanted type.
-    fn coerce(&mut self, value: Value, wanted: &Value, at: &'a Expr) -> Lowered<Value> {
-        let (Value::Group(Shape::Shared, target), Value::Borrowed(_) | Value::Group(Shape::Shared, _)) =
-            (wanted, &value)
-        else {
-            return self.conform(value, wanted, at);
-        };
-        let mut operand = Operand::Value(value.clone());
-        while let Some(inner) = self.deref(&operand, at)? {
-            operand = inner;
-            if self.conform(self.peek(&operand), &target[0], at).is_ok() {
-                return match (&value, operand) {
-                    (Value::Borrowed(_), Operand::Place(place)) => Ok(Value::Borrowed(place)),
-                    (_, operand) => Ok(Value::group(Shape::Shared, vec![self.read(operand, at)?])),
-                };
-            }
-        }
-        Err(self.mismatch(&value, wanted, at))
     }
 }

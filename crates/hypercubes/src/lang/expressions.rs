@@ -3,15 +3,40 @@
 use syn::spanned::Spanned;
 use syn::{Expr, Lit};
 
-use super::items::last_name;
+use super::names::last_name;
 use super::places::member_name;
 use super::value::{Kind, Shape, Value};
-use super::{Lowered, Lowering};
+use super::{Lowered, Lowering, Stop};
 use crate::ir::IntType;
 
 impl<'a> Lowering<'a> {
     pub(super) fn expression(&mut self, expression: &'a Expr) -> Lowered<Value> {
         self.expand(1, expression)?;
+        if let Expr::Block(_) | Expr::If(_) | Expr::Match(_) = expression {
+            self.reserve_temporaries(expression);
+        }
+        let targets = self.targets.len();
+        match self.evaluate(expression) {
+            Err(Stop::Untyped) => {
+                self.targets.truncate(targets);
+                self.lose(expression)
+            }
+            result => self.past_divergence(result),
+        }
+    }
+
+    /// While types are inferred, what never gives a value gives a hole, so that the code after it counts too.
+    pub(super) fn past_divergence(&mut self, result: Lowered<Value>) -> Lowered<Value> {
+        match result {
+            Err(Stop::Diverged) if self.is_typing() => {
+                self.is_dead = true;
+                Ok(self.hole())
+            }
+            result => result.map(|value| self.filled(value)),
+        }
+    }
+
+    fn evaluate(&mut self, expression: &'a Expr) -> Lowered<Value> {
         match expression {
             Expr::Lit(literal) => self.literal(&literal.lit),
             Expr::Paren(inner) => self.expression(&inner.expr),
@@ -22,11 +47,7 @@ impl<'a> Lowering<'a> {
                 let operand = self.operand(expression)?;
                 self.read(operand, expression)
             }
-            Expr::Reference(reference) if reference.mutability.is_some() => {
-                let operand = self.operand(&reference.expr)?;
-                self.borrow(operand, expression)
-            }
-            Expr::Reference(reference) => Ok(Value::group(Shape::Shared, vec![self.expression(&reference.expr)?])),
+            Expr::Reference(reference) => self.reference(reference),
             Expr::Unary(unary) => self.unary(unary),
             Expr::Binary(binary) => self.binary(binary),
             Expr::Cast(cast) => self.cast(cast),
@@ -35,6 +56,9 @@ impl<'a> Lowering<'a> {
                 self.assign(&assignment.left, value).map(|()| Value::unit())
             }
             Expr::Tuple(tuple) => self.collect(Shape::Tuple, &tuple.elems, expression),
+            Expr::Array(array) if array.elems.is_empty() && self.is_typing() => {
+                Ok(Value::group(Shape::Array, vec![self.hole_at(array.bracket_token.span.join())]))
+            }
             Expr::Array(array) => self.collect(Shape::Array, &array.elems, expression),
             Expr::Repeat(array) => {
                 let element = self.expression(&array.expr)?;
@@ -141,7 +165,7 @@ impl<'a> Lowering<'a> {
 
     fn struct_literal(&mut self, literal: &'a syn::ExprStruct) -> Lowered<Value> {
         let name = last_name(&literal.path);
-        let mut value = self.named_type(name)?.ok_or_else(|| self.unknown_name(name, "struct"))?;
+        let mut value = self.named_struct(&literal.path)?;
         let names = self.field_names(&value);
         let mut missing: Vec<usize> = (0..names.len()).collect();
         for field in &literal.fields {
@@ -167,13 +191,14 @@ impl<'a> Lowering<'a> {
 
     fn question_mark(&mut self, attempt: &'a syn::ExprTry) -> Lowered<Value> {
         let option = self.expression(&attempt.expr)?;
-        let none = self.option(None);
-        let option = self.conform(option, &none, attempt)?;
-        let content = option.parts().get(1).cloned();
+        let any = self.option(false, Value::Unset);
+        let option = self.conform(option, &any, attempt)?;
+        let (content, hole) = (option.parts()[1].clone(), self.hole());
+        let (none, is_empty) = (self.option(false, hole), matches!(content, Value::Hole(_)) && !self.is_typing());
         self.choose(
             option.registers()[0],
             attempt,
-            |_| content.ok_or(super::Stop::Diverged),
+            |_| if is_empty { Err(Stop::Diverged) } else { Ok(content) },
             |lowering| lowering.return_with(none),
         )
     }

@@ -4,7 +4,7 @@ use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Expr, Stmt};
 
-use super::value::{Kind, Shape, Value};
+use super::value::{Kind, Value};
 use super::{Lowered, Lowering, Stop};
 use crate::ir::{Edge, Exit, Fault, Op, Reg, Scalar};
 
@@ -13,6 +13,7 @@ pub(super) struct Path {
     pub block: usize,
     pub slots: Vec<Value>,
     pub result: Value,
+    pub is_dead: bool,
 }
 
 /// A function or a loop, with the paths that have jumped to its end so far.
@@ -26,7 +27,8 @@ pub(super) struct Target {
 
 impl<'a> Lowering<'a> {
     pub(super) fn leave(&self, result: Value) -> Path {
-        Path { block: self.builder.current(), slots: self.slots.clone(), result }
+        let slots = if self.is_typing() { Vec::new() } else { self.slots.clone() };
+        Path { block: self.builder.current(), slots, result, is_dead: self.is_dead }
     }
 
     /// Lowers `body` in a scope of its own, and adds its path to `paths` if it gets to the end.
@@ -57,7 +59,7 @@ impl<'a> Lowering<'a> {
                 Err(Stop::Diverged)
             }
             None => {
-                let block = self.builder.branch(condition);
+                let block = if self.is_typing() { self.builder.current() } else { self.builder.branch(condition) };
                 failed.push(Path { block, ..self.leave(Value::unit()) });
                 Ok(())
             }
@@ -111,6 +113,11 @@ impl<'a> Lowering<'a> {
         if paths.is_empty() {
             return Err(Stop::Diverged);
         }
+        if self.is_typing() {
+            self.is_dead = paths.iter().all(|path| path.is_dead);
+            let first = paths[0].result.clone();
+            return paths.into_iter().skip(1).try_fold(first, |all, path| self.conform(path.result, &all, at));
+        }
         if paths.len() == 1 && !self.builder.is_in_finished_loop(paths[0].block) {
             let path = paths.remove(0);
             self.builder.resume(path.block);
@@ -143,17 +150,27 @@ impl<'a> Lowering<'a> {
         leaves_loop: bool,
         at: &dyn Spanned,
     ) -> Lowered<Value> {
-        let is_stuck_in_loop =
-            || leaves_loop && values[0].registers().iter().any(|reg| self.builder.is_from_finished_loop(*reg));
+        let is_from_loop = |value: &Value| match value {
+            Value::Scalar(reg, _) => self.builder.is_from_finished_loop(*reg),
+            Value::Borrowed(place) => place.indices().any(|index| self.builder.is_from_finished_loop(index)),
+            _ => false,
+        };
+        let is_stuck_in_loop = || leaves_loop && values[0].holds(&is_from_loop);
         if values.iter().all(|value| *value == values[0]) && !is_stuck_in_loop() {
             return Ok(values[0].clone());
         }
         if values.contains(&&Value::Unset) {
             return Ok(Value::Unset);
         }
-        // The fullest value has the content of an `Option`, if any of them does.
-        let fullest = values.iter().copied().max_by_key(|value| value.parts().len()).unwrap_or(values[0]);
-        match fullest {
+        // The content of a `None` is a hole, which takes its type from the other paths.
+        let is_hole = |value: &Value| matches!(value, Value::Hole(_));
+        let typical = values.iter().copied().find(|value| !is_hole(value)).unwrap_or(values[0]);
+        if values.iter().any(|value| is_hole(value)) {
+            let blank = self.blank_like(typical);
+            let values: Vec<&Value> = values.iter().map(|value| if is_hole(value) { &blank } else { value }).collect();
+            return self.merge_values(&values, edges, leaves_loop, at);
+        }
+        match typical {
             Value::Scalar(_, kind) => {
                 let parameter = self.builder.parameter();
                 for (value, edge) in values.iter().zip(edges) {
@@ -162,33 +179,18 @@ impl<'a> Lowering<'a> {
                 Ok(Value::Scalar(parameter, *kind))
             }
             Value::Group(shape, parts) => {
-                let fits = |value: &Value| matches!(value, Value::Group(other, its) if other == shape && (its.len() == parts.len() || *shape == Shape::Option));
+                let fits = |value: &Value| matches!(value, Value::Group(other, its) if other == shape && its.len() == parts.len());
                 if let Some(other) = values.iter().find(|value| !fits(value)) {
-                    return Err(self.mismatch(other, fullest, at));
+                    return Err(self.mismatch(other, typical, at));
                 }
                 let mut merged = Vec::new();
-                for (index, part) in parts.iter().enumerate() {
-                    let blank = self.blank_like(part);
-                    let column: Vec<&Value> =
-                        values.iter().map(|value| value.parts().get(index).unwrap_or(&blank)).collect();
+                for index in 0..parts.len() {
+                    let column: Vec<&Value> = values.iter().map(|value| &value.parts()[index]).collect();
                     merged.push(self.merge_values(&column, edges, leaves_loop, at)?);
                 }
                 Ok(Value::group(*shape, merged))
             }
             _ => Err(self.unsupported(at, "a choice between `&mut` references")),
-        }
-    }
-
-    /// A value of the same type that every path can use, for the content of a `None`.
-    fn blank_like(&mut self, value: &Value) -> Value {
-        match value {
-            Value::Scalar(_, Kind::Bool) => self.truth(false),
-            Value::Scalar(_, kind @ (Kind::Int(_) | Kind::Enum(_))) => self.integer(0, *kind),
-            Value::Scalar(_, kind) => Value::Scalar(self.constant(Scalar::Float(0.0)), *kind),
-            Value::Group(shape, parts) => {
-                Value::group(*shape, parts.iter().map(|part| self.blank_like(part)).collect())
-            }
-            _ => value.clone(),
         }
     }
 
@@ -219,12 +221,13 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn block(&mut self, statements: &'a [Stmt]) -> Lowered<Value> {
         self.scoped(|lowering| {
-            lowering.declare_items(statements)?;
+            lowering.frame.scope = lowering.items.scope_of(statements).unwrap_or(lowering.frame.scope);
             let mut result = Value::unit();
             for statement in statements {
                 result = lowering.statement(statement)?;
             }
-            Ok(result)
+            // A block that no run gets to the end of fits any type.
+            Ok(if lowering.is_dead && result.is_unit() { lowering.hole() } else { result })
         })
     }
 
@@ -233,7 +236,10 @@ impl<'a> Lowering<'a> {
             Stmt::Expr(expression, None) => return self.expression(expression),
             Stmt::Expr(expression, Some(_)) => drop(self.expression(expression)?),
             Stmt::Local(local) => self.lower_let(local)?,
-            Stmt::Macro(call) => drop(self.macro_call(&call.mac)?),
+            Stmt::Macro(call) => {
+                let result = self.macro_call(&call.mac);
+                self.past_divergence(result)?;
+            }
             Stmt::Item(_) => {}
         }
         Ok(Value::unit())
@@ -290,6 +296,7 @@ impl<'a> Lowering<'a> {
             Ok(Value::Scalar(lowering.boolean(right, &both.right)?, Kind::Bool))
         })?;
         if let ([Path { result: Value::Scalar(right, _), slots, .. }], [skipped]) = (&paths[..], &skipped[..])
+            && !self.is_typing()
             && *slots == before.slots
             && self.builder.flatten(before.block, skipped.block)
         {

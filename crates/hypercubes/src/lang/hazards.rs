@@ -15,7 +15,7 @@ impl Lowering<'_> {
 
     /// The library and the stock behaviours guard their own divisions, or are tested at their calls.
     fn is_watching(&self) -> bool {
-        self.tests_hazards && !self.is_in_library() && !self.syntax.is_generated[self.frame.text as usize]
+        self.tests_hazards && !self.is_built_in() && !self.is_typing()
     }
 
     pub(super) fn hazard(&mut self, operation: Operation, operand: Reg, span: Span) {

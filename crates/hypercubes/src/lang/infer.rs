@@ -1,12 +1,13 @@
-//! Type checking, and the inference of literals' types.
+//! What is known of the types that a text leaves open: those of literals, and of holes.
+//!
+//! A hole stands for a value that no run has: the content of `None`, an element of `[]`, a variable before it is
+//! assigned, or the result of `return`. Rust still infers types through it, so the passes that infer them do too.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use syn::spanned::Spanned;
-
-use super::value::{Kind, Shape, Value};
-use super::{Lowered, Lowering, Stop};
-use crate::ir::{IntType, Origin, Reg};
+use super::RuleError;
+use super::value::{Kind, Value};
+use crate::ir::{IntType, Origin};
 
 #[derive(Clone, Copy)]
 enum Literal {
@@ -16,18 +17,65 @@ enum Literal {
     SameAs(Kind),
 }
 
-/// What is known about the type of each literal.
+/// A type that has yet to be found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Hole(usize);
+
+impl Hole {
+    /// The result of an operation on a hole. Nothing is learnt of it, or from it.
+    pub const LOST: Hole = Hole(usize::MAX);
+}
+
 #[derive(Default)]
 pub(super) struct Inference {
     places: HashMap<Origin, usize>,
     literals: Vec<Literal>,
+    /// A blank value for each hole whose type is known.
+    fillings: Vec<Option<Value>>,
+    /// The holes that keep what one pass has learnt for the next.
+    holes: HashMap<Origin, Hole>,
+    /// Where this pass has lost a type, with the literals that it might have fixed.
+    losses: Vec<(Origin, Vec<Kind>)>,
+    /// The compound assignments that are calls, such as `+=` on a vector.
+    pub overloaded: HashSet<Origin>,
     settled: bool,
 }
 
 impl Inference {
+    /// How much is known. While a pass adds to it, another may get further.
+    pub fn progress(&self) -> usize {
+        self.holes.values().map(|hole| self.known_size(&Value::Hole(*hole))).sum()
+    }
+
+    fn known_size(&self, value: &Value) -> usize {
+        match value {
+            Value::Hole(hole) => self.filling(*hole).map_or(0, |filling| self.known_size(filling)),
+            _ => 1 + value.parts().iter().map(|part| self.known_size(part)).sum::<usize>(),
+        }
+    }
+
+    pub fn begin_pass(&mut self) {
+        self.losses.clear();
+    }
+
+    pub fn has_losses(&self) -> bool {
+        !self.losses.is_empty()
+    }
+
     /// From now on, literals that nothing has constrained get Rust's default types.
-    pub fn settle(&mut self) {
+    ///
+    /// It is an error if code whose types are not known might have constrained one of them.
+    pub fn settle(&mut self) -> Result<(), RuleError> {
+        let is_open = |kind: &Kind| matches!(self.resolve(*kind), Kind::Unknown(_)) && !self.is_decimal(*kind);
+        if let Some((origin, _)) = self.losses.iter().find(|(_, kinds)| kinds.iter().any(is_open)) {
+            return Err(RuleError {
+                origin: *origin,
+                message: "the type of an integer depends on this, which has no type that can be inferred".to_owned(),
+                hint: Some("name the integer's type, as in `let mut count: u32 = 0;`".to_owned()),
+            });
+        }
         self.settled = true;
+        Ok(())
     }
 
     pub fn is_settled(&self) -> bool {
@@ -77,62 +125,43 @@ impl Inference {
                 fits
             })
     }
-}
 
-impl Lowering<'_> {
-    /// Checks `value` against a type, and completes any `None` in it with that type's content.
-    pub(super) fn conform(&mut self, value: Value, wanted: &Value, at: &dyn Spanned) -> Lowered<Value> {
-        match (&value, wanted) {
-            (_, Value::Unset) => Ok(value),
-            _ if value == *wanted => Ok(value),
-            (Value::Scalar(_, found), Value::Scalar(_, kind)) if self.inference.unify(*found, *kind) => Ok(value),
-            (
-                Value::Borrowed(_) | Value::Group(Shape::Shared, _),
-                Value::Borrowed(_) | Value::Group(Shape::Shared, _),
-            ) => {
-                // A reference is passed on as it is, whichever way it derefs to the wanted type.
-                Ok(value)
-            }
-            (Value::Group(Shape::Array, parts), Value::Group(Shape::Slice, element)) => {
-                let parts = parts.iter().map(|part| self.conform(part.clone(), &element[0], at));
-                Ok(Value::group(Shape::Array, parts.collect::<Lowered<_>>()?))
-            }
-            (Value::Group(shape, parts), Value::Group(wanted_shape, wanted_parts))
-                if shape == wanted_shape && (parts.len() == wanted_parts.len() || *shape == Shape::Option) =>
-            {
-                let conformed =
-                    (0..parts.len().max(wanted_parts.len())).map(|i| match (parts.get(i), wanted_parts.get(i)) {
-                        (Some(part), wanted) => self.conform(part.clone(), wanted.unwrap_or(&Value::Unset), at),
-                        (None, _) => Ok(wanted_parts[i].clone()),
-                    });
-                Ok(Value::group(*shape, conformed.collect::<Lowered<_>>()?))
-            }
-            _ => Err(self.mismatch(&value, wanted, at)),
+    /// A new hole, or the one that stands at a place.
+    pub fn hole(&mut self, place: Option<Origin>) -> Hole {
+        let fresh = Hole(self.fillings.len());
+        let hole = place.map_or(fresh, |place| *self.holes.entry(place).or_insert(fresh));
+        self.fillings.extend((hole == fresh).then_some(None));
+        hole
+    }
+
+    pub fn filling(&self, hole: Hole) -> Option<&Value> {
+        let mut filling = self.fillings.get(hole.0)?.as_ref()?;
+        while let Value::Hole(other) = filling
+            && let Some(next) = self.fillings.get(other.0).and_then(Option::as_ref)
+        {
+            filling = next;
         }
+        Some(filling)
     }
 
-    pub(super) fn mismatch(&self, found: &Value, wanted: &Value, at: &dyn Spanned) -> Stop {
-        let (found, wanted) = (self.type_name(found), self.type_name(wanted));
-        let is_number = |name: &str| name == "f32" || IntType::named(name).is_some();
-        let hint = if is_number(&found) && is_number(&wanted) {
-            Some(format!("convert it with `as {wanted}`"))
-        } else if wanted == "bool" {
-            Some("a condition is a comparison, such as `x > 0.0`".to_owned())
-        } else {
-            wanted.starts_with("Vec").then(|| format!("make one with `{wanted}::new(…)`"))
-        };
-        self.error(at, format!("expected `{wanted}`, found `{found}`")).hint(hint)
+    /// Gives an open hole a type, in which no filled hole is left. Returns whether that is a finite type.
+    pub fn fill(&mut self, hole: Hole, filling: Value) -> bool {
+        let is_finite = !filling.holds(&|part| *part == Value::Hole(hole));
+        self.fillings[hole.0] = is_finite.then_some(filling);
+        is_finite
     }
 
-    /// The register of a value that has to be a scalar of this kind.
-    pub(super) fn scalar(&mut self, value: Value, kind: Kind, at: &dyn Spanned) -> Lowered<Reg> {
-        match self.dereferenced(value, at)? {
-            Value::Scalar(reg, found) if self.inference.unify(found, kind) => Ok(reg),
-            other => Err(self.mismatch(&other, &Value::Scalar(crate::ir::Builder::TICK, kind), at)),
+    /// Notes that code at `place`, whose types are not known, may have fixed the literals in these values.
+    pub fn lose<'a>(&mut self, place: Origin, values: impl IntoIterator<Item = &'a Value>) {
+        let (mut open, mut kinds): (Vec<&Value>, _) =
+            (values.into_iter().map(|value| value as &Value).collect(), Vec::new());
+        while let Some(value) = open.pop() {
+            match value {
+                Value::Scalar(_, kind @ Kind::Unknown(_)) => kinds.push(*kind),
+                Value::Hole(hole) => open.extend(self.filling(*hole)),
+                _ => open.extend(value.parts()),
+            }
         }
-    }
-
-    pub(super) fn boolean(&mut self, value: Value, at: &dyn Spanned) -> Lowered<Reg> {
-        self.scalar(value, Kind::Bool, at)
+        self.losses.push((place, kinds));
     }
 }

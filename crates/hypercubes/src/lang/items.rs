@@ -1,17 +1,23 @@
-//! Functions, constants and types: their scopes, and what a path or a type's name refers to.
+//! An index of all functions, constants and types in a spawner's texts, by the scope that each is in.
+//!
+//! It is made once, so that a type is the same in every pass and an `impl` counts wherever it stands.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+use syn::visit::Visit;
 use syn::{Expr, Ident, Item, Stmt, Type};
 
-use super::value::{Kind, Shape, Value};
-use super::{Frame, LIBRARY, Lowered, Lowering};
+use super::parse::{Role, Syntax, origin};
+use super::types::is_generic;
+use super::value::Shape;
+use super::{LIBRARY, RuleError};
 use crate::ir::IntType;
-use crate::suggest::did_you_mean;
 
-/// How deeply calls, constants and types may be nested in one another.
-const INLINING_LIMIT: usize = 64;
+/// Methods of `f32` that vectors have too, component by component.
+pub(super) const COMPONENTWISE: [&str; 11] =
+    ["abs", "signum", "copysign", "floor", "ceil", "round", "trunc", "fract", "recip", "rem_euclid", "mul_add"];
 
 #[derive(Clone, Copy)]
 pub(super) enum Definition<'a> {
@@ -21,35 +27,62 @@ pub(super) enum Definition<'a> {
     Type(usize),
 }
 
-/// The items of one block. Those of an `impl` are named `Type::item`.
-#[derive(Default)]
-pub(super) struct Items<'a> {
-    text: u32,
-    named: HashMap<String, Definition<'a>>,
-    outer: Option<Rc<Items<'a>>>,
+/// A block that has items. Of two that lie within one another, the inner one is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Scope(usize);
+
+impl Scope {
+    pub const LIBRARY: Scope = Scope(0);
 }
 
 /// A definition, with the scope that its body sees.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) struct Found<'a> {
     pub definition: Definition<'a>,
-    scope: Rc<Items<'a>>,
+    pub scope: Scope,
 }
 
-impl Found<'_> {
-    pub fn is_in_library(&self) -> bool {
-        self.scope.text == LIBRARY
+/// As in Rust, a type and a value may have the same name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Namespace {
+    Types,
+    Values,
+}
+
+/// What an `impl` is for. It is never a name, which a user's type may share with one of the library.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Owner {
+    Type(usize),
+    Bool,
+    Float,
+    Int(IntType),
+    Option,
+    /// Every integer type.
+    Integers,
+    /// `Vec2` and `Vec3`.
+    Vectors,
+}
+
+impl Owner {
+    /// Itself, and the family whose members it has too.
+    pub fn with_family(self) -> impl Iterator<Item = Owner> {
+        let family = match self {
+            Owner::Int(_) => Some(Owner::Integers),
+            Owner::Type(index) if matches!(Shape::Struct(index), Shape::VEC2 | Shape::VEC3) => Some(Owner::Vectors),
+            _ => None,
+        };
+        std::iter::once(self).chain(family)
     }
 }
 
 pub(super) struct TypeDefinition<'a> {
     pub name: &'a Ident,
-    item: &'a Item,
-    scope: Rc<Items<'a>>,
+    pub item: &'a Item,
+    pub scope: Scope,
 }
 
 impl<'a> TypeDefinition<'a> {
-    fn fields(&self) -> impl Iterator<Item = &'a syn::Field> + use<'a> {
+    pub fn fields(&self) -> impl Iterator<Item = &'a syn::Field> + use<'a> {
         let fields = if let Item::Struct(item) = self.item { Some(&item.fields) } else { None };
         fields.into_iter().flatten()
     }
@@ -60,344 +93,229 @@ impl<'a> TypeDefinition<'a> {
         self.fields().enumerate().map(name).collect()
     }
 
-    /// The field marked `#[deref]`.
+    /// The field that `*` gives, as Bevy's `Deref` derive picks it.
     pub fn deref_field(&self) -> Option<usize> {
-        self.fields().position(|field| field.attrs.iter().any(|attribute| attribute.path().is_ident("deref")))
+        let is_marked = |field: &syn::Field| field.attrs.iter().any(|attribute| attribute.path().is_ident("deref"));
+        self.fields().position(is_marked).or((self.fields().count() == 1 && self.derives("Deref")).then_some(0))
+    }
+
+    pub fn derives(&self, name: &str) -> bool {
+        let (Item::Struct(syn::ItemStruct { attrs, .. }) | Item::Enum(syn::ItemEnum { attrs, .. })) = self.item else {
+            return false;
+        };
+        let derives = attrs.iter().filter(|attribute| attribute.path().is_ident("derive"));
+        let mut words =
+            derives.filter_map(|derive| derive.meta.require_list().ok()).flat_map(|list| list.tokens.clone());
+        words.any(|word| word.to_string() == name)
     }
 }
 
-impl<'a> Lowering<'a> {
-    /// Brings the items among `statements` into scope.
-    pub(super) fn declare_items(&mut self, statements: &'a [Stmt]) -> Lowered<()> {
-        let (mut named, mut types) = (HashMap::new(), Vec::new());
-        for statement in statements {
-            let Stmt::Item(item) = statement else { continue };
-            let mut entries = Vec::new();
-            match item {
-                Item::Fn(function) => {
-                    entries.push((None, &function.sig.ident, Definition::Function(&function.sig, &function.block)))
+struct Names<'a> {
+    text: u32,
+    outer: Option<Scope>,
+    named: HashMap<(Namespace, String), Definition<'a>>,
+}
+
+#[derive(Default)]
+pub(super) struct Items<'a> {
+    scopes: Vec<Names<'a>>,
+    /// The scope of each block that has items, by its first statement.
+    blocks: HashMap<*const Stmt, Scope>,
+    pub types: Vec<TypeDefinition<'a>>,
+    /// Two rules may each give a type a member of the same name.
+    members: HashMap<(Owner, String), Vec<Found<'a>>>,
+    /// What stock behaviours see, and what the user's rules do.
+    outermost: Option<[Scope; 2]>,
+}
+
+/// Adds the items of one text to the index.
+struct Collector<'a, 'b> {
+    items: &'b mut Items<'a>,
+    text: u32,
+    scope: Option<Scope>,
+    error: Option<RuleError>,
+}
+
+impl<'a> Items<'a> {
+    pub fn new(syntax: &'a Syntax) -> Result<Items<'a>, RuleError> {
+        let mut items = Items::default();
+        let mut scope = items.collect(LIBRARY, &syntax.library, None)?;
+        let with_role = |role| (0..).zip(&syntax.texts).filter(move |(text, _)| syntax.roles[*text as usize] == role);
+        let mut stock = scope;
+        for role in [Role::Helpers, Role::Zones, Role::Definitions] {
+            for (text, statements) in with_role(role) {
+                if let Some(other) = statements.iter().find(|statement| !matches!(statement, Stmt::Item(_))) {
+                    let message = "definitions may only hold `const`, `fn`, `struct`, `enum` and `impl`".to_owned();
+                    return Err(RuleError { origin: origin(text, other.span()), message, hint: None });
                 }
-                Item::Const(constant) => entries.push((
-                    None,
-                    &constant.ident,
-                    Definition::Constant(&constant.ident, &constant.ty, &constant.expr),
-                )),
-                Item::Struct(syn::ItemStruct { ident, .. }) | Item::Enum(syn::ItemEnum { ident, .. }) => {
-                    let known = self.types.iter().position(|known| std::ptr::eq(known.item, item));
-                    entries.push((None, ident, Definition::Type(known.unwrap_or(self.types.len() + types.len()))));
-                    types.extend(known.is_none().then_some((ident, item)));
-                }
-                Item::Impl(block) if block.trait_.is_none() => {
-                    let Type::Path(owner) = &*block.self_ty else {
-                        return Err(self.unsupported(&block.self_ty, "an `impl` of this type"));
-                    };
-                    let owner = owner.path.segments.last().map(|segment| &segment.ident);
-                    for member in &block.items {
-                        entries.push(match member {
-                            syn::ImplItem::Fn(method) => {
-                                (owner, &method.sig.ident, Definition::Function(&method.sig, &method.block))
-                            }
-                            syn::ImplItem::Const(constant) => (
-                                owner,
-                                &constant.ident,
-                                Definition::Constant(&constant.ident, &constant.ty, &constant.expr),
-                            ),
-                            _ => return Err(self.unsupported(member, "this item")),
-                        });
-                    }
-                }
-                Item::Use(import) => {
-                    return Err(self
-                        .error(import, "a rule needs no `use`")
-                        .help("`Vec2`, `Vec3`, `PI` and `TAU` are always there"));
-                }
-                _ => {
-                    return Err(self
-                        .unsupported(item, "this kind of item")
-                        .help("a rule may define `const`, `fn`, `struct`, `enum` and `impl`"));
-                }
+                scope = items.collect(text, statements, Some(scope))?;
             }
-            for (owner, name, definition) in entries {
-                let key = owner.map_or(name.to_string(), |owner| format!("{owner}::{name}"));
-                if named.insert(key, definition).is_some() {
-                    return Err(self.error(name, format!("`{name}` is defined twice")));
-                }
-            }
+            stock = if role == Role::Helpers { scope } else { stock };
         }
-        if !named.is_empty() {
-            let scope = Rc::new(Items { text: self.frame.text, named, outer: Some(self.frame.items.clone()) });
-            self.types.extend(types.into_iter().map(|(name, item)| TypeDefinition {
-                name,
-                item,
-                scope: scope.clone(),
-            }));
-            self.frame.items = scope;
-        }
-        Ok(())
+        with_role(Role::Rule)
+            .try_for_each(|(text, statements)| items.collect(text, statements, Some(scope)).map(drop))?;
+        Ok(Items { outermost: Some([stock, scope]), ..items })
     }
 
-    fn scopes(&self) -> impl Iterator<Item = &Rc<Items<'a>>> {
-        std::iter::successors(Some(&self.frame.items), |scope| scope.outer.as_ref())
+    fn collect(&mut self, text: u32, statements: &'a [Stmt], outer: Option<Scope>) -> Result<Scope, RuleError> {
+        let mut collector = Collector { items: self, text, scope: outer, error: None };
+        collector.block(statements);
+        collector.error.map_or(Ok(self.scope_of(statements).or(outer).unwrap_or(Scope::LIBRARY)), Err)
     }
 
-    pub(super) fn find(&self, name: &str) -> Option<Found<'a>> {
-        self.scopes().find_map(|scope| Some(Found { definition: *scope.named.get(name)?, scope: scope.clone() }))
+    /// The scope that a text starts in. No name of the user's changes what a stock behaviour means.
+    pub fn around(&self, role: Role) -> Scope {
+        self.outermost.map_or(Scope::LIBRARY, |scopes| scopes[usize::from(role != Role::Stock)])
     }
 
-    /// The names under which items of this value's type may be defined, the most specific first.
-    fn owners(&self, value: &Value) -> Vec<String> {
-        let family = match value {
-            Value::Scalar(_, kind) => match self.inference.resolve(*kind) {
-                Kind::Int(_) => Some("Integer"),
-                _ => None,
-            },
-            _ => value.is_vector().then_some("Vector"),
+    pub fn scope_of(&self, statements: &[Stmt]) -> Option<Scope> {
+        self.blocks.get(&statements.as_ptr()).copied().filter(|_| !statements.is_empty())
+    }
+
+    /// The text that a scope is in.
+    pub fn text(&self, scope: Scope) -> u32 {
+        self.scopes[scope.0].text
+    }
+
+    fn outwards(&self, from: Scope) -> impl Iterator<Item = Scope> {
+        std::iter::successors(Some(from), |scope| self.scopes[scope.0].outer)
+    }
+
+    /// All that has this name, the nearest first.
+    pub fn find(&self, from: Scope, namespace: Namespace, name: &Ident) -> impl Iterator<Item = Found<'a>> {
+        let key = (namespace, name.to_string());
+        self.outwards(from)
+            .filter_map(move |scope| Some(Found { definition: *self.scopes[scope.0].named.get(&key)?, scope }))
+    }
+
+    pub fn names(&self, from: Scope) -> impl Iterator<Item = &str> {
+        self.outwards(from).flat_map(|scope| self.scopes[scope.0].named.keys()).map(|(_, name)| name.as_str())
+    }
+
+    /// A method or an associated item: the nearest, or else the only one.
+    pub fn member(&self, from: Scope, owner: Owner, name: &Ident) -> Option<Found<'a>> {
+        let all = owner.with_family().find_map(|owner| self.members.get(&(owner, name.to_string())))?;
+        let nearest = || self.outwards(from).find_map(|scope| all.iter().find(|found| found.scope == scope));
+        if let [only] = all[..] { Some(only) } else { nearest().copied() }
+    }
+
+    pub fn member_names(&self, owner: Owner) -> impl Iterator<Item = &str> {
+        let is_its = move |(own, _): &&(Owner, String)| owner.with_family().any(|owner| owner == *own);
+        self.members.keys().filter(is_its).map(|(_, name)| name.as_str())
+    }
+}
+
+impl<'a> Collector<'a, '_> {
+    fn refuse(&mut self, span: Span, message: String, hint: Option<&str>) {
+        self.error.get_or_insert(RuleError { origin: origin(self.text, span), message, hint: hint.map(str::to_owned) });
+    }
+
+    fn block(&mut self, statements: &'a [Stmt]) {
+        let items = || {
+            statements.iter().filter_map(|statement| if let Stmt::Item(item) = statement { Some(item) } else { None })
         };
-        std::iter::once(self.type_name(value)).chain(family.map(str::to_owned)).collect()
-    }
-
-    /// A method or an associated item of a value's type.
-    pub(super) fn find_member(&self, owner: &Value, name: &Ident) -> Option<Found<'a>> {
-        self.owners(owner).iter().find_map(|owner| self.find(&format!("{owner}::{name}")))
-    }
-
-    pub(super) fn similar_member(&self, owner: &Value, name: &Ident) -> Option<String> {
-        let owners = self.owners(owner);
-        let members = self.scopes().flat_map(|scope| scope.named.keys()).filter_map(|key| key.split_once("::"));
-        did_you_mean(
-            &name.to_string(),
-            members.filter(|(owner, _)| owners.iter().any(|known| known == owner)).map(|(_, member)| member),
-        )
-    }
-
-    /// Lowers `body` as the inside of a definition, where the caller's variables are out of sight.
-    pub(super) fn inside<T>(
-        &mut self,
-        found: &Found<'a>,
-        self_type: Option<Value>,
-        at: proc_macro2::Span,
-        body: impl FnOnce(&mut Self) -> Lowered<T>,
-    ) -> Lowered<T> {
-        let name = match found.definition {
-            Definition::Function(signature, _) => &signature.ident,
-            Definition::Constant(name, ..) => name,
-            Definition::Type(index) => self.types[index].name,
-        };
-        if self.inlining.iter().any(|open| std::ptr::eq(*open, name)) {
-            return Err(self.unsupported(&at, &format!("`{name}` refers to itself, which")).help("use a loop instead"));
-        }
-        if self.inlining.len() >= INLINING_LIMIT {
-            return Err(self.error(&at, format!("calls are nested more than {INLINING_LIMIT} deep here")));
-        }
-        self.inlining.push(name);
-        let result = self.scoped(|lowering| {
-            let (items, first_visible) = (found.scope.clone(), lowering.bindings.len());
-            lowering.frame =
-                Frame { text: items.text, first_visible, items, self_type, call_site: lowering.origin(at) };
-            body(lowering)
-        });
-        self.inlining.pop();
-        result
-    }
-
-    /// Whether a lone name in a pattern is a constant to compare with, and not a new variable.
-    pub(super) fn names_a_value(&self, name: &Ident) -> bool {
-        name == "None"
-            || self.find(&name.to_string()).is_some_and(|found| matches!(found.definition, Definition::Constant(..)))
-    }
-
-    /// What a path names, and a blank value of the type that it belongs to. Module names are ignored.
-    pub(super) fn resolve(&mut self, path: &syn::Path) -> Lowered<(Option<Found<'a>>, Option<Value>)> {
-        let mut segments = path.segments.iter().rev().map(|segment| &segment.ident);
-        let (Some(name), owner) = (segments.next(), segments.next()) else { return Ok((None, None)) };
-        if let Some(owner) = owner {
-            if let Some(owner) = self.named_type(owner)? {
-                return Ok((self.find_member(&owner, name), Some(owner)));
-            }
-            if owner.to_string().starts_with(char::is_uppercase)
-                || path.segments.iter().any(|segment| segment.ident == "f64")
-            {
-                return Err(self.unknown_type(owner));
-            }
-        }
-        Ok((self.find(&name.to_string()), None))
-    }
-
-    /// The value of a constant, an enum's variant or a unit struct.
-    pub(super) fn named_value(&mut self, path: &syn::Path) -> Lowered<Value> {
-        let name = last_name(path);
-        match self.resolve(path)? {
-            (Some(found @ Found { definition: Definition::Constant(_, kind, value), .. }), owner) => {
-                self.inside(&found, owner, name.span(), |lowering| {
-                    let wanted = lowering.blank(kind)?;
-                    let constant = lowering.function_body(value, |lowering| lowering.expression(value))?;
-                    lowering.conform(constant, &wanted, value)
-                })
-            }
-            (Some(Found { definition: Definition::Type(index), .. }), _)
-                if self.types[index].fields().next().is_none() =>
-            {
-                Ok(Value::group(self.struct_shape(path)?, Vec::new()))
-            }
-            (Some(_), _) => {
-                Err(self.error(path, format!("`{name}` is not a value")).hint(format!("call it, as in `{name}(…)`")))
-            }
-            (None, Some(owner)) => self.builtin_constant(&owner, name),
-            (None, None) if name == "None" => Ok(self.option(None)),
-            (None, None) => Err(self.unknown_name(name, "variable")),
-        }
-    }
-
-    fn builtin_constant(&mut self, owner: &Value, name: &Ident) -> Lowered<Value> {
-        let kind = if let Value::Scalar(_, kind) = *owner { Some(self.inference.resolve(kind)) } else { None };
-        match kind {
-            Some(kind @ Kind::Int(int)) if name == "MIN" => return Ok(self.integer(int.min(), kind)),
-            Some(kind @ Kind::Int(int)) if name == "MAX" => return Ok(self.integer(int.max(), kind)),
-            Some(kind @ Kind::Enum(index)) => {
-                if let Some((_, discriminant)) = self.variants(index)?.iter().find(|(variant, _)| *variant == name) {
-                    return Ok(self.integer(*discriminant, kind));
+        let outer = self.scope;
+        if items().next().is_some() {
+            let scope = Scope(self.items.scopes.len());
+            self.items.scopes.push(Names { text: self.text, outer, named: HashMap::new() });
+            self.items.blocks.insert(statements.as_ptr(), scope);
+            self.scope = Some(scope);
+            items().for_each(|item| self.declare(item, scope));
+            // An `impl` may stand before its type.
+            for item in items() {
+                if let Item::Impl(block) = item {
+                    self.declare_members(block, scope);
                 }
             }
-            _ => {}
         }
-        Err(self
-            .error(name, format!("`{}` has no `{name}`", self.type_name(owner)))
-            .hint(self.similar_member(owner, name)))
+        statements.iter().for_each(|statement| self.visit_stmt(statement));
+        self.scope = outer;
     }
 
-    fn variants(&self, index: usize) -> Lowered<Vec<(&'a Ident, i128)>> {
-        let Item::Enum(item) = self.types[index].item else { return Ok(Vec::new()) };
-        let mut variants: Vec<(&Ident, i128)> = Vec::new();
-        for variant in &item.variants {
-            let discriminant = match &variant.discriminant {
-                None => Some(variants.last().map_or(0, |(_, previous)| previous + 1)),
-                Some((_, value)) => whole_number(value),
-            };
-            let discriminant = discriminant.filter(|_| variant.fields.is_empty());
-            variants.push((
-                &variant.ident,
-                discriminant.ok_or_else(|| self.unsupported(variant, "a variant with fields or a computed value"))?,
-            ));
+    fn name(&mut self, scope: Scope, namespace: Namespace, name: &Ident, definition: Definition<'a>) {
+        if self.items.scopes[scope.0].named.insert((namespace, name.to_string()), definition).is_some() {
+            self.refuse(name.span(), format!("`{name}` is defined twice"), None);
         }
-        Ok(variants)
     }
 
-    pub(super) fn unknown_name(&self, name: &Ident, what: &str) -> super::Stop {
-        let variables = self.bindings[self.frame.first_visible..].iter().map(|binding| binding.name.as_str());
-        let items =
-            self.scopes().flat_map(|scope| scope.named.keys()).map(String::as_str).filter(|key| !key.contains("::"));
-        let hint = if self.bindings[..self.frame.first_visible].iter().any(|binding| name == &binding.name) {
-            Some(format!("a `fn` or `const` cannot see the variables around it: pass `{name}` as an argument"))
-        } else if self.find(&format!("f32::{name}")).is_some() {
-            Some(format!("it is a method: write `x.{name}(…)`"))
-        } else {
-            did_you_mean(&name.to_string(), variables.chain(items).chain(["random"]))
-        };
-        self.error(name, format!("there is no {what} `{name}`")).hint(hint)
+    fn declare(&mut self, item: &'a Item, scope: Scope) {
+        match item {
+            Item::Fn(syn::ItemFn { sig, block, .. }) => {
+                self.name(scope, Namespace::Values, &sig.ident, Definition::Function(sig, block));
+            }
+            Item::Const(syn::ItemConst { ident, ty, expr, .. }) => {
+                self.name(scope, Namespace::Values, ident, Definition::Constant(ident, ty, expr));
+            }
+            Item::Struct(syn::ItemStruct { ident, .. }) | Item::Enum(syn::ItemEnum { ident, .. }) => {
+                let definition = Definition::Type(self.items.types.len());
+                self.items.types.push(TypeDefinition { name: ident, item, scope });
+                self.name(scope, Namespace::Types, ident, definition);
+                if matches!(item, Item::Struct(item) if !matches!(item.fields, syn::Fields::Named(_))) {
+                    self.name(scope, Namespace::Values, ident, definition);
+                }
+            }
+            Item::Impl(block) if block.trait_.is_none() => {}
+            Item::Use(_) => self.refuse(
+                item.span(),
+                "a rule needs no `use`".to_owned(),
+                Some("`Vec2`, `Vec3`, `PI` and `TAU` are always there"),
+            ),
+            _ => self.refuse(
+                item.span(),
+                "this kind of item cannot be analysed".to_owned(),
+                Some("a rule may define `const`, `fn`, `struct`, `enum` and `impl`"),
+            ),
+        }
     }
 
-    fn unknown_type(&self, name: &Ident) -> super::Stop {
+    fn owner(&self, kind: &Type, scope: Scope) -> Option<Owner> {
+        let Type::Path(syn::TypePath { path, .. }) = kind else { return None };
+        // Only the last segment may have lifetimes, and a module could hold another type of the name.
+        let name = &path.segments.last().filter(|_| path.segments.len() == 1)?.ident;
+        if let Some(Found { definition: Definition::Type(index), .. }) =
+            self.items.find(scope, Namespace::Types, name).next()
+        {
+            return Some(Owner::Type(index));
+        }
         match name.to_string().as_str() {
-            "Vec3A" | "Vec4" | "Quat" => {
-                self.unsupported(name, &format!("`{name}`")).help("its results differ from one processor to another")
-            }
-            "f64" => self.unsupported(name, "`f64`").help("numbers in rules are `f32`"),
-            _ => self.unknown_name(name, "type"),
+            "bool" => Some(Owner::Bool),
+            "f32" => Some(Owner::Float),
+            "Option" => Some(Owner::Option),
+            "Integer" if self.text == LIBRARY => Some(Owner::Integers),
+            "Vector" if self.text == LIBRARY => Some(Owner::Vectors),
+            other => IntType::named(other).map(Owner::Int),
         }
     }
 
-    pub(super) fn struct_shape(&mut self, path: &syn::Path) -> Lowered<Shape> {
-        match self.named_type(last_name(path))? {
-            Some(Value::Group(shape, _)) => Ok(shape),
-            _ => Err(self.unknown_name(last_name(path), "struct")),
-        }
-    }
-
-    pub(super) fn named_type(&mut self, name: &Ident) -> Lowered<Option<Value>> {
-        let text = name.to_string();
-        Ok(Some(match text.as_str() {
-            "Self" => return Ok(self.frame.self_type.clone()),
-            "f32" => self.float(0.0),
-            "bool" => self.truth(false),
-            _ => match (IntType::named(&text), self.find(&text)) {
-                (Some(int), _) => self.integer(0, Kind::Int(int)),
-                (_, Some(Found { definition: Definition::Type(index), .. })) => self.blank_of(index, name.span())?,
-                _ => return Ok(None),
-            },
-        }))
-    }
-
-    fn blank_of(&mut self, index: usize, at: proc_macro2::Span) -> Lowered<Value> {
-        if let Item::Enum(_) = self.types[index].item {
-            return Ok(self.integer(0, Kind::Enum(index)));
-        }
-        let found = Found { definition: Definition::Type(index), scope: self.types[index].scope.clone() };
-        self.inside(&found, None, at, |lowering| {
-            let fields = lowering.types[index].fields().map(|field| lowering.blank(&field.ty));
-            Ok(Value::group(Shape::Struct(index), fields.collect::<Lowered<_>>()?))
-        })
-    }
-
-    /// A value of a type, to check other values against.
-    pub(super) fn blank(&mut self, kind: &'a Type) -> Lowered<Value> {
-        self.expand(1, kind)?;
-        let (shape, parts) = match kind {
-            Type::Infer(_) => return Ok(Value::Unset),
-            Type::Paren(inner) => return self.blank(&inner.elem),
-            Type::Reference(inner) => (Shape::Shared, vec![self.blank(&inner.elem)?]),
-            Type::Tuple(tuple) => {
-                (Shape::Tuple, tuple.elems.iter().map(|part| self.blank(part)).collect::<Lowered<_>>()?)
-            }
-            Type::Slice(slice) => (Shape::Slice, vec![self.blank(&slice.elem)?]),
-            Type::Array(array) => {
-                let element = self.blank(&array.elem)?;
-                return self.repeated(element, &array.len);
-            }
-            Type::Path(path) => {
-                let name = last_name(&path.path);
-                if let Some(syn::PathArguments::AngleBracketed(arguments)) =
-                    path.path.segments.last().map(|segment| &segment.arguments)
-                    && let (true, Some(syn::GenericArgument::Type(content))) =
-                        (name == "Option", arguments.args.first())
-                {
-                    let content = self.blank(content)?;
-                    return Ok(self.option((content != Value::Unset).then_some(content)));
+    fn declare_members(&mut self, block: &'a syn::ItemImpl, scope: Scope) {
+        let Some(owner) = self.owner(&block.self_ty, scope).filter(|_| !is_generic(&block.generics)) else {
+            return self.refuse(block.self_ty.span(), "an `impl` of this type cannot be analysed".to_owned(), None);
+        };
+        for member in &block.items {
+            let (name, definition) = match member {
+                syn::ImplItem::Fn(syn::ImplItemFn { sig, block, .. }) => (&sig.ident, Definition::Function(sig, block)),
+                syn::ImplItem::Const(syn::ImplItemConst { ident, ty, expr, .. }) => {
+                    (ident, Definition::Constant(ident, ty, expr))
                 }
-                return self.named_type(name)?.ok_or_else(|| self.unknown_type(name));
+                _ => return self.refuse(member.span(), "this item cannot be analysed".to_owned(), None),
+            };
+            let is_componentwise = owner.with_family().any(|owner| owner == Owner::Vectors)
+                && COMPONENTWISE.iter().any(|method| name == method);
+            let is_built_in = self.items.member(scope, owner, name).is_some_and(|found| found.scope == Scope::LIBRARY);
+            let known = self.items.members.entry((owner, name.to_string())).or_default();
+            let is_repeated = known.iter().any(|found| found.scope == scope);
+            known.push(Found { definition, scope });
+            if is_repeated {
+                self.refuse(name.span(), format!("`{name}` is defined twice"), None);
+            } else if self.text != LIBRARY && (is_built_in || is_componentwise) {
+                self.refuse(name.span(), format!("this type has `{name}` already"), Some("give it another name"));
             }
-            _ => return Err(self.unsupported(kind, "this type")),
-        };
-        Ok(Value::group(shape, parts))
-    }
-
-    /// `[element; length]`.
-    pub(super) fn repeated(&mut self, element: Value, length: &'a Expr) -> Lowered<Value> {
-        let named = match length {
-            Expr::Path(path) => self.resolve(&path.path)?.0.map(|found| found.definition),
-            _ => None,
-        };
-        let count = whole_number(if let Some(Definition::Constant(_, _, value)) = named { value } else { length });
-        let count = count.and_then(|count| usize::try_from(count).ok());
-        let count = count.ok_or_else(|| {
-            self.error(length, "an array's length has to be a whole number, or a `const` that is one")
-        })?;
-        self.expand(count.saturating_mul(element.size()), length)?;
-        Ok(Value::group(Shape::Array, vec![element; count]))
-    }
-
-    pub(super) fn is_in_library(&self) -> bool {
-        self.frame.text == LIBRARY
+        }
     }
 }
 
-pub(super) fn last_name(path: &syn::Path) -> &Ident {
-    &path.segments[path.segments.len() - 1].ident
-}
-
-fn whole_number(expression: &Expr) -> Option<i128> {
-    match expression {
-        Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => number.base10_parse::<i64>().ok().map(i128::from),
-        Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Neg(_)) => whole_number(&unary.expr).map(|number| -number),
-        _ => None,
+impl<'a> Visit<'a> for Collector<'a, '_> {
+    fn visit_block(&mut self, block: &'a syn::Block) {
+        self.block(&block.stmts);
     }
 }

@@ -29,18 +29,17 @@ impl<'a> Lowering<'a> {
         let source = self.expression(&repeat.expr)?;
         let at = &repeat.for_token.span;
         if let Value::Group(Shape::Range { inclusive }, ends) = &source
-            && self.inference.is_settled()
+            && !self.is_typing()
             && self.range_length(&source).is_none_or(|length| length > UNROLL_LIMIT)
         {
             return self.count(repeat, ends, *inclusive);
         }
         let mut elements = self.elements(source, &repeat.expr)?;
-        if !self.inference.is_settled() {
-            // Twice, because the first round may be what gives an `Option` its content.
-            elements = elements.iter().take(1).cycle().take(2).cloned().collect();
+        if self.is_typing() {
+            elements.truncate(1);
         }
         self.enter(&repeat.label);
-        let mut finished = Vec::new();
+        let mut finished = Vec::from_iter(self.is_typing().then(|| self.leave(Value::unit())));
         self.arm(&mut finished, |lowering| {
             for element in elements {
                 let mut next = Vec::new();
@@ -67,14 +66,16 @@ impl<'a> Lowering<'a> {
 
     /// What iterating over an array, or a range with known ends, yields.
     pub(super) fn elements(&mut self, source: Value, at: &dyn Spanned) -> Lowered<Vec<Value>> {
-        let whole = self.dereferenced(source.clone(), at)?;
+        let whole = self.typed(source.clone(), at)?;
         match (&whole, whole.parts()) {
+            (Value::Group(Shape::Iterator | Shape::Range { .. }, _), _) if matches!(source, Value::Borrowed(_)) => {
+                Err(self.borrowed_iterator(at))
+            }
+            (Value::Group(Shape::Iterator, _), parts) => Ok(parts.to_vec()),
             (Value::Group(Shape::Array, _), parts) => {
                 (0..parts.len()).map(|index| self.part(&source, index, at)).collect()
             }
-            (Value::Group(Shape::Range { .. }, _), [start, _]) if !self.inference.is_settled() => {
-                Ok(vec![start.clone()])
-            }
+            (Value::Group(Shape::Range { .. }, _), [start, _]) if self.is_typing() => Ok(vec![start.clone()]),
             (Value::Group(Shape::Range { .. }, _), [Value::Scalar(start, kind @ Kind::Int(_)), _]) => {
                 let known =
                     self.builder.known(*start).zip(self.range_length(&whole).filter(|length| *length <= LIST_LIMIT));
@@ -85,6 +86,10 @@ impl<'a> Lowering<'a> {
             }
             _ => Err(self.error(at, "only an array or a range of integers can be looped over")),
         }
+    }
+
+    pub(super) fn borrowed_iterator(&self, at: &dyn Spanned) -> Stop {
+        self.unsupported(at, "an iterator behind a `&mut`").help("loop over the iterator itself")
     }
 
     /// A `for` over a range, as a loop with a counter.
@@ -125,11 +130,19 @@ impl<'a> Lowering<'a> {
         span: Span,
         body: impl FnOnce(&mut Self, &mut Vec<Path>) -> Lowered<Value>,
     ) -> Lowered<Value> {
+        if self.is_typing() {
+            let mut finished = Vec::new();
+            self.enter(label);
+            self.arm(&mut Vec::new(), |lowering| body(lowering, &mut finished))?;
+            finished.extend(self.targets.pop().into_iter().flat_map(|target| target.exits));
+            return self.merge(finished, &span);
+        }
         let entry = self.builder.current();
         self.builder.enter_loop();
         let head = self.builder.join(std::iter::once(entry));
         let mut moves = Vec::new();
-        for (slot, _) in self.slots.iter_mut().zip(&self.bindings).filter(|(_, binding)| binding.mutable) {
+        let variables = self.slots.iter_mut().zip(&self.bindings).skip(self.frozen.1);
+        for (slot, _) in variables.filter(|(_, binding)| binding.mutable) {
             *slot = slot.map_registers(&mut |initial| {
                 let parameter = self.builder.parameter();
                 moves.push((parameter, initial));
@@ -166,15 +179,14 @@ impl<'a> Lowering<'a> {
             if before == after || *before == Value::Unset {
                 continue;
             }
-            let (to, from) = (before.registers(), after.registers());
-            if to.len() != from.len() || before.holds_borrow() {
+            if !is_laid_out_alike(before, after) {
                 let message =
                     format!("the type of `{}` has to be known before this loop, and hold no `&mut`", binding.name);
                 return Err(self
                     .error(&span, message)
                     .hint(format!("name it, as in `let mut {}: Option<f32> = None;`", binding.name)));
             }
-            moves.extend(to.into_iter().zip(from));
+            moves.extend(before.registers().into_iter().zip(after.registers()));
         }
         Ok(moves)
     }
@@ -199,5 +211,18 @@ impl<'a> Lowering<'a> {
             }
         }
         Err(Stop::Diverged)
+    }
+}
+
+/// Whether two values differ only in their registers.
+fn is_laid_out_alike(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Scalar(..), Value::Scalar(..)) => true,
+        (Value::Group(shape, parts), Value::Group(other, its)) => {
+            shape == other
+                && parts.len() == its.len()
+                && parts.iter().zip(its.iter()).all(|(a, b)| is_laid_out_alike(a, b))
+        }
+        _ => a == b,
     }
 }

@@ -1,13 +1,15 @@
 //! The rule language: a subset of Rust, parsed by `syn` and lowered to the IR.
 //!
 //! Lowering runs a rule symbolically. Vectors, tuples, arrays and structs become trees of scalar
-//! registers, calls are inlined, and loops of known length are unrolled. It runs twice: a first
-//! pass, in which no value is known, visits every branch and infers the type of each literal as
-//! rustc would; the second builds the program. The caller supplies the variables that a rule sees.
-//! Methods such as `normalize` are written in the language itself, in `library.rule`.
+//! registers, calls are inlined, and loops of known length are unrolled. A first pass visits all
+//! code, even what cannot run, and infers the type of each literal as rustc would. It is repeated
+//! if a type is found only after its use. The last pass builds the program. The caller supplies the
+//! variables that a rule sees. Methods such as `normalize` are written in the language itself, in
+//! `library.rule`.
 
 mod builtins;
 mod calls;
+mod conform;
 mod expressions;
 mod flow;
 mod hazards;
@@ -15,26 +17,31 @@ mod infer;
 mod items;
 mod library;
 mod loops;
+mod names;
 mod operators;
 mod parse;
 mod patterns;
 mod places;
+mod references;
+mod screen;
+mod types;
 mod value;
-
-use std::rc::Rc;
 
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
-use crate::ir::{Builder, Exit, Op, Origin, Program, Reg, Scalar};
+use crate::ir::{Builder, Exit, Op, Origin, Program, Reg, Scalar, Sort};
 use flow::{Path, Target};
 use infer::Inference;
-use items::{Items, TypeDefinition};
-pub(crate) use parse::{Syntax, Text, is_identifier, on_parser_thread};
+use items::{Items, Scope};
+pub(crate) use parse::{Role, Syntax, Text, is_identifier, on_parser_thread};
 pub(crate) use value::{Kind, Value};
 
 /// Expressions that one program may expand to, through unrolling and inlining.
 const EXPANSION_LIMIT: usize = 2_000_000;
+
+/// The most passes that infer types.
+const TYPING_PASSES: usize = 8;
 
 /// The index of the built-in library among the texts.
 const LIBRARY: u32 = u32::MAX;
@@ -51,6 +58,8 @@ pub(crate) struct RuleError {
 pub(crate) enum Stop {
     /// Control never comes back, as after `return`.
     Diverged,
+    /// It needs the type of a hole, which is not known so far.
+    Untyped,
     Error(Box<RuleError>),
 }
 
@@ -69,19 +78,35 @@ impl Stop {
 
 pub(crate) type Lowered<T> = Result<T, Stop>;
 
-/// A variable: its name and whether it may be assigned. Its value is in the slot of the same index.
+/// A variable. Its value is in the slot of the same index.
 struct Binding {
+    /// Empty for a temporary.
     name: String,
     mutable: bool,
+    /// Tells it from the variables that have its slot before and after it.
+    serial: usize,
+    scope: Scope,
+    role: Declared,
+}
+
+/// Why a variable may have no value.
+enum Declared {
+    WithValue,
+    /// By a `let` with no value, and with this type.
+    Deferred(Value),
+    /// For the temporary that the `&mut` at this place borrows.
+    Reserved(Origin),
+    /// The caller has taken its value away, for this reason.
+    Withheld(&'static str),
 }
 
 /// What is particular to the function, or the whole rule, that is being lowered.
 #[derive(Clone)]
-struct Frame<'a> {
+struct Frame {
     text: u32,
     /// Variables before this one belong to callers.
     first_visible: usize,
-    items: Rc<Items<'a>>,
+    scope: Scope,
     /// A blank value of the type `Self`.
     self_type: Option<Value>,
     /// Where the user's text called into the library.
@@ -91,12 +116,18 @@ struct Frame<'a> {
 /// The state of one pass over the rules of a program.
 pub(crate) struct Lowering<'a> {
     syntax: &'a Syntax,
+    items: &'a Items<'a>,
     inference: &'a mut Inference,
     builder: Builder,
     bindings: Vec<Binding>,
     slots: Vec<Value>,
-    frame: Frame<'a>,
-    types: Vec<TypeDefinition<'a>>,
+    /// How many variables have been declared.
+    declared: usize,
+    /// Inside a condition or a formula: what it is, and how many of the first variables it may not change.
+    frozen: (&'static str, usize),
+    /// Whether no run gets here. Only a pass that infers types goes on then.
+    is_dead: bool,
+    frame: Frame,
     /// The enclosing functions and loops.
     targets: Vec<Target>,
     /// The functions and constants being inlined, to refuse recursion.
@@ -107,37 +138,48 @@ pub(crate) struct Lowering<'a> {
 
 /// Lowers the program that `build` describes; it returns the outputs.
 pub(crate) fn lower(syntax: &Syntax, build: impl Fn(&mut Lowering) -> Lowered<Vec<Reg>>) -> Result<Program, RuleError> {
+    let items = Items::new(syntax)?;
     let pass = |inference: &mut Inference| {
-        let mut lowering = Lowering::new(syntax, inference);
-        let outputs = match lowering.declare_library().and_then(|()| build(&mut lowering)) {
+        inference.begin_pass();
+        let mut lowering = Lowering::new(syntax, &items, inference);
+        let outputs = match build(&mut lowering) {
             Ok(outputs) => outputs,
-            Err(Stop::Diverged) => Vec::new(),
             Err(Stop::Error(error)) => return Err(*error),
+            Err(Stop::Diverged | Stop::Untyped) => Vec::new(),
         };
         Ok(lowering.builder.finish(outputs))
     };
     let mut inference = Inference::default();
-    pass(&mut inference)?;
-    inference.settle();
+    for _ in 0..TYPING_PASSES {
+        let known = inference.progress();
+        pass(&mut inference)?;
+        if !inference.has_losses() || inference.progress() == known {
+            break;
+        }
+    }
+    inference.settle()?;
     pass(&mut inference)
 }
 
 impl<'a> Lowering<'a> {
-    fn new(syntax: &'a Syntax, inference: &'a mut Inference) -> Lowering<'a> {
+    fn new(syntax: &'a Syntax, items: &'a Items<'a>, inference: &'a mut Inference) -> Lowering<'a> {
         Lowering {
             syntax,
+            items,
             builder: Builder::new(inference.is_settled()),
             inference,
             bindings: Vec::new(),
             slots: Vec::new(),
+            declared: 0,
+            frozen: ("", 0),
+            is_dead: false,
             frame: Frame {
                 text: LIBRARY,
                 first_visible: 0,
-                items: Rc::default(),
+                scope: items.around(Role::Rule),
                 self_type: None,
                 call_site: Origin::default(),
             },
-            types: Vec::new(),
             targets: Vec::new(),
             inlining: Vec::new(),
             expanded: 0,
@@ -145,13 +187,9 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn declare_library(&mut self) -> Lowered<()> {
-        self.declare_items(&self.syntax.library)
-    }
-
     /// A new input of the program.
-    pub fn input(&mut self) -> Reg {
-        self.builder.input()
+    pub fn input(&mut self, sort: Sort) -> Reg {
+        self.builder.input(sort)
     }
 
     pub fn constant(&mut self, value: Scalar) -> Reg {
@@ -160,12 +198,14 @@ impl<'a> Lowering<'a> {
 
     /// An operation of the caller's own, with no place in any text.
     pub fn compute(&mut self, op: Op, operands: &[Reg]) -> Reg {
-        self.builder.emit(op, operands, Origin::default())
+        if self.is_typing() { Builder::TICK } else { self.builder.emit(op, operands, Origin::default()) }
     }
 
     /// Makes a variable visible to the texts that are lowered from now on, and returns its slot.
     pub fn declare(&mut self, name: &str, value: Value, mutable: bool) -> usize {
-        self.bindings.push(Binding { name: name.to_owned(), mutable });
+        self.declared += 1;
+        let (serial, scope) = (self.declared, self.frame.scope);
+        self.bindings.push(Binding { name: name.to_owned(), mutable, serial, scope, role: Declared::WithValue });
         self.slots.push(value);
         self.slots.len() - 1
     }
@@ -174,21 +214,16 @@ impl<'a> Lowering<'a> {
         &mut self.slots[slot]
     }
 
-    /// Makes the functions, constants and types of a text visible to all later texts.
-    pub fn define(&mut self, text: usize) -> Lowered<()> {
-        self.frame.text = text as u32;
-        let statements = &self.syntax.texts[text];
-        if let Some(statement) = statements.iter().find(|statement| !matches!(statement, syn::Stmt::Item(_))) {
-            return Err(self.error(statement, "definitions may only hold `const`, `fn`, `struct`, `enum` and `impl`"));
-        }
-        self.declare_items(statements)
+    /// Until the slot is given a value, reading it is an error with this message.
+    pub fn withhold(&mut self, slot: usize, message: &'static str) {
+        (self.slots[slot], self.bindings[slot].role) = (Value::Unset, Declared::Withheld(message));
     }
 
     /// Runs a text as a behaviour, which `return` ends.
     pub fn run(&mut self, text: usize) -> Lowered<()> {
         let value = self.text(text)?;
         match self.syntax.texts[text].last() {
-            Some(last) if !value.is_unit() => {
+            Some(last) if !value.is_unit() && !matches!(value, Value::Hole(_)) => {
                 Err(self.error(last, "this value is not used").help("assign it to a variable, as in `x = …;`"))
             }
             _ => Ok(()),
@@ -205,20 +240,31 @@ impl<'a> Lowering<'a> {
         self.pure_value(text, Kind::Float, "a formula")
     }
 
-    fn pure_value(&mut self, text: usize, kind: Kind, what: &str) -> Lowered<Reg> {
-        let before = self.slots.clone();
+    fn pure_value(&mut self, text: usize, kind: Kind, what: &'static str) -> Lowered<Reg> {
+        self.frozen = (what, self.slots.len());
         let value = self.text(text)?;
+        self.frozen = ("", 0);
         let span = self.syntax.texts[text].last().map_or_else(Span::call_site, Spanned::span);
-        if self.slots != before {
-            return Err(self.error(&span, format!("{what} may not change a variable")).help("to compare, write `==`"));
-        }
         self.scalar(value, kind, &span)
     }
 
     fn text(&mut self, text: usize) -> Lowered<Value> {
         self.frame.text = text as u32;
         let statements = &self.syntax.texts[text];
-        self.function_body(&Span::call_site(), |lowering| lowering.block(statements))
+        let value = self.function_body(&Span::call_site(), |lowering| {
+            lowering.frame.scope = lowering.items.around(lowering.role(text as u32));
+            lowering.block(statements)
+        });
+        value.map_err(|stop| if let Stop::Untyped = stop { self.untyped(&Span::call_site()) } else { stop })
+    }
+
+    fn role(&self, text: u32) -> Role {
+        self.syntax.roles.get(text as usize).copied().unwrap_or(Role::Helpers)
+    }
+
+    /// Whether the text that is being lowered is the library's or a stock one.
+    fn is_built_in(&self) -> bool {
+        !self.role(self.frame.text).is_written()
     }
 
     /// Ends the run with the verdict `passes` when `condition` is true.
@@ -233,7 +279,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn emit(&mut self, op: Op, operands: &[Reg], span: Span) -> Reg {
-        self.builder.emit(op, operands, self.origin(span))
+        if self.is_typing() { Builder::TICK } else { self.builder.emit(op, operands, self.origin(span)) }
     }
 
     fn error(&self, at: &dyn Spanned, message: impl Into<String>) -> Stop {

@@ -64,9 +64,16 @@ impl<'a> Lowering<'a> {
             let (left, right) = (self.expression(&binary.left)?, self.expression(&binary.right)?);
             return self.arithmetic(operator, left, right, span);
         }
+        // Between two numbers, Rust evaluates the right side first. Any other such assignment is a call.
+        let is_call = self.inference.overloaded.contains(&self.origin(span));
+        let early = is_call.then(|| self.operand(&binary.left)).transpose()?;
         let right = self.expression(&binary.right)?;
-        let target = self.operand(&binary.left)?;
+        let target = early.map_or_else(|| self.operand(&binary.left), Ok)?;
         let left = self.read(target.clone(), &binary.left)?;
+        let is_number = |side: &Value| matches!(side, Value::Scalar(..) | Value::Hole(_));
+        if self.is_typing() && !self.is_in_library() && !(is_number(&left) && is_number(&right)) {
+            self.inference.overloaded.insert(self.origin(span));
+        }
         let result = self.arithmetic(operator, left, right, span)?;
         self.write(target, result, &binary.left).map(|()| Value::unit())
     }
@@ -90,11 +97,15 @@ impl<'a> Lowering<'a> {
     }
 
     fn arithmetic(&mut self, operator: Operator, left: Value, right: Value, span: Span) -> Lowered<Value> {
-        let values = [self.dereferenced(left, &span)?, self.dereferenced(right, &span)?];
+        let values = [self.typed(left, &span)?, self.typed(right, &span)?];
         self.componentwise(&values, span, &mut |lowering, pair| {
             let Value::Scalar(a, kind) = pair[0] else { return Err(lowering.not_for(&pair[0], span)) };
             let b = match pair[1] {
-                Value::Scalar(b, _) if matches!(operator.int, Op::ShiftLeft | Op::ShiftRight) => b,
+                Value::Scalar(b, Kind::Int(_) | Kind::Unknown(_))
+                    if matches!(operator.int, Op::ShiftLeft | Op::ShiftRight) =>
+                {
+                    b
+                }
                 _ => lowering.scalar(pair[1].clone(), kind, &span)?,
             };
             let result = match (lowering.inference.resolve(kind), operator.float, operator.int) {
@@ -131,7 +142,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn split(&mut self, condition: Reg) {
-        if self.builder.known(condition).is_none() {
+        if self.builder.known(condition).is_none() && !self.is_typing() {
             self.builder.continue_after(|next| crate::ir::Exit::Split { condition, next });
         }
     }
@@ -180,7 +191,10 @@ impl<'a> Lowering<'a> {
     pub(super) fn compare(&mut self, comparison: Comparison, left: Value, right: Value, span: Span) -> Lowered<Reg> {
         let (left, right) = (self.dereferenced(left, &span)?, self.dereferenced(right, &span)?);
         let right = self.conform(right, &left, &span)?;
+        let left = self.filled(left);
         match (comparison, &left, &right) {
+            // No run has such a value, so no run reads the result.
+            (_, Value::Hole(_), _) => Ok(self.constant(Scalar::Bool(true))),
             (Comparison::Equal, ..) => self.equal(&left, &right, span),
             (Comparison::NotEqual, ..) => {
                 self.equal(&left, &right, span).map(|equal| self.emit(Op::Not, &[equal], span))
@@ -234,7 +248,7 @@ impl<'a> Lowering<'a> {
             return self.signed_literal(&literal.lit, true);
         }
         let value = self.expression(&unary.expr)?;
-        let value = self.dereferenced(value, &span)?;
+        let value = self.typed(value, &span)?;
         self.componentwise(&[value], span, &mut |lowering, value| {
             let Value::Scalar(a, kind) = value[0] else { return Err(lowering.not_for(&value[0], span)) };
             let [zero, ones] = [0, -1].map(|n| lowering.constant(Scalar::Int(n)));
@@ -258,7 +272,9 @@ impl<'a> Lowering<'a> {
                 format!("`{}` cannot be cast to `{}`", lowering.type_name(&value), lowering.type_name(&wanted)),
             )
         };
-        let (&Value::Scalar(a, from), &Value::Scalar(_, to)) = (&value, &wanted) else { return Err(refusal(self)) };
+        let (&Value::Scalar(a, from), &Value::Scalar(_, to)) = (&value, &wanted) else {
+            return if let Value::Hole(_) = value { Ok(wanted) } else { Err(refusal(self)) };
+        };
         // Rust gives a literal the type that it is cast to, where it can have it.
         if is_literal(&cast.expr) && self.inference.is_decimal(from) == (to == Kind::Float) {
             self.inference.unify(from, to);
@@ -293,6 +309,7 @@ fn is_literal(expression: &Expr) -> bool {
     match expression {
         Expr::Paren(inner) => is_literal(&inner.expr),
         Expr::Unary(inner) => is_literal(&inner.expr),
+        Expr::Block(block) => matches!(block.block.stmts.last(), Some(syn::Stmt::Expr(tail, None)) if is_literal(tail)),
         other => matches!(other, Expr::Lit(_)),
     }
 }

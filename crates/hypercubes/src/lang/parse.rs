@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::parse::Parser;
 
+use super::screen::screen;
 use super::{LIBRARY, RuleError};
 use crate::ir::Origin;
 
@@ -10,19 +11,39 @@ use crate::ir::Origin;
 const NESTING_LIMIT: usize = 2_000;
 const STACK_BYTES: usize = 256 << 20;
 
+/// What a text is for. Those that no user wrote may use the `op::` primitives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    /// Functions that stock behaviours call.
+    Helpers,
+    /// A value for each zone, which the user's texts see.
+    Zones,
+    /// The user's items, which all of their rules see.
+    Definitions,
+    /// Statements or an expression that no user wrote.
+    Stock,
+    Rule,
+}
+
+impl Role {
+    /// Whether a user wrote the text.
+    pub fn is_written(self) -> bool {
+        matches!(self, Role::Rule | Role::Definitions)
+    }
+}
+
 /// Rule text to parse.
 #[derive(Clone, Copy)]
 pub(crate) struct Text<'a> {
     pub source: &'a str,
-    /// It was not written by a user, and so may use the `op::` primitives.
-    pub is_generated: bool,
+    pub role: Role,
 }
 
 /// The parsed texts of a spawner, and the built-in library.
 pub(crate) struct Syntax {
     pub(super) library: Vec<syn::Stmt>,
     pub(super) texts: Vec<Vec<syn::Stmt>>,
-    pub(super) is_generated: Vec<bool>,
+    pub(super) roles: Vec<Role>,
 }
 
 impl Syntax {
@@ -34,8 +55,8 @@ impl Syntax {
         let library = super::library::text((!with_whole_library).then(|| texts.clone().map(|text| text.source)));
         Ok(Syntax {
             library: statements(LIBRARY, &library)?,
-            is_generated: texts.clone().map(|text| text.is_generated).collect(),
-            texts: (0..).zip(texts).map(|(index, text)| statements(index, text.source)).collect::<Result<_, _>>()?,
+            roles: texts.clone().map(|text| text.role).collect(),
+            texts: (0..).zip(texts).map(|(index, text)| screened(index, text)).collect::<Result<_, _>>()?,
         })
     }
 }
@@ -59,6 +80,18 @@ pub(crate) fn is_identifier(name: &str) -> bool {
 pub(super) fn origin(text: u32, span: Span) -> Origin {
     let range = span.byte_range();
     Origin { text, start: range.start as u32, end: range.end as u32 }
+}
+
+fn screened(index: u32, Text { source, role }: Text) -> Result<Vec<syn::Stmt>, RuleError> {
+    let mut statements = statements(index, source)?;
+    if role.is_written() {
+        screen(&mut statements).map_err(|(span, message, hint)| RuleError {
+            origin: origin(index, span),
+            message,
+            hint: Some(hint.to_owned()),
+        })?;
+    }
+    Ok(statements)
 }
 
 fn statements(index: u32, text: &str) -> Result<Vec<syn::Stmt>, RuleError> {

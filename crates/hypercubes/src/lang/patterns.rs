@@ -3,10 +3,12 @@
 use syn::spanned::Spanned;
 use syn::{Pat, Token};
 
+use super::infer::Hole;
+use super::names::Named;
 use super::operators::Comparison;
 use super::places::member_name;
 use super::value::{Shape, Value};
-use super::{Lowered, Lowering, Path, Stop};
+use super::{Declared, Lowered, Lowering, Path, Stop};
 use crate::ir::{Op, Reg, Scalar};
 
 /// What a pattern asks of a value, and the variables that it would bind.
@@ -20,20 +22,16 @@ struct Match<'a> {
 
 impl<'a> Lowering<'a> {
     pub(super) fn lower_let(&mut self, local: &'a syn::Local) -> Lowered<()> {
-        let Some(init) = &local.init else {
-            let pattern = if let Pat::Type(typed) = &local.pat { &typed.pat } else { &local.pat };
-            let Pat::Ident(variable) = pattern else {
-                return Err(self.unsupported(local, "a pattern without a value"));
-            };
-            self.declare(&variable.ident.to_string(), Value::Unset, variable.mutability.is_some());
-            return Ok(());
-        };
+        let Some(init) = &local.init else { return self.defer(local) };
         let value = self.expression(&init.expr)?;
         let Some((_, otherwise)) = &init.diverge else { return self.bind(&local.pat, value) };
         let found = self.match_pattern(&local.pat, value)?;
         let condition = self.all(&found);
         let escape = |lowering: &mut Self| {
             lowering.expression(otherwise)?;
+            if lowering.is_dead {
+                return Err(Stop::Diverged);
+            }
             Err(lowering.error(otherwise, "the `else` of a `let` has to `return`, `break` or `continue`"))
         };
         self.choose(
@@ -43,6 +41,25 @@ impl<'a> Lowering<'a> {
             escape,
         )?;
         self.declare_all(found);
+        Ok(())
+    }
+
+    /// A `let` with no value.
+    fn defer(&mut self, local: &'a syn::Local) -> Lowered<()> {
+        let (pattern, kind) = match &local.pat {
+            Pat::Type(typed) => (&*typed.pat, self.blank(&typed.ty)?),
+            pattern => (pattern, Value::Unset),
+        };
+        let Pat::Ident(variable @ syn::PatIdent { by_ref: None, subpat: None, .. }) = pattern else {
+            return Err(self.unsupported(local, "a pattern without a value"));
+        };
+        let mut value = Value::Unset;
+        if self.is_typing() {
+            let hole = self.hole_at(variable.ident.span());
+            value = self.conform(hole, &kind, pattern)?;
+        }
+        let slot = self.declare(&variable.ident.to_string(), value, variable.mutability.is_some());
+        self.bindings[slot].role = Declared::Deferred(kind);
         Ok(())
     }
 
@@ -62,7 +79,8 @@ impl<'a> Lowering<'a> {
             failed.push(self.leave(Value::unit()));
             return Err(Stop::Diverged);
         }
-        if !found.conditions.is_empty() {
+        // The code for when it does not match has a say in types, even if it always does.
+        if !found.conditions.is_empty() || self.is_typing() {
             let condition = self.all(&found);
             self.guard(condition, failed)?;
         }
@@ -71,13 +89,18 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn lower_match(&mut self, choice: &'a syn::ExprMatch) -> Lowered<Value> {
-        let value = self.expression(&choice.expr)?;
+        let operand = self.operand(&choice.expr)?;
+        let (mut value, mut is_stale) = (self.read(operand.clone(), &choice.expr)?, false);
         let span = choice.match_token.span;
         let (mut finished, mut unmatched) = (Vec::new(), vec![self.leave(Value::unit())]);
         for arm in &choice.arms {
             let reaching = std::mem::take(&mut unmatched);
             self.arm(&mut finished, |lowering| {
                 lowering.merge(reaching, &span)?;
+                // The guard of an earlier arm may have changed the variable that is matched.
+                if std::mem::replace(&mut is_stale, arm.guard.is_some()) {
+                    value = lowering.read(operand.clone(), &choice.expr)?;
+                }
                 lowering.guard_by_pattern(&arm.pat, value.clone(), &mut unmatched)?;
                 if let Some((_, condition)) = &arm.guard {
                     lowering.guard_by(condition, &mut unmatched)?;
@@ -119,14 +142,15 @@ impl<'a> Lowering<'a> {
                 self.visit(&typed.pat, value, found)?;
             }
             Pat::Reference(inner) => {
-                let value = self.dereferenced(value, pattern)?;
+                let value = self.dereferenced_once(value, 0, pattern)?;
                 self.visit(&inner.pat, value, found)?;
             }
             Pat::Ident(variable) if variable.by_ref.is_some() => {
                 return Err(self.unsupported(pattern, "`ref`").help("match on `&` or `&mut` of the value"));
             }
             Pat::Ident(variable) if self.names_a_value(&variable.ident) => {
-                let constant = self.named_value(&variable.ident.clone().into())?;
+                let named = self.resolve_names(&[&variable.ident])?;
+                let constant = self.value_of(named, &[&variable.ident])?;
                 found.conditions.push(self.compare(Comparison::Equal, value, constant, variable.ident.span())?);
             }
             Pat::Ident(variable) => {
@@ -170,25 +194,34 @@ impl<'a> Lowering<'a> {
                 }
                 found.conditions.push(any);
             }
-            Pat::Tuple(tuple) => self.visit_sequence(&tuple.elems, Shape::Tuple, value, found, pattern)?,
-            Pat::Slice(slice) => self.visit_sequence(&slice.elems, Shape::Array, value, found, pattern)?,
-            Pat::TupleStruct(some) if some.path.is_ident("Some") && some.elems.len() == 1 => {
-                let option = self.shaped(&value, Shape::Option, pattern)?;
-                found.conditions.push(option.parts()[0].registers()[0]);
-                if option.parts().len() == 1 {
-                    found.is_impossible = true;
-                } else {
-                    let content = self.part(&value, 1, pattern)?;
-                    self.visit(&some.elems[0], content, found)?;
+            Pat::Tuple(tuple) => {
+                let kind = Value::group(Shape::Tuple, vec![Value::Unset; tuple.elems.len()]);
+                self.visit_sequence(&tuple.elems, &kind, value, found, pattern)?;
+            }
+            Pat::Slice(slice) => {
+                self.visit_sequence(&slice.elems, &Value::group(Shape::Array, Vec::new()), value, found, pattern)?;
+            }
+            Pat::TupleStruct(fields) => match self.resolve(&fields.path)? {
+                Named::Option { is_some: true, content } if fields.elems.len() == 1 => {
+                    let kind = self.option(false, content);
+                    let (value, option) = self.shaped(value, &kind, pattern)?;
+                    self.conform(option.clone(), &kind, pattern)?;
+                    found.conditions.push(option.registers()[0]);
+                    if matches!(option.parts()[1], Value::Hole(_)) && !self.is_typing() {
+                        found.is_impossible = true;
+                    } else {
+                        let content = self.part(&value, 1, pattern)?;
+                        self.visit(&fields.elems[0], content, found)?;
+                    }
                 }
-            }
-            Pat::TupleStruct(fields) => {
-                let shape = self.struct_shape(&fields.path)?;
-                self.visit_sequence(&fields.elems, shape, value, found, pattern)?;
-            }
+                _ => {
+                    let kind = self.named_struct(&fields.path)?;
+                    self.visit_sequence(&fields.elems, &kind, value, found, pattern)?;
+                }
+            },
             Pat::Struct(fields) => {
-                let shape = self.struct_shape(&fields.path)?;
-                let whole = self.shaped(&value, shape, pattern)?;
+                let kind = self.named_struct(&fields.path)?;
+                let (value, whole) = self.shaped(value, &kind, pattern)?;
                 let names = self.field_names(&whole);
                 for field in &fields.fields {
                     let index = names.iter().position(|name| *name == member_name(&field.member));
@@ -202,23 +235,32 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// The group behind `value`, which a pattern needs to have this shape.
-    fn shaped(&mut self, value: &Value, shape: Shape, pattern: &Pat) -> Lowered<Value> {
-        match self.dereferenced(value.clone(), pattern)? {
-            whole @ Value::Group(found, _) if found == shape => Ok(whole),
-            other => Err(self.error(pattern, format!("this pattern does not fit a `{}`", self.type_name(&other)))),
+    /// The value, and the group behind it, which a pattern needs to have the shape of `kind`.
+    fn shaped(&mut self, value: Value, kind: &Value, pattern: &Pat) -> Lowered<(Value, Value)> {
+        match (self.dereferenced(value.clone(), pattern)?, kind) {
+            (whole @ Value::Group(found, _), Value::Group(shape, _)) if found == *shape => Ok((value, whole)),
+            // A hole may yet turn out to be a reference, so a pattern does not tell its type.
+            (Value::Hole(_), Value::Group(shape, parts)) if *shape != Shape::Array => {
+                self.inference.lose(self.origin(pattern.span()), []);
+                let part = |part: &Value| if *part == Value::Unset { Value::Hole(Hole::LOST) } else { part.clone() };
+                let whole = Value::group(*shape, parts.iter().map(part).collect());
+                Ok((whole.clone(), whole))
+            }
+            (Value::Hole(_), _) => Err(self.untyped(pattern)),
+            (other, _) => Err(self.error(pattern, format!("this pattern does not fit a `{}`", self.type_name(&other)))),
         }
     }
 
     fn visit_sequence(
         &mut self,
         patterns: &'a syn::punctuated::Punctuated<Pat, Token![,]>,
-        shape: Shape,
+        kind: &Value,
         value: Value,
         found: &mut Match<'a>,
         whole: &Pat,
     ) -> Lowered<()> {
-        let length = self.shaped(&value, shape, whole)?.parts().len();
+        let (value, group) = self.shaped(value, kind, whole)?;
+        let length = if patterns.is_empty() && self.is_typing() { 0 } else { group.parts().len() };
         let rest = patterns.iter().position(|pattern| matches!(pattern, Pat::Rest(_)));
         if if rest.is_some() { patterns.len() > length + 1 } else { patterns.len() != length } {
             return Err(

@@ -1,11 +1,11 @@
-//! Variables and their parts: reading, assigning, borrowing and dereferencing.
+//! Variables and their parts: reading and assigning.
 
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 use syn::{Expr, Member};
 
 use super::value::{Kind, Shape, Value};
-use super::{Lowered, Lowering};
+use super::{Declared, Lowered, Lowering, Stop};
 use crate::ir::{IntType, Op, Reg, Scalar};
 use crate::suggest::did_you_mean;
 
@@ -20,7 +20,16 @@ enum Step {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Place {
     slot: usize,
+    /// That of the variable, which may have ended and left its slot to another.
+    serial: usize,
     steps: Vec<Step>,
+}
+
+impl Place {
+    /// The indices on its way that are only known in a run.
+    pub(super) fn indices(&self) -> impl Iterator<Item = Reg> {
+        self.steps.iter().filter_map(|step| if let Step::Element(index) = step { Some(*index) } else { None })
+    }
 }
 
 /// An expression that has not been read yet, so that it can still be assigned or borrowed.
@@ -31,15 +40,24 @@ pub(super) enum Operand {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn variable(&self, name: &syn::Ident) -> Option<usize> {
-        (self.frame.first_visible..self.bindings.len()).rev().find(|slot| name == &self.bindings[*slot].name)
+    pub(super) fn place(&self, slot: usize) -> Place {
+        Place { slot, serial: self.bindings[slot].serial, steps: Vec::new() }
+    }
+
+    fn has_ended(&self, place: &Place) -> bool {
+        self.bindings.get(place.slot).is_none_or(|binding| binding.serial != place.serial)
+    }
+
+    fn ended(&self, at: &dyn Spanned) -> Stop {
+        self.error(at, "this refers to a variable or a temporary that has ended")
+            .help("declare it further out, with `let`")
     }
 
     pub(super) fn operand(&mut self, expression: &'a Expr) -> Lowered<Operand> {
         match expression {
             Expr::Paren(inner) => self.operand(&inner.expr),
             Expr::Path(path) => match path.path.get_ident().and_then(|name| self.variable(name)) {
-                Some(slot) => Ok(Operand::Place(Place { slot, steps: Vec::new() })),
+                Some(slot) => Ok(Operand::Place(self.place(slot))),
                 None => self.named_value(&path.path).map(Operand::Value),
             },
             Expr::Field(field) => {
@@ -49,7 +67,7 @@ impl<'a> Lowering<'a> {
             Expr::Index(element) => self.element(element),
             Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Deref(_)) => {
                 let pointer = self.operand(&unary.expr)?;
-                Ok(self.deref(&pointer, unary)?.unwrap_or(pointer))
+                Ok(self.deref(&pointer, 0, unary)?.unwrap_or(pointer))
             }
             _ => self.expression(expression).map(Operand::Value),
         }
@@ -57,69 +75,46 @@ impl<'a> Lowering<'a> {
 
     /// A value of the operand's type, found without emitting anything.
     pub(super) fn peek(&self, operand: &Operand) -> Value {
-        let Place { slot, steps } = match operand {
+        let place = match operand {
             Operand::Value(value) => return value.clone(),
             Operand::Place(place) => place,
         };
-        let part = |value: &'_ Value, step: &Step| match step {
-            Step::Part(index) => value.parts().get(*index).cloned(),
-            Step::Element(_) => value.parts().first().cloned(),
+        let known = |value: &Value| match value {
+            Value::Hole(hole) => self.inference.filling(*hole).unwrap_or(value).clone(),
+            _ => value.clone(),
         };
-        let whole = self.slots.get(*slot).cloned();
-        steps.iter().fold(whole, |value, step| part(&value?, step)).unwrap_or(Value::Unset)
+        let part = |value: Value, step: &Step| match step {
+            Step::Part(index) => value.parts().get(*index).map(known),
+            Step::Element(_) => value.parts().first().map(known),
+        };
+        let whole = (!self.has_ended(place)).then(|| known(&self.slots[place.slot]));
+        place.steps.iter().fold(whole, |value, step| part(value?, step)).unwrap_or(Value::Unset)
     }
 
-    /// One level of `*`: through a reference, or into a struct that derives `Deref`.
-    pub(super) fn deref(&mut self, operand: &Operand, at: &dyn Spanned) -> Lowered<Option<Operand>> {
-        Ok(match self.peek(operand) {
-            Value::Borrowed(_) | Value::Group(Shape::Shared, _) => match self.read(operand.clone(), at)? {
-                Value::Borrowed(place) => Some(Operand::Place(place)),
-                shared => Some(Operand::Value(shared.parts()[0].clone())),
-            },
-            Value::Group(Shape::Struct(index), _) => {
-                self.types[index].deref_field().map(|field| narrow(operand.clone(), field))
+    /// A part of a group.
+    pub(super) fn narrow(&mut self, operand: Operand, index: usize) -> Operand {
+        match operand {
+            Operand::Value(value) => {
+                let part = self.filled(value).parts()[index].clone();
+                Operand::Value(self.filled(part))
             }
-            _ => None,
-        })
-    }
-
-    /// The value behind any number of references.
-    pub(super) fn dereferenced(&mut self, mut value: Value, at: &dyn Spanned) -> Lowered<Value> {
-        loop {
-            value = match value {
-                Value::Borrowed(place) => self.read(Operand::Place(place), at)?,
-                Value::Group(Shape::Shared, inner) => inner[0].clone(),
-                _ => return Ok(value),
-            };
-        }
-    }
-
-    /// A part of a group, as the same kind of reference if the group is behind one.
-    pub(super) fn part(&mut self, whole: &Value, index: usize, at: &dyn Spanned) -> Lowered<Value> {
-        match whole {
-            Value::Borrowed(place) => match self.peek(&Operand::Place(place.clone())) {
-                Value::Borrowed(_) | Value::Group(Shape::Shared, _) => {
-                    let inner = self.read(Operand::Place(place.clone()), at)?;
-                    self.part(&inner, index, at)
-                }
-                _ => self.borrow(narrow(Operand::Place(place.clone()), index), at),
-            },
-            Value::Group(Shape::Shared, _) => {
-                let part = self.dereferenced(whole.clone(), at)?.parts()[index].clone();
-                Ok(Value::group(Shape::Shared, vec![part]))
+            Operand::Place(mut place) => {
+                place.steps.push(Step::Part(index));
+                Operand::Place(place)
             }
-            _ => Ok(whole.parts()[index].clone()),
         }
     }
 
     fn field(&mut self, mut base: Operand, member: &Member) -> Lowered<Operand> {
+        let mut depth = 0;
         loop {
+            depth += 1;
             let whole = self.peek(&base);
             let names = self.field_names(&whole);
             if let Some(index) = names.iter().position(|name| *name == member_name(member)) {
-                return Ok(narrow(base, index));
+                return Ok(self.narrow(base, index));
             }
-            base = self.deref(&base, member)?.ok_or_else(|| {
+            base = self.deref(&base, depth, member)?.ok_or_else(|| {
                 let message = format!("`{}` has no field `{}`", self.type_name(&whole), member_name(member));
                 let hint = did_you_mean(&member_name(member), names.iter().map(String::as_str));
                 self.error(member, message)
@@ -130,21 +125,27 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn field_names(&self, value: &Value) -> Vec<String> {
         match value {
-            Value::Group(Shape::Struct(index), _) => self.types[*index].field_names(),
+            Value::Group(Shape::Struct(index), _) => self.items.types[*index].field_names(),
             Value::Group(Shape::Tuple, parts) => (0..parts.len()).map(|index| index.to_string()).collect(),
             _ => Vec::new(),
         }
     }
 
     fn element(&mut self, element: &'a syn::ExprIndex) -> Lowered<Operand> {
-        let mut base = self.operand(&element.expr)?;
+        // Rust follows a variable's references only once it has the index, which may have changed them.
+        let early = is_variable_part(&element.expr).then(|| self.expression(&element.index)).transpose()?;
+        let (mut base, mut depth) = (self.operand(&element.expr)?, 0);
         while !matches!(self.peek(&base), Value::Group(Shape::Array | Shape::VEC2 | Shape::VEC3, _)) {
+            depth += 1;
             base = self
-                .deref(&base, element)?
+                .deref(&base, depth, element)?
                 .ok_or_else(|| self.error(&element.expr, "only an array or a vector can be indexed"))?;
         }
-        let index = self.expression(&element.index)?;
+        let index = early.map_or_else(|| self.expression(&element.index), Ok)?;
         let index = self.scalar(index, Kind::Int(IntType::USIZE), &element.index)?;
+        if self.is_typing() {
+            return Ok(self.narrow(base, 0));
+        }
         let span = element.bracket_token.span.join();
         let last = self.peek(&base).parts().len() as i128 - 1;
         let cause = "this index is past the end of the array";
@@ -155,7 +156,7 @@ impl<'a> Lowering<'a> {
         let is_inside = self.emit(Op::IntLessEq, &[index, last], span);
         self.require(is_inside, cause, span)?;
         Ok(match (self.builder.known(index), base) {
-            (Some(index), base) => narrow(base, index.int() as usize),
+            (Some(index), base) => self.narrow(base, index.int() as usize),
             (None, Operand::Place(mut place)) => {
                 place.steps.push(Step::Element(index));
                 Operand::Place(place)
@@ -212,21 +213,30 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn read(&mut self, operand: Operand, at: &dyn Spanned) -> Lowered<Value> {
         match (self.peek(&operand), operand) {
+            (_, Operand::Place(place)) if self.has_ended(&place) => Err(self.ended(at)),
+            (Value::Unset, Operand::Place(place)) if let Declared::Withheld(cause) = self.bindings[place.slot].role => {
+                Err(self.error(at, cause))
+            }
             (Value::Unset, _) => Err(self.error(at, "this may not have a value here")),
-            (_, Operand::Place(place)) if place.steps.iter().any(|step| matches!(step, Step::Element(_))) => {
+            (_, Operand::Place(place)) if place.indices().next().is_some() => {
                 self.descend(&self.slots[place.slot].clone(), &place.steps, at.span())
             }
-            (value, _) => Ok(value),
+            (value, _) => Ok(self.filled(value)),
         }
     }
 
-    fn writable(&self, operand: Operand, at: &dyn Spanned) -> Lowered<Place> {
+    pub(super) fn writable(&self, operand: Operand, at: &dyn Spanned) -> Lowered<Place> {
         let Operand::Place(place) = operand else {
             return Err(self.error(at, "this cannot be changed").help("only a variable, or a part of one, can"));
         };
-        let binding =
-            self.bindings.get(place.slot).ok_or_else(|| self.error(at, "this refers to a variable that has ended"))?;
-        if binding.mutable || (self.slots[place.slot] == Value::Unset && place.steps.is_empty()) {
+        if self.has_ended(&place) {
+            return Err(self.ended(at));
+        }
+        let binding = &self.bindings[place.slot];
+        let is_first = matches!(binding.role, Declared::Deferred(_))
+            && place.steps.is_empty()
+            && (self.is_typing() || self.slots[place.slot] == Value::Unset);
+        if binding.mutable || is_first {
             return Ok(place);
         }
         let hint = match binding.name.as_str() {
@@ -236,27 +246,35 @@ impl<'a> Lowering<'a> {
         Err(self.error(at, format!("`{}` cannot be changed", binding.name)).hint(hint))
     }
 
-    /// `&mut operand`.
-    pub(super) fn borrow(&mut self, operand: Operand, at: &dyn Spanned) -> Lowered<Value> {
-        match operand {
-            Operand::Value(temporary) => {
-                let slot = self.declare("", temporary, true);
-                Ok(Value::Borrowed(Place { slot, steps: Vec::new() }))
-            }
-            place => self.writable(place, at).map(Value::Borrowed),
-        }
-    }
-
     pub(super) fn write(&mut self, operand: Operand, value: Value, at: &dyn Spanned) -> Lowered<()> {
-        let mut value = self.conform(value, &self.peek(&operand), at)?;
+        let wanted = match (self.peek(&operand), &operand) {
+            (Value::Unset, Operand::Place(place))
+                if let Some(Declared::Deferred(kind)) = self.bindings.get(place.slot).map(|binding| &binding.role) =>
+            {
+                kind.clone()
+            }
+            (old, _) => old,
+        };
+        let mut value = self.conform(value, &wanted, at)?;
+        // While types are inferred, what a `&mut` refers to is no place.
+        if self.is_typing() && matches!(operand, Operand::Value(_)) {
+            return Ok(());
+        }
+        let (place, (what, frozen)) = (self.writable(operand, at)?, self.frozen);
+        if place.slot < frozen {
+            return Err(self.error(at, format!("{what} may not change a variable")).help("to compare, write `==`"));
+        } else if self.is_typing() {
+            return Ok(());
+        }
         // A flag that is stored undecided would lose its tie to the values that it was computed from.
         if let Value::Scalar(flag, Kind::Bool) = &mut value {
             self.split(*flag);
             *flag = self.compute(Op::Copy, &[*flag]);
         }
-        let place = self.writable(operand, at)?;
-        let span =
-            if place.steps.iter().any(|step| matches!(step, Step::Element(_))) { at.span() } else { Span::call_site() };
+        if !place.steps.is_empty() && self.peek(&Operand::Place(place.clone())) == Value::Unset {
+            return Err(self.error(at, "this may not have a value here"));
+        }
+        let span = if place.indices().next().is_some() { at.span() } else { Span::call_site() };
         self.slots[place.slot] = self.replace(&self.slots[place.slot].clone(), &place.steps, &value, span)?;
         Ok(())
     }
@@ -277,13 +295,13 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn narrow(operand: Operand, index: usize) -> Operand {
-    match operand {
-        Operand::Value(value) => Operand::Value(value.parts()[index].clone()),
-        Operand::Place(mut place) => {
-            place.steps.push(Step::Part(index));
-            Operand::Place(place)
-        }
+/// Whether an expression names a variable, or what its fields and references lead to.
+fn is_variable_part(expression: &Expr) -> bool {
+    match expression {
+        Expr::Paren(syn::ExprParen { expr: inner, .. })
+        | Expr::Field(syn::ExprField { base: inner, .. })
+        | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr: inner, .. }) => is_variable_part(inner),
+        other => matches!(other, Expr::Path(_)),
     }
 }
 

@@ -5,6 +5,7 @@
 use std::rc::Rc;
 
 use super::Lowering;
+use super::infer::Hole;
 use super::places::Place;
 use crate::ir::{IntType, Reg, Scalar};
 
@@ -28,14 +29,17 @@ pub(crate) enum Shape {
     Array,
     /// The type `[T]`, which an array of any length fits.
     Slice,
+    /// What an iterator will yield.
+    Iterator,
     /// By its index among the types.
     Struct(usize),
-    /// Whether it is `Some`, and then the content once its type is known.
+    /// Whether it is `Some`, and then the content.
     Option,
     Range {
         inclusive: bool,
     },
     /// A `&` reference, as a copy of what it refers to, which cannot change while it lives.
+    /// While types are inferred, a `&mut` is one too.
     Shared,
 }
 
@@ -51,6 +55,8 @@ pub(crate) enum Value {
     Group(Shape, Parts),
     /// A `&mut` reference.
     Borrowed(Place),
+    /// A value that no run has.
+    Hole(Hole),
     /// A variable that has no value yet. As a type, `_`.
     Unset,
 }
@@ -115,8 +121,13 @@ impl Value {
         changed
     }
 
-    pub(super) fn holds_borrow(&self) -> bool {
-        matches!(self, Value::Borrowed(_)) || self.parts().iter().any(Value::holds_borrow)
+    pub(super) fn is_reference(&self) -> bool {
+        matches!(self, Value::Borrowed(_) | Value::Group(Shape::Shared, _))
+    }
+
+    /// Whether it or any of its parts is wanted.
+    pub(super) fn holds(&self, is_wanted: &impl Fn(&Value) -> bool) -> bool {
+        is_wanted(self) || self.parts().iter().any(|part| part.holds(is_wanted))
     }
 
     pub(super) fn size(&self) -> usize {
@@ -155,9 +166,8 @@ impl Lowering<'_> {
         Value::Scalar(self.constant(Scalar::Bool(truth)), Kind::Bool)
     }
 
-    pub(super) fn option(&mut self, content: Option<Value>) -> Value {
-        let is_some = self.truth(content.is_some());
-        Value::group(Shape::Option, std::iter::once(is_some).chain(content).collect())
+    pub(super) fn option(&mut self, is_some: bool, content: Value) -> Value {
+        Value::group(Shape::Option, vec![self.truth(is_some), content])
     }
 
     /// The name of a value's type, as Rust writes it.
@@ -169,7 +179,7 @@ impl Lowering<'_> {
                 Kind::Float => "f32".to_owned(),
                 Kind::Double => "f64".to_owned(),
                 Kind::Int(int) => format!("{}{}", if int.signed { 'i' } else { 'u' }, int.bits),
-                Kind::Enum(index) => self.types[index].name.to_string(),
+                Kind::Enum(index) => self.items.types[index].name.to_string(),
                 Kind::Unknown(_) => "number".to_owned(),
             },
             Value::Group(Shape::Tuple, parts) => {
@@ -177,12 +187,13 @@ impl Lowering<'_> {
             }
             Value::Group(Shape::Array, parts) => format!("[{}; {}]", first(), parts.len()),
             Value::Group(Shape::Slice, _) => format!("[{}]", first()),
-            Value::Group(Shape::Struct(index), _) => self.types[*index].name.to_string(),
+            Value::Group(Shape::Struct(index), _) => self.items.types[*index].name.to_string(),
             Value::Group(Shape::Option, _) => "Option".to_owned(),
             Value::Group(Shape::Range { .. }, _) => "Range".to_owned(),
             Value::Group(Shape::Shared, _) => format!("&{}", first()),
             Value::Borrowed(_) => "&mut _".to_owned(),
-            Value::Unset => "_".to_owned(),
+            Value::Group(Shape::Iterator, _) => "Iterator".to_owned(),
+            Value::Hole(_) | Value::Unset => "_".to_owned(),
         }
     }
 }

@@ -37,13 +37,12 @@ impl Compiler<'_> {
         tests: Option<&Tests>,
     ) -> Result<Program, RuleError> {
         let mut program = lower(self.syntax, |lowering| {
-            self.sources.definitions.iter().try_for_each(|text| lowering.define(*text))?;
             if self.tests_hazards {
                 lowering.test_hazards();
             }
-            let inputs = fixed.iter().map(|value| match value {
+            let inputs = fixed.iter().zip(&self.vars.0).map(|(value, (_, var))| match value {
                 Some(value) => lowering.constant(*value),
-                None => lowering.input(),
+                None => lowering.input(initial(*var).sort()),
             });
             let inputs: Vec<Reg> = inputs.collect();
             let places = self.declare(lowering, &inputs);
@@ -188,13 +187,8 @@ pub(super) fn slice(start: &mut Program, steps: &mut [&mut Program], variables: 
             variables.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(variable, _)| *variable).collect();
         if found == live {
             for step in steps {
-                step.inputs = step
-                    .inputs
-                    .iter()
-                    .zip(&is_read)
-                    .filter(|(_, is_read)| **is_read)
-                    .map(|(input, _)| *input)
-                    .collect();
+                let inputs = step.inputs.iter().zip(&step.sorts).zip(&is_read).filter(|(_, is_read)| **is_read);
+                (step.inputs, step.sorts) = inputs.map(|((input, sort), _)| (*input, *sort)).unzip();
                 keep(step, &live);
             }
             keep(start, &live);

@@ -72,8 +72,9 @@ impl Model {
         let property = property.transpose()?.map(|check| &check.property);
         let mut sources = Sources::new(scene, spawner, &route);
         let route = route.field("checks").item(check.unwrap_or(0)).field("property");
-        let tests =
-            property.filter(|_| scope != Scope::Hazards).map(|property| sources.tests(spawner, property, &route));
+        let tests = property
+            .filter(|_| scope != Scope::Hazards)
+            .map(|property| sources.tests(scene, spawner, property, &route));
         let ticks = property.and_then(|property| property.span().ticks(scene.timestep));
         let (vars, dt) = (variables(spawner, &sources), scene.timestep.duration().as_secs_f32());
 

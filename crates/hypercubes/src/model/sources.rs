@@ -5,7 +5,7 @@ use super::stock::Stock;
 use crate::Error;
 use crate::error::Route;
 use crate::ir::{Fault, Origin};
-use crate::lang::{RuleError, Text};
+use crate::lang::{Role, RuleError, Text};
 use crate::report::Position;
 use crate::scene::{Behaviour, Curve, Property, Scene, Spawner};
 
@@ -15,7 +15,7 @@ struct Source {
     route: Route,
     /// The rule file that it is the whole of.
     file: Option<String>,
-    is_generated: bool,
+    role: Role,
 }
 
 /// What ends a run, by the indices of its conditions among the texts.
@@ -45,7 +45,6 @@ pub(super) struct Signal {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Sources {
     texts: Vec<Source>,
-    pub(super) definitions: Vec<usize>,
     pub(super) signals: Vec<Signal>,
     pub(super) on_spawn: Vec<usize>,
     pub(super) behaviours: Vec<usize>,
@@ -56,16 +55,18 @@ impl Sources {
         let mut sources = Sources::default();
         let stock = Stock { dimensions: spawner.position_vars().len().max(2) };
         let zones: String = scene.zones.iter().map(|zone| stock.zone(zone)).collect();
-        let mut definitions = vec![sources.generated(zones, Route::to("zones"))];
+        sources.add(zones, Route::to("zones"), Role::Zones);
         let stock = Stock { dimensions: 2 + usize::from(spawner.vars.get("pos.z").is_some()) };
         if spawner
             .behaviours
             .iter()
             .any(|behaviour| matches!(behaviour, Behaviour::Bounce { .. } | Behaviour::Attractor { .. }))
         {
-            definitions.push(sources.generated(stock.helpers(), route.field("behaviours")));
+            sources.add(stock.helpers(), route.field("behaviours"), Role::Helpers);
         }
-        definitions.extend(scene.definitions.iter().map(|text| sources.written(text, Route::to("definitions"))));
+        if let Some(text) = &scene.definitions {
+            sources.add(text.clone(), Route::to("definitions"), Role::Definitions);
+        }
         for (place, signal) in scene.signals_of(spawner) {
             let route = Route::to("signals").item(place).field("value");
             let formula = match &signal.value {
@@ -85,17 +86,18 @@ impl Sources {
             match behaviour {
                 Behaviour::Rule(text) => sources.written(text, route.item(0)),
                 Behaviour::RuleFile(rule) => {
-                    let text = rule.text.clone().unwrap_or_default();
-                    sources.add(Source { text, route, file: Some(rule.path.clone()), is_generated: false })
+                    let index = sources.written(rule.text.as_deref().unwrap_or_default(), route);
+                    sources.texts[index].file = Some(rule.path.clone());
+                    index
                 }
                 _ => sources.generated(stock.behaviour(behaviour, &scene.colliders).unwrap_or_default(), route),
             }
         });
-        Sources { behaviours: behaviours.collect(), definitions, on_spawn, ..sources }
+        Sources { behaviours: behaviours.collect(), on_spawn, ..sources }
     }
 
     /// Adds the conditions of a property.
-    pub(super) fn tests(&mut self, spawner: &Spawner, property: &Property, route: &Route) -> Tests {
+    pub(super) fn tests(&mut self, scene: &Scene, spawner: &Spawner, property: &Property, route: &Route) -> Tests {
         let mut ending = |text: &str, field, when, passes| Ending {
             condition: self.written(text, route.field(field)),
             when,
@@ -111,35 +113,37 @@ impl Sources {
             Property::NeverNan { .. } => return Tests::Nan,
             Property::Exits { zone, .. } => {
                 let parts = spawner.position_vars();
+                let (stock, place) = (Stock { dimensions: parts.len() }, parts.join(", "));
+                let named = scene.zones.iter().filter(|known| known.name == *zone);
+                let inside: String = named.map(|zone| stock.inside(zone.shape)).collect();
                 // A body whose position is NaN is in no zone, but has not left by any edge.
-                let place = format!("Vec{}::new({})", parts.len(), parts.join(", "));
-                let text = format!("!{zone}.contains({place}) && !{place}.is_nan()");
+                let text = format!("let pos = Vec{}::new({place}); !({inside}) && !pos.is_nan()", parts.len());
                 vec![Ending { condition: self.generated(text, route.field("zone")), when: true, passes: true }]
             }
         })
     }
 
-    fn add(&mut self, source: Source) -> usize {
-        self.texts.push(source);
+    fn add(&mut self, text: String, route: Route, role: Role) -> usize {
+        self.texts.push(Source { text, route, file: None, role });
         self.texts.len() - 1
     }
 
     fn written(&mut self, text: &str, route: Route) -> usize {
-        self.add(Source { text: text.to_owned(), route, file: None, is_generated: false })
+        self.add(text.to_owned(), route, Role::Rule)
     }
 
     fn generated(&mut self, text: String, route: Route) -> usize {
-        self.add(Source { text, route, file: None, is_generated: true })
+        self.add(text, route, Role::Stock)
     }
 
     pub(super) fn texts(&self) -> impl Iterator<Item = Text<'_>> + Clone {
-        self.texts.iter().map(|source| Text { source: &source.text, is_generated: source.is_generated })
+        self.texts.iter().map(|source| Text { source: &source.text, role: source.role })
     }
 
     /// Puts an error at a place in one of the texts.
     pub fn place(&self, error: Error, origin: Origin) -> Error {
         match self.texts.get(origin.text as usize) {
-            Some(source) if source.is_generated => error.at(source.route.clone()),
+            Some(source) if !source.role.is_written() => error.at(source.route.clone()),
             Some(source) => {
                 error.at(source.route.clone()).marking(source.file.as_deref(), &source.text, origin.range())
             }

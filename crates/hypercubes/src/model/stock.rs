@@ -124,7 +124,7 @@ impl Stock {
             Shape::Floor { y } => self.flat(collider, 1, 1.0, y + radius),
             Shape::Wall { at, facing } => {
                 let normal = self.direction(facing);
-                match normal.iter().position(|part| part.abs() == 1.0) {
+                match only_axis(normal) {
                     Some(axis) => self.flat(collider, axis, normal[axis], at.0[axis] + normal[axis] * radius),
                     None => format!(
                         "{{ let depth = {} - (pos - {}).dot({normal});\nif depth > 0.0 {{ {} }} }}\n",
@@ -237,11 +237,17 @@ impl Stock {
 
     /// A value named after the zone, with a `contains` method.
     pub fn zone(self, Zone { name, shape }: &Zone) -> String {
-        let inside = match *shape {
+        let (inside, vector) = (self.inside(*shape), self.dimensions);
+        format!("struct {name}; impl {name} {{ fn contains(self, pos: Vec{vector}) -> bool {{ {inside} }} }}\n")
+    }
+
+    /// The condition that `pos` is in a shape.
+    pub fn inside(self, shape: Shape) -> String {
+        match shape {
             Shape::Floor { y } => format!("pos.y <= {}", literal(y)),
             Shape::Wall { at, facing } => {
                 let normal = self.direction(facing);
-                match normal.iter().position(|part| part.abs() == 1.0) {
+                match only_axis(normal) {
                     Some(axis) => format!(
                         "pos.{} {} {}",
                         AXES[axis],
@@ -262,11 +268,7 @@ impl Stock {
                 format!("pos.distance_squared({}) <= {}", self.vector(centre.0), literal(radius * radius))
             }
             Shape::Segment { .. } => "false".to_owned(),
-        };
-        format!(
-            "struct {name}; impl {name} {{ fn contains(self, pos: Vec{}) -> bool {{ {inside} }} }}\n",
-            self.dimensions
-        )
+        }
     }
 }
 
@@ -274,4 +276,10 @@ impl Stock {
 fn unit(vector: [f32; 3]) -> ([f32; 3], f32) {
     let length = vector.iter().map(|part| f64::from(*part) * f64::from(*part)).sum::<f64>().sqrt();
     (vector.map(|part| if length > 0.0 { (f64::from(part) / length) as f32 } else { 0.0 }), length as f32)
+}
+
+/// The axis that a direction lies along exactly. One of its parts can round to 1 while another is not zero.
+fn only_axis(direction: [f32; 3]) -> Option<usize> {
+    let mut axes = (0..3).filter(|axis| direction[*axis] != 0.0);
+    axes.next().filter(|_| axes.next().is_none())
 }
