@@ -111,6 +111,9 @@ impl Compiler<'_> {
     fn set_signals(&self, lowering: &mut Lowering, places: &[(usize, usize)], time: usize) -> Lowered<()> {
         let place = |name: &String| self.vars.names().position(|known| known == name).map(|index| places[index]);
         let now = lowering.slot(time).registers()[0];
+        for (slot, _) in self.sources.signals.iter().filter_map(|signal| place(&signal.name)) {
+            lowering.withhold(slot, "a signal may not depend on itself, directly or through others");
+        }
         for signal in &self.sources.signals {
             if let Some((slot, part)) = signal.phase.as_ref().and_then(place) {
                 let phase = lowering.slot(slot).registers()[part];

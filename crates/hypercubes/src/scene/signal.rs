@@ -62,19 +62,31 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Scene {
-    /// The signals that a spawner names, or that a later one of those does, with their places.
+    /// The signals that a spawner names, and those that these name, with their places. Each comes after those that it names.
     pub(crate) fn signals_of(&self, spawner: &Spawner) -> Vec<(usize, &Signal)> {
         let texts = if self.signals.is_empty() { Vec::new() } else { texts(spawner) };
-        let mut named: std::collections::HashSet<&str> = texts.into_iter().flat_map(|text| words(text)).collect();
-        let mut used = Vec::new();
-        for (place, signal) in self.signals.iter().enumerate().rev() {
-            if named.contains(signal.name.as_str()) {
-                used.insert(0, (place, signal));
-                if let Curve::Formula(text) = &signal.value {
-                    named.extend(words(text));
+        let (mut is_used, mut order) = (vec![false; self.signals.len()], Vec::new());
+        self.visit_signals(self.signals_named(texts), &mut is_used, &mut order);
+        // Signals draw their errors in the order of the file, as far as that allows.
+        order.sort_unstable();
+        let used = std::mem::take(&mut order);
+        self.visit_signals(used, &mut vec![false; self.signals.len()], &mut order);
+        order.into_iter().map(|place| (place, &self.signals[place])).collect()
+    }
+
+    fn signals_named(&self, texts: Vec<&String>) -> Vec<usize> {
+        let named: std::collections::HashSet<&str> = texts.into_iter().flat_map(|text| words(text)).collect();
+        (0..self.signals.len()).filter(|place| named.contains(self.signals[*place].name.as_str())).collect()
+    }
+
+    fn visit_signals(&self, places: Vec<usize>, is_visited: &mut [bool], order: &mut Vec<usize>) {
+        for place in places {
+            if !std::mem::replace(&mut is_visited[place], true) {
+                if let Curve::Formula(text) = &self.signals[place].value {
+                    self.visit_signals(self.signals_named(vec![text]), is_visited, order);
                 }
+                order.push(place);
             }
         }
-        used
     }
 }
