@@ -6,6 +6,11 @@
 use hypercubes::scene::{Scene, SceneFile};
 use hypercubes::{CheckReport, Draws, Envelope, Error, Options, Outcome, Region, Simulator, Verdict, Verifier};
 
+/// A number from the environment, for a longer hunt.
+pub fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
+}
+
 pub fn bundled(name: &str) -> Scene {
     let path = format!("{}/../../scenes/{name}.ron", env!("CARGO_MANIFEST_DIR"));
     SceneFile::open(path).unwrap().scene().clone()

@@ -8,14 +8,12 @@ mod writer;
 
 use std::panic::{RefUnwindSafe, catch_unwind};
 
-use common::{assert_agrees_with_plays, assert_envelope_holds, assert_invariants_hold, budget, states, verify};
+use common::{
+    assert_agrees_with_plays, assert_envelope_holds, assert_invariants_hold, budget, setting, states, verify,
+};
 use fastrand::Rng;
 use hypercubes::{Cancel, Domain, Draws, Envelope, Options, Safety, Simulator, Vectors};
 use writer::Writer;
-
-fn setting(name: &str, usual: u64) -> u64 {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-}
 
 /// Tries one program in `rarity`. `hold` returns how much there was to hold against plays, and this its mean.
 fn hunt(rarity: u64, hold: impl Fn(u64, Writer) -> f64 + RefUnwindSafe) -> f64 {
