@@ -76,6 +76,13 @@ fn forward_parameters(program: &mut Program) -> bool {
 
 /// Leads edges past empty blocks, and drops branches whose two sides have become the same.
 fn thread_jumps(program: &mut Program) -> bool {
+    // A loop is entered by its head, however empty: blocks are in execution order, and its back edge leads there.
+    let mut is_head = vec![false; program.blocks.len()];
+    for block in &program.blocks {
+        if let Exit::Repeat(edge, _) = &block.exit {
+            is_head[edge.to] = true;
+        }
+    }
     let mut changed = false;
     for index in (0..program.blocks.len()).rev() {
         let mut exit = program.blocks[index].exit.clone();
@@ -85,6 +92,7 @@ fn thread_jumps(program: &mut Program) -> bool {
                 if let Exit::Jump(onward) = &target.exit
                     && target.insts.is_empty()
                     && edge.moves.is_empty()
+                    && !is_head[edge.to]
                 {
                     *edge = onward.clone();
                 }
