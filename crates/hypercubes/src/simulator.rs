@@ -3,9 +3,13 @@
 use std::sync::Arc;
 
 use crate::Error;
-use crate::ir::{Machine, Op, Program, Scalar};
+use crate::executors::{Deadline, Halt, Machine, Meter};
+use crate::ir::{Fault, Op, Program, Scalar};
 use crate::model::{Model, Scope};
 use crate::scene::{Scene, Var};
+
+/// The most work for one tick of one body: a second or two.
+const TICK_WORK: u64 = 2_000_000_000;
 
 /// Where the values of `random` come from.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +90,10 @@ pub struct Simulator {
     position: Vec<usize>,
     machine: Machine,
     scratch: Vec<Scalar>,
+    /// It never passes.
+    deadline: Deadline,
+    /// The work of all its ticks so far.
+    pub(crate) work: u64,
 }
 
 impl Simulator {
@@ -100,6 +108,8 @@ impl Simulator {
             checked,
             machine: Machine::default(),
             scratch: Vec::new(),
+            deadline: Deadline::default(),
+            work: 0,
         })
     }
 
@@ -157,9 +167,17 @@ impl Simulator {
 
     fn advance(&mut self, run: &mut Run, state: u32) -> Result<(), Error> {
         let mut execute = |model: &Model, program: &Program, values: &mut Vec<Scalar>, draws: &mut Draws| {
-            let ended =
-                self.machine.run(program, values, state.saturating_sub(1), &mut |low, high| draws.draw(low, high));
-            ended.map_err(|fault| model.sources.fault(&fault, state, &model.describe(&run.spawn)))
+            let (mut meter, mut draw) =
+                (Meter::with_ceiling(&self.deadline, TICK_WORK), |low, high| draws.draw(low, high));
+            let ended = self.machine.run(program, values, state.saturating_sub(1), &mut draw, &mut meter);
+            self.work += meter.work;
+            let fault = |halt| match halt {
+                Halt::Fault(fault) => fault,
+                Halt::Late(origin) => {
+                    Fault { cause: "this loop takes over 400 million operations in one tick", origin }
+                }
+            };
+            ended.map_err(|halt| model.sources.fault(&fault(halt), state, &model.describe(&run.spawn)))
         };
         if let Some(checked) = self.checked.as_ref().filter(|_| run.verdict.is_none()) {
             let (before, mut draws) = (&mut self.scratch, run.draws.clone());

@@ -27,8 +27,8 @@ pub struct Arguments {
     /// Override a variable with a value or a range
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<Setting>,
-    /// Seconds for each run of the check
-    #[arg(long, value_name = "S", default_value_t = 5.0, value_parser = positive)]
+    /// Seconds to find the ranges and to prove them
+    #[arg(long, value_name = "S", default_value_t = 15.0, value_parser = positive)]
     time_limit: f64,
     /// Put the ranges into the file, which keeps its comments
     #[arg(long)]

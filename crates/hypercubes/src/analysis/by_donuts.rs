@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::{AFTER_ALL_TICKS, ENDLESS_TICKS};
-use crate::domains::{Donut, Interval};
+use crate::domains::{Donut, Interval, StateBox};
 use crate::executors::{DonutRun, End, Meter, PATH_LIMIT, Plan, walk};
 use crate::ir::{Op, Program};
 use crate::model::Model;
@@ -51,7 +51,8 @@ impl<'a> DonutProver<'a> {
     /// The cell, if it is shown to have this verdict.
     pub fn prove(&mut self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
         (self.passes, self.ticks) = (passes, Cell::NO_TICKS);
-        let (model, mut donuts) = (self.model, vec![Donut::of_box(cell.intervals().collect())]);
+        let (model, mut donuts) =
+            (self.model, vec![Donut::of_box(StateBox::new(&self.model.start.sorts, cell.intervals())?)]);
         for state in 0..=model.ticks.unwrap_or(ENDLESS_TICKS) {
             donuts = self.step(&donuts, state, Interval::point(state.saturating_sub(1) as f32), meter)?;
             let is_over = Some(state) == model.ticks
@@ -90,7 +91,7 @@ impl<'a> DonutProver<'a> {
                 run.load(donut, tick);
                 match walk(run, program, plan, &mut forks, meter) {
                     End::State => {
-                        let new = run.store(donut.hole.as_ref(), &self.suspects);
+                        let new = run.store(&self.model.step.sorts, donut.hole(), &self.suspects);
                         next.extend(new.filter(|new| !next.iter().any(|known| known.includes(new))));
                     }
                     End::Verdict(true) if self.passes => self.ticks = [self.ticks[0].min(state), state],

@@ -157,7 +157,7 @@ impl Merger {
                 sides.extend((0..boxes.width).map(join));
                 merged.push_related(owner, sides, &[], |forms| {
                     // The variables that guards read come first, and keep their ranges exactly.
-                    let is_wide = |side: &usize| !model.state[*side].is_discrete && sides[*side].lo < sides[*side].hi;
+                    let is_wide = |side: &usize| !model.state[*side].is_discrete() && sides[*side].lo < sides[*side].hi;
                     order.clear();
                     order.extend((0..sides.len()).filter(is_wide));
                     order.sort_by_key(|side| !model.state[*side].steers);

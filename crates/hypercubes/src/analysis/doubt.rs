@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::round::Workshop;
-use crate::executors::{LANES, Luck};
+use crate::executors::{Fidelity, LANES, Luck};
 use crate::model::width;
 use crate::report::{Doubt, Reason, Stop, Verdict};
 
@@ -53,7 +53,10 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
                 |axis: usize, lane: usize| spawns[lane][axis] + (nudge * width(workshop.space.ranges[axis])) as f32;
             let by_axis: Vec<_> =
                 (0..workshop.space.ranges.len()).map(|axis| std::array::from_fn(|lane| value(axis, lane))).collect();
-            workshop.with_worker(|worker, meter| worker.player.play(&by_axis, luck, meter)).map(|play| play.passes)
+            let share = workshop.budget.share(1);
+            let plays =
+                workshop.with_worker(share, |worker, meter| worker.player.play(&by_axis, luck, Fidelity::Exact, meter));
+            plays.map(|play| play.passes)
         };
         let (plain, nudged) = (play(0.0, luck), play(1e-5, luck));
         let extremes = if workshop.model.draws() {
@@ -61,6 +64,10 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
         } else {
             [plain; 2]
         };
+        // Where time has run out, the plays that had ended by then are no fair sample.
+        if workshop.budget.share(1) == 0 || workshop.deadline.has_passed() {
+            break;
+        }
         for lane in (0..LANES)
             .filter(|lane| [plain, nudged, extremes[0], extremes[1]].iter().all(|plays| plays[*lane].is_some()))
         {

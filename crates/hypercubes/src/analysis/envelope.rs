@@ -131,7 +131,7 @@ impl Envelope {
             let deadline = workshop.deadline.share((cells.len().div_ceil(BATCH) - done) as u32);
             let mut sweep =
                 Sweep { position, hulls: Vec::new(), places: [[Interval::EMPTY; 2]; BATCH], swept: &mut swept };
-            let is_whole = workshop.with_worker(|worker, _| {
+            let is_whole = workshop.with_worker(BATCH_WORK, |worker, _| {
                 let visit = |boxes: &Boxes, meter: &mut Meter| sweep.visit(boxes, model.state.len(), meter);
                 Meter::new(&deadline)
                     .within(BATCH_WORK, |meter| worker.boxes(symbols).sweep(batch, ticks, CUBES, meter, visit))

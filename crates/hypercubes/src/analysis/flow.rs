@@ -65,7 +65,7 @@ impl<'a> Flow<'a> {
 
     /// Starts from a box of spawns, in which the axes at `origins` each get a symbol.
     pub fn spawn(&mut self, sides: &[Interval], origins: &[usize]) {
-        let numbers = self.model.state.iter().filter(|variable| !variable.is_discrete).count();
+        let numbers = self.model.state.iter().filter(|variable| !variable.is_discrete()).count();
         self.start(&[Zonotope::of_box(sides, origins, numbers)]);
     }
 

@@ -3,7 +3,7 @@
 use super::options::Options;
 use super::paving::Paving;
 use super::round::Workshop;
-use crate::executors::{Deadline, Luck};
+use crate::executors::{Budget, Deadline, Luck};
 use crate::ir::{Program, Site};
 use crate::model::Model;
 use crate::report::{Counterexample, Hazard, Outcome, Safety};
@@ -18,20 +18,24 @@ fn sites(model: &Model) -> Vec<Site> {
     sites
 }
 
-/// Whether no run of a model fails. `suspect` is a spawn to try first.
+/// Whether no run of a model fails. `suspect` is a spawn to try first. It takes one of `parts` of the time and the work.
 fn settle(
     model: &Model,
     suspect: Option<&[f32]>,
     options: &Options,
-    deadline: Deadline,
+    (deadline, budget): (&Deadline, &Budget),
+    parts: usize,
 ) -> (Safety, Option<Counterexample>) {
     let max_cells = Some(options.max_cells.map_or(MOST_CELLS, |most| most.min(MOST_CELLS)));
     let options = Options { precision: 0.0, max_cells, ..options.clone() };
-    let (workshop, mut paving) = (Workshop::new(model, &options, deadline), Paving::new(&model.space));
+    let (mut workshop, share) = (Workshop::new(model, &options, deadline.share(parts as u32)), budget.share(parts));
+    workshop.budget = Budget::new(share);
+    let mut paving = Paving::new(&model.space);
     // A run that stops with a fault leaves the site undecided.
     if suspect.is_none_or(|spawn| paving.try_spawn(spawn, Luck::Steady(0.5), &workshop).is_ok()) {
         while let Ok(None) = paving.refine(&workshop, 100.0) {}
     }
+    budget.spend(share - workshop.budget.share(1));
     match paving.outcome(100.0) {
         Outcome::Proved => (Safety::Safe, None),
         Outcome::Refuted => (Safety::Failing, paving.counterexample),
@@ -41,17 +45,17 @@ fn settle(
 
 /// `model` fails a run at each of its sites. `suspect` is a spawn that is known to go wrong.
 pub(super) fn survey(model: &Model, suspect: Option<&[f32]>, options: &Options, deadline: &Deadline) -> Vec<Hazard> {
-    let sites = sites(model);
+    let (sites, budget) = (sites(model), Budget::new(options.work() / 3));
     // Most rules are safe all through, which one proof shows.
-    let (together, failure) = settle(model, suspect, options, deadline.share(if sites.len() == 1 { 1 } else { 2 }));
+    let (together, failure) = settle(model, suspect, options, (deadline, &budget), sites.len().min(2));
     let hazard = |(place, site): (usize, &Site)| {
         let (safety, counterexample) = match together {
             _ if together == Safety::Safe || sites.len() == 1 => (together, failure.clone()),
-            _ if deadline.has_passed() => (Safety::Undecided, None),
+            _ if deadline.has_passed() || budget.share(1) == 0 => (Safety::Undecided, None),
             _ => {
                 let suspect = failure.as_ref().map(|failure| &failure.spawn[..]).or(suspect);
                 // Many sites are settled at once, so each may take more than an even share.
-                settle(&model.watching(*site), suspect, options, deadline.share((sites.len() - place).min(3) as u32))
+                settle(&model.watching(*site), suspect, options, (deadline, &budget), (sites.len() - place).min(3))
             }
         };
         Hazard::new(site.operation, safety, counterexample, model.sources.position(site.origin))

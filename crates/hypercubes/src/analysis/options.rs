@@ -6,6 +6,10 @@ use std::time::Duration;
 
 use fearless_simd::Level;
 
+/// The work that a budget of cells allows: some seconds for the first, and some milliseconds for each.
+const FIRST_WORK: u64 = 3_000_000_000;
+const WORK_PER_CELL: u64 = 2_000_000;
+
 /// The abstract domain that cells are proved in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -70,7 +74,7 @@ pub struct Options {
     pub precision: f64,
     /// The time for one check.
     pub time_limit: Option<Duration>,
-    /// The most cells to try. With no time limit, the report is then the same on every machine.
+    /// The most cells to try, which bounds the work on them too. With no time limit, the report is then the same on every machine.
     pub max_cells: Option<u64>,
     /// The number of threads. `None` is all cores.
     pub threads: Option<usize>,
@@ -80,6 +84,13 @@ pub struct Options {
     pub vectors: Vectors,
     /// Runs Algorithm 1 of the paper as printed, down to this minimal width.
     pub published: Option<f64>,
+}
+
+impl Options {
+    /// The most work for a search.
+    pub(super) fn work(&self) -> u64 {
+        self.max_cells.map_or(u64::MAX, |cells| cells.saturating_mul(WORK_PER_CELL).saturating_add(FIRST_WORK))
+    }
 }
 
 impl Default for Options {

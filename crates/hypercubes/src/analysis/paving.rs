@@ -10,7 +10,7 @@ use super::replay::replay;
 use super::round::{Attempt, Workshop};
 use super::strategy::Strategy;
 use crate::Error;
-use crate::executors::Luck;
+use crate::executors::{Fidelity, Luck};
 use crate::model::Space;
 use crate::report::{Counterexample, Outcome, Stop, Verdict};
 
@@ -22,6 +22,9 @@ const MOST_INVARIANTS: usize = 6;
 
 /// Facts about a smaller share of the spawns are not worth a designer's time.
 const TELLING_SHARE: f64 = 0.2;
+
+/// The first round after which rough plays are held against exact ones. Most checks are over by then.
+const FIRST_AUDIT: u64 = 8;
 
 struct Waiting {
     cell: Cell,
@@ -76,6 +79,8 @@ pub(super) struct Paving {
     rounds: u64,
     /// Whether the cells nearest to failing come first, and not the largest.
     dives: bool,
+    /// Whether rough plays have been found to mislead.
+    plays_exactly: bool,
 }
 
 fn memory(cell: &Cell) -> usize {
@@ -156,7 +161,7 @@ impl Paving {
         let is_known = self.outcome(require) != Outcome::Unknown;
         let stop = [
             (self.waiting.is_empty() || (lacking <= 0.0 && is_known), Stop::Finished),
-            (allowed == 0, Stop::CellLimit),
+            (allowed == 0 || workshop.budget.share(1) == 0, Stop::CellLimit),
             (self.memory > MEMORY_LIMIT, Stop::MemoryLimit),
             (workshop.deadline.has_passed(), Stop::TimeLimit),
         ];
@@ -179,9 +184,21 @@ impl Paving {
             cells.push((cell, heirloom.filter(|_| !hunts)));
         }
         self.tried += cells.len() as u64;
-        let attempts = workshop.round(cells, &mut self.strategy, &self.invariants, hunts);
+        if let Some((cell, _)) = cells.first().filter(|_| self.rounds >= FIRST_AUDIT && self.rounds.is_power_of_two()) {
+            self.audit(cell, workshop);
+        }
+        let fidelity = if self.plays_exactly { Fidelity::Exact } else { Fidelity::Rough };
+        let attempts = workshop.round(cells, &mut self.strategy, &self.invariants, hunts, fidelity);
         attempts.into_iter().try_for_each(|attempt| self.take(attempt, workshop))?;
         Ok(None)
+    }
+
+    /// Where a verdict turns on the last digits of `sin` or `%`, rough plays can hide every failure.
+    fn audit(&mut self, cell: &Cell, workshop: &Workshop) {
+        if !self.plays_exactly && self.counterexample.is_none() && workshop.model.uses(Fidelity::matters_to) {
+            let probe = |fidelity| workshop.probe(cell, fidelity, workshop.budget.share(4)).0;
+            self.plays_exactly = !probe(Fidelity::Rough).plays().eq(probe(Fidelity::Exact).plays());
+        }
     }
 
     fn set_dives(&mut self, dives: bool) {
@@ -233,7 +250,7 @@ impl Paving {
 
     /// Plays a spawn, and makes it the counterexample if it fails.
     pub fn try_spawn(&mut self, spawn: &[f32], luck: Luck, workshop: &Workshop) -> Result<(), Error> {
-        let failure = workshop.with_worker(|_, meter| {
+        let failure = workshop.with_worker(workshop.budget.share(1), |_, meter| {
             if meter.is_late() { Ok(None) } else { replay(workshop.model, spawn, luck, meter) }
         })?;
         self.counterexample = failure.or(self.counterexample.take());

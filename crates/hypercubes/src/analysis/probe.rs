@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::cell::{Cell, middle};
-use crate::executors::{LANES, Luck, Meter, Play, Player};
+use crate::executors::{Fidelity, LANES, Luck, Meter, Play, Player};
 use crate::model::{Model, Variable, width};
 
 #[derive(Clone, Debug, Default)]
@@ -68,6 +68,7 @@ impl Probe {
         model: &Model,
         player: &mut Player,
         cell: &Cell,
+        fidelity: Fidelity,
         scales: &OnceLock<Vec<f64>>,
         meter: &mut Meter,
     ) -> Probe {
@@ -95,7 +96,7 @@ impl Probe {
                 }
                 luck[lane] = [Luck::Steady(0.0), Luck::Steady(1.0), Luck::Seeded(rng.u64(..))][rng.usize(..3)];
             }
-            let plays = player.play(&spawns, luck, meter);
+            let plays = player.play(&spawns, luck, fidelity, meter);
             probe.spawns.extend((0..LANES).flat_map(|lane| spawns.iter().map(move |values| values[lane])));
             probe.runs.extend(plays.into_iter().zip(luck));
             // The first cell is the whole space, so its extents say what a long way is for each variable.

@@ -28,9 +28,6 @@ const OUTER_INDEX: f64 = i16::MAX as f64;
 /// The most cubes in a state, and the most origins.
 const CUBE_LIMIT: usize = 400_000;
 
-/// The work that a pass may do for each cell of a budget. A few origins can spread into very many cubes.
-const WORK_PER_CELL: u64 = 2_000_000;
-
 /// Cubes that one thread steps at a time.
 const CHUNK: usize = 512;
 
@@ -93,15 +90,20 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
     let initial =
         (0..).zip(origins).map(|(origin, cell)| Cube { offsets: cell.intervals().collect(), origins: [origin].into() });
     let mut state: Vec<Cube> = initial.collect();
-    let mut meter = Meter::new(&workshop.deadline);
-    meter.limit = workshop.options.max_cells.map_or(u64::MAX, |most| most.saturating_mul(WORK_PER_CELL));
     for tick in 0..=model.ticks.unwrap_or(ENDLESS_TICKS) {
+        let share = workshop.budget.share(state.len().div_ceil(CHUNK));
         let step_all = |chunk: &[Cube]| {
-            let (mut stepper, mut meter) = (BoxStepper::new(model.program(tick)), Meter::new(&workshop.deadline));
-            let tick = Interval::point(tick.saturating_sub(1) as f32);
-            chunk.iter().map(|cube| stepper.step(&cube.offsets, tick, &mut meter).clone()).collect::<Vec<Step>>()
+            let (mut stepper, tick) =
+                (BoxStepper::new(model.program(tick)), Interval::point(tick.saturating_sub(1) as f32));
+            workshop.with_worker(share, |_, meter| {
+                let step = |cube: &Cube| (!meter.is_late()).then(|| stepper.step(&cube.offsets, tick, meter).clone());
+                chunk.iter().map(step).collect::<Vec<_>>()
+            })
         };
-        let steps: Vec<Step> = state.par_chunks(CHUNK).flat_map_iter(step_all).collect();
+        let steps: Option<Vec<Step>> = state.par_chunks(CHUNK).flat_map_iter(step_all).collect();
+        let late = || if workshop.deadline.has_passed() { Stop::TimeLimit } else { Stop::CellLimit };
+        let (steps, mut meter) =
+            (steps.ok_or_else(late)?, Meter::with_ceiling(&workshop.deadline, workshop.budget.share(1)));
         let mut next: BTreeMap<Index, Cube> = BTreeMap::new();
         for (cube, step) in state.iter().zip(steps) {
             for (verdict, _) in step.verdicts.iter().enumerate().filter(|(_, can_end)| **can_end || step.is_unknown) {
@@ -120,9 +122,10 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
                 }
             }
             if meter.is_late() {
-                return Err(if meter.work > meter.limit { Stop::CellLimit } else { Stop::TimeLimit });
+                return Err(late());
             }
         }
+        workshop.budget.spend(meter.work);
         state = next.into_values().collect();
         if state.is_empty() {
             break;

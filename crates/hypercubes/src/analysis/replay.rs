@@ -2,8 +2,8 @@
 
 use super::ENDLESS_TICKS;
 use crate::Error;
-use crate::executors::{Luck, Meter};
-use crate::ir::{Machine, Scalar};
+use crate::executors::{Halt, Luck, Machine, Meter};
+use crate::ir::Scalar;
 use crate::model::Model;
 use crate::report::Counterexample;
 
@@ -23,14 +23,14 @@ pub(super) fn replay(
             draws.push(luck.draw(low, high));
             draws[draws.len() - 1]
         };
-        let verdict = machine.run(model.program(tick), &mut state, tick.saturating_sub(1), &mut draw);
-        meter.spend(machine.work());
-        if let Some(passes) = verdict.map_err(|fault| model.sources.fault(&fault, tick, &model.describe(spawn)))? {
-            ending = Some((passes, tick));
-            break;
-        }
-        if meter.is_late() {
-            return Ok(None);
+        match machine.run(model.program(tick), &mut state, tick.saturating_sub(1), &mut draw, meter) {
+            Ok(Some(passes)) => {
+                ending = Some((passes, tick));
+                break;
+            }
+            Ok(None) if !meter.is_late() => {}
+            Ok(None) | Err(Halt::Late(_)) => return Ok(None),
+            Err(Halt::Fault(fault)) => return Err(model.sources.fault(&fault, tick, &model.describe(spawn))),
         }
     }
     Ok(ending.filter(|(passes, _)| !passes).map(|(_, tick)| Counterexample {

@@ -14,7 +14,7 @@ use super::halving::Halving;
 use super::options::{Options, Vectors};
 use super::probe::{Heirloom, Probe};
 use super::strategy::{Choice, Cost, Cubes, Method, Strategy};
-use crate::executors::{Deadline, Meter, Player, Symbols};
+use crate::executors::{Budget, Deadline, Fidelity, Meter, Player, Symbols};
 use crate::model::{Model, Space};
 use crate::report::Verdict;
 
@@ -68,6 +68,7 @@ pub(super) struct Workshop<'a> {
     pub space: &'a Space,
     pub options: &'a Options,
     pub deadline: Deadline,
+    pub budget: Budget,
     scales: OnceLock<Vec<f64>>,
     /// The model that invariants are looked for in.
     unkinked: OnceLock<Model>,
@@ -85,6 +86,7 @@ impl<'a> Workshop<'a> {
             space: &model.space,
             options,
             deadline,
+            budget: Budget::new(options.work()),
             scales: OnceLock::new(),
             unkinked: OnceLock::new(),
             symbols,
@@ -93,7 +95,8 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    pub fn with_worker<T>(&self, job: impl FnOnce(&mut Worker<'a>, &mut Meter) -> T) -> T {
+    /// Does a job that is late after `share` work, and takes what it spends from the budget.
+    pub fn with_worker<T>(&self, share: u64, job: impl FnOnce(&mut Worker<'a>, &mut Meter) -> T) -> T {
         let idle = || self.idle.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let (model, vectors) = (self.model, self.options.vectors);
         let worker = idle().pop();
@@ -105,15 +108,17 @@ impl<'a> Workshop<'a> {
             zonotopes: None,
             donuts: None,
         });
-        let result = job(&mut worker, &mut Meter::new(&self.deadline));
+        let mut meter = Meter::with_ceiling(&self.deadline, share);
+        let result = job(&mut worker, &mut meter);
+        self.budget.spend(meter.work);
         idle().push(worker);
         result
     }
 
     /// Plays a cell, and returns the work that it took too.
-    pub fn probe(&self, cell: &Cell) -> (Probe, u64) {
-        self.with_worker(|worker, meter| {
-            (Probe::new(self.model, &mut worker.player, cell, &self.scales, meter), meter.work)
+    pub fn probe(&self, cell: &Cell, fidelity: Fidelity, share: u64) -> (Probe, u64) {
+        self.with_worker(share, |worker, meter| {
+            (Probe::new(self.model, &mut worker.player, cell, fidelity, &self.scales, meter), meter.work)
         })
     }
 
@@ -124,9 +129,12 @@ impl<'a> Workshop<'a> {
         strategy: &mut Strategy,
         invariants: &[Invariant],
         hunts: bool,
+        fidelity: Fidelity,
     ) -> Vec<Attempt> {
+        let share = self.budget.share(cells.len());
         let play = |(cell, heirloom): (Cell, Option<Heirloom>)| {
-            let (probe, work) = heirloom.map_or_else(|| self.probe(&cell), |known| (known.into_probe(&cell), 1000));
+            let (probe, work) =
+                heirloom.map_or_else(|| self.probe(&cell, fidelity, share), |known| (known.into_probe(&cell), 1000));
             let (agreed, undecided) = (probe.agreed(), self.undecided(&cell));
             Attempt {
                 cell,
@@ -195,10 +203,10 @@ impl<'a> Workshop<'a> {
         strategy: &mut Strategy,
         invariants: &[Invariant],
     ) {
-        let limit = strategy.work_limit();
+        let (limit, share) = (strategy.work_limit(), self.budget.share(tries.len()));
         let try_batch = |(method, places): &(Method, Vec<usize>)| {
             let batch: Vec<&Attempt> = places.iter().map(|place| &attempts[*place]).collect();
-            self.with_worker(|worker, meter| {
+            self.with_worker(share, |worker, meter| {
                 meter.limit = limit * batch.len() as u64;
                 (self.find(worker, *method, &batch, invariants, meter), meter.work / batch.len() as u64)
             })

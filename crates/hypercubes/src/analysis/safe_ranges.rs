@@ -1,8 +1,11 @@
 //! Finds a large box of tidy numbers that meets yes regions alone.
 
+use std::time::Instant;
+
 use super::{Cancel, Options, Verifier};
 use crate::Error;
 use crate::domains::{HalfPlane, Interval, inner_bounds};
+use crate::executors::{Deadline, Meter};
 use crate::model::{Space, width};
 use crate::report::{CheckReport, Cut, Outcome, Region, Verdict};
 use crate::suggest::did_you_mean;
@@ -23,25 +26,39 @@ pub struct Suggestion {
 impl Verifier {
     /// The largest ranges that it can find on which every spawn passes, with round ends. Those named in `locked` stay whole.
     ///
-    /// It runs the check once to find them, and again to prove them, each time with `options`.
+    /// It runs the check once to find them, and again to prove them. The time limit is for all of that.
     pub fn suggest(&self, locked: &[&str], options: &Options, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
         let names = || self.model.axes.iter().map(String::as_str);
         if let Some(name) = locked.iter().find(|name| !names().any(|known| known == **name)) {
             return Err(Error::new(format!("there is no range `{name}`")).with_hint(did_you_mean(name, names())));
         }
-        let run = |bounds: &[[f32; 2]], precision: f64| {
-            let options =
-                Options { precision, max_cells: Some(options.max_cells.unwrap_or(20_000)), ..options.clone() };
-            self.within(bounds).run_watched(&options, cancel, |_| {})
+        let time = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = Deadline { time, cancelled: cancel.0.clone() };
+        // Each step takes one of so many parts of the time that is left.
+        let run = |bounds: &[[f32; 2]], precision: f64, parts: u32| {
+            let time_limit = deadline.share(parts).time.map(|end| end.saturating_duration_since(Instant::now()));
+            let max_cells = Some(options.max_cells.unwrap_or(20_000));
+            self.within(bounds).run_watched(
+                &Options { precision, time_limit, max_cells, ..options.clone() },
+                cancel,
+                |_| {},
+            )
         };
-        let report = run(&self.model.space.ranges, options.precision.max(99.5))?;
+        let report = run(&self.model.space.ranges, options.precision.max(99.5), 2)?;
         // Coarser numbers keep further from the border, where a proof of its own may not get through.
-        for fineness in [100.0, 20.0, 1000.0] {
-            let mut search = Search::new(&report, &self.model.space, locked, fineness);
-            let whole =
-                (report.outcome == Outcome::Proved).then(|| report.axes.iter().map(|axis| axis.range).collect());
-            if let Some(bounds) = whole.or_else(|| search.largest(|| cancel.is_cancelled()))
-                && run(&bounds, options.precision)?.outcome == Outcome::Proved
+        for (fineness, parts) in [(100.0, 2), (20.0, 2), (1000.0, 1)] {
+            let share = deadline.share(4);
+            let mut search = Search::new(
+                &report,
+                &self.model.space,
+                locked,
+                fineness,
+                Meter::with_ceiling(&share, options.work() / 4),
+            );
+            let is_whole = report.outcome == Outcome::Proved;
+            let whole = is_whole.then(|| report.axes.iter().map(|axis| axis.range).collect());
+            if let Some(bounds) = whole.or_else(|| search.largest())
+                && (is_whole || run(&bounds, options.precision, parts)?.outcome == Outcome::Proved)
             {
                 return Ok(Some(Suggestion {
                     share: self.model.space.share_within(&bounds),
@@ -105,11 +122,12 @@ struct Search<'a> {
     values: Vec<Vec<f32>>,
     /// The regions that are not yes. The one that was last in the way is first.
     obstacles: Vec<Region<'a>>,
+    meter: Meter<'a>,
 }
 
 impl<'a> Search<'a> {
     /// A locked axis keeps its whole range.
-    fn new(report: &'a CheckReport, space: &'a Space, locked: &[&str], fineness: f64) -> Search<'a> {
+    fn new(report: &'a CheckReport, space: &'a Space, locked: &[&str], fineness: f64, meter: Meter<'a>) -> Search<'a> {
         let values = report.axes.iter().map(|axis| {
             match locked.contains(&axis.name.as_str()) || !axis.matters || axis.range[0] == axis.range[1] {
                 true => axis.range.to_vec(),
@@ -121,6 +139,7 @@ impl<'a> Search<'a> {
             space,
             values: values.collect(),
             obstacles: report.regions().filter(|region| region.verdict != Verdict::Yes).collect(),
+            meter,
         }
     }
 
@@ -128,9 +147,14 @@ impl<'a> Search<'a> {
         places.iter().zip(&self.values).map(|(ends, values)| ends.map(|end| values[end])).collect()
     }
 
+    /// Once it is late no box counts as clear, which ends every search with what it has.
     fn is_clear(&mut self, places: &Places) -> bool {
+        if self.meter.is_late() {
+            return false;
+        }
         let bounds = self.bounds(places);
         let obstacle = self.obstacles.iter().position(|obstacle| meets(obstacle, &bounds));
+        self.meter.spend(100 + 4 * bounds.len() * obstacle.unwrap_or(self.obstacles.len()));
         obstacle.inspect(|place| self.obstacles[..=*place].rotate_right(1)).is_none()
     }
 
@@ -159,12 +183,12 @@ impl<'a> Search<'a> {
     }
 
     /// Gives up some of one face for more of the others, while that gains. A slanted border leaves room for it.
-    fn trade(&mut self, mut best: Places, is_late: impl Fn() -> bool) -> Places {
+    fn trade(&mut self, mut best: Places) -> Places {
         let axes = best.len();
         for stride in [16, 4, 1] {
             for (axis, end) in (0..axes).flat_map(|axis| [(axis, 0), (axis, 1)]) {
                 let others: Vec<usize> = (0..axes).filter(|other| *other != axis).collect();
-                while best[axis][1] - best[axis][0] > stride && !is_late() {
+                while best[axis][1] - best[axis][0] > stride && !self.meter.is_late() {
                     let mut places = best.clone();
                     places[axis][end] = if end == 0 { best[axis][0] + stride } else { best[axis][1] - stride };
                     self.grow(&mut places, &others);
@@ -179,7 +203,7 @@ impl<'a> Search<'a> {
         best
     }
 
-    fn largest(&mut self, is_late: impl Fn() -> bool) -> Option<Vec<[f32; 2]>> {
+    fn largest(&mut self) -> Option<Vec<[f32; 2]>> {
         let mut seeds: Vec<Region> = self.report.regions().filter(|region| region.verdict == Verdict::Yes).collect();
         seeds.sort_by(|a, b| self.space.share(b.bounds).total_cmp(&self.space.share(a.bounds)));
         let all: Vec<usize> = (0..self.values.len()).collect();
@@ -189,11 +213,13 @@ impl<'a> Search<'a> {
                 let above = values.partition_point(|value| *value < middle).clamp(1, values.len() - 1);
                 [above - 1, above]
             };
+            if grown == SEEDS || self.meter.is_late() {
+                break;
+            }
+            self.meter.spend(1000 * all.len().pow(2));
             let Some(heart) = heart(seed) else { continue };
             let start: Places = heart.into_iter().zip(&self.values).map(place).collect();
-            if grown == SEEDS || (best.is_some() && is_late()) {
-                break;
-            } else if !self.is_clear(&start) {
+            if !self.is_clear(&start) {
                 continue;
             }
             grown += 1;
@@ -207,7 +233,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let best = self.trade(best?, is_late);
+        let best = self.trade(best?);
         Some(self.bounds(&best))
     }
 }

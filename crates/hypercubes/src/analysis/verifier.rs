@@ -10,7 +10,7 @@ use super::{doubt, exits, hazards, published};
 use crate::Error;
 use crate::domains::ULPS;
 use crate::error::Route;
-use crate::executors::{Deadline, Luck};
+use crate::executors::{Budget, Deadline, Luck};
 use crate::ir::Op;
 use crate::model::{Model, Scope};
 use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict, percent};
@@ -18,6 +18,9 @@ use crate::scene::{Check, Property, Scene, Span};
 
 /// The share of the time limit that is kept for the estimate and the exit times.
 const CLOSING_SHARE: f64 = 0.015;
+
+/// The same for the work, where that has a budget: each of the closing steps may take one part in this many.
+const CLOSING_PARTS: u64 = 8;
 
 /// The share that is kept for hazards, if the check has any.
 const HAZARD_SHARE: f64 = 0.25;
@@ -168,7 +171,8 @@ impl Verifier {
         };
         let stop = if stop == Stop::TimeLimit && cancel.is_cancelled() { Stop::Cancelled } else { stop };
 
-        workshop.deadline.time = time(own_share);
+        let closing_budget = || Budget::new(options.work() / CLOSING_PARTS);
+        (workshop.deadline.time, workshop.budget) = (time(own_share), closing_budget());
         // The middle of a no region is a plainer failure than the corner that was met first.
         let failing = paving
             .cells()
@@ -179,6 +183,7 @@ impl Verifier {
         }
         let (report, is_all_yes) = (self.report(&paving, Duration::ZERO), paving.is_all_yes());
         let cells = paving.into_cells();
+        workshop.budget = closing_budget();
         let ticks = self
             .check
             .property

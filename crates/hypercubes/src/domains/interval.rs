@@ -3,7 +3,7 @@
 //! An interval is a set of f32 values, not of reals. Rounding to nearest never changes the order
 //! of two results, so the ends of `+ - * /` and `sqrt` are computed in f32 with no outward
 //! rounding. `-0.0` comes before `0.0`, and NaN has a flag of its own. A bool is 0 or 1, and an
-//! integer is held between two f32.
+//! integer is held between two f32: an interval has an integer if it has the f32 on either side of it.
 
 use crate::ir::Scalar;
 

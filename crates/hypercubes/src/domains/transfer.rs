@@ -251,7 +251,11 @@ fn integer(op: Op, a: Interval, b: Interval) -> Interval {
     if a.magnitude() > FAR || b.magnitude() > FAR {
         return if let Op::Wrap(int) = op { all_of(int) } else { everything };
     }
-    let ([low, high], [short, long]) = ([a.lo as i128, a.hi as i128], [b.lo as i128, b.hi as i128]);
+    let [[low, high], [short, long]] = [a, b].map(|range| [range.lo.ceil() as i128, range.hi.floor() as i128]);
+    if low > high || short > long {
+        // No run has such an operand, so any result will do.
+        return Interval::FALSE;
+    }
     let exact = |m, n| op.apply([m, n, n].map(crate::ir::Scalar::Int)).int();
     let spanning = |seconds: [i128; 2]| {
         let values = [low, high].map(|m| seconds.map(|n| exact(m, n)));
@@ -265,7 +269,7 @@ fn integer(op: Op, a: Interval, b: Interval) -> Interval {
         Op::IntAdd | Op::IntSub | Op::IntMul => spanning([short, long]),
         Op::Wrap(int) if exact(high, 0) - exact(low, 0) == high - low => spanning([0, 0]).meet(all_of(int)),
         Op::Wrap(int) => all_of(int),
-        Op::IntDiv if !b.has_zero() => spanning([short, long]),
+        Op::IntDiv if short > 0 || long < 0 => spanning([short, long]),
         Op::IntDiv => Interval::new(-a.magnitude(), a.magnitude()),
         Op::IntRem if short == long && short != 0 && low / short == high / short => spanning([short, long]),
         Op::IntRem => {

@@ -4,7 +4,7 @@ use super::Meter;
 use super::joined::run_joined;
 use super::walk::{End, PATH_LIMIT, Plan, Run, walk};
 use crate::domains::{Interval, Ranges, assume};
-use crate::ir::{Block, Inst, Program, Reg};
+use crate::ir::{Block, Inst, Program, Reg, Sort};
 
 /// The intervals of a program's registers.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,8 +22,11 @@ impl Registers {
 
     #[inline(always)]
     pub fn load(&mut self, program: &Program, state: &[Interval], tick: Interval) {
-        for (reg, range) in program.inputs.iter().zip(state) {
-            self.ranges[reg.index()] = *range;
+        for ((reg, sort), range) in program.inputs.iter().zip(program.sorts.iter()).zip(state) {
+            // A grid may have cut out a box that no state is in. Then any value will do.
+            let fitted = range.of_sort(*sort);
+            self.ranges[reg.index()] =
+                if *sort == Sort::Float || fitted.has_numbers() { fitted } else { Interval::FALSE };
         }
         self.ranges[program.tick.index()] = tick;
     }
@@ -131,6 +134,10 @@ impl<'a> BoxStepper<'a> {
                     run_joined(program, registers.clone(), step, meter);
                     break;
                 }
+            }
+            if !forks.is_empty() && meter.is_late() {
+                step.is_unknown = true;
+                break;
             }
         }
         step

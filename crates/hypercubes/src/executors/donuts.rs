@@ -4,10 +4,12 @@
 //! and a hole is whatever they contradict: values are supposed, and followed back and forth until
 //! a guard or the state's own hole rules them out. That makes `!=`, and `&&` when false, exact.
 
+use std::sync::Arc;
+
 use super::boxes::Registers;
 use super::walk::Run;
-use crate::domains::{Donut, Interval, Ranges, operands};
-use crate::ir::{Block, Inst, Op, Origin, Program, Reg};
+use crate::domains::{Donut, Interval, Ranges, StateBox, operands};
+use crate::ir::{Block, Inst, Op, Origin, Program, Reg, Sort};
 
 /// How many of the latest instructions are followed, and how often.
 const TRAIL: usize = 160;
@@ -25,7 +27,8 @@ const RADII: [f32; 8] = [0.0, 1e-9, 9e-7, 9e-5, 9e-4, 0.009, 0.09, 0.9];
 pub(crate) struct DonutRun<'a> {
     program: &'a Program,
     registers: Registers,
-    state: Donut,
+    /// The state that it was loaded with, if that has a hole.
+    state: Option<Donut>,
     trail: Vec<Inst>,
     is_in_trail: Vec<bool>,
     /// What it has spent on suppositions since it was loaded.
@@ -41,18 +44,23 @@ fn narrow(registers: &mut Registers, reg: Reg, allowed: Interval) -> Option<()> 
 impl<'a> DonutRun<'a> {
     pub fn new(program: &'a Program) -> DonutRun<'a> {
         let (registers, is_in_trail) = (Registers::new(program), vec![false; program.registers]);
-        DonutRun { program, registers, state: Donut::of_box(Vec::new()), trail: Vec::new(), is_in_trail, work: 0 }
+        DonutRun { program, registers, state: None, trail: Vec::new(), is_in_trail, work: 0 }
     }
 
     pub fn load(&mut self, state: &Donut, tick: Interval) {
         self.registers.load(self.program, &state.outer, tick);
-        self.state.clone_from(state);
+        self.state = state.hole().map(|_| state.clone());
         self.forget();
         self.work = 0;
     }
 
     /// The state that the path has led to, with the best hole among `old` and those around the zero of each of `suspects`.
-    pub fn store(&mut self, old: Option<&Vec<Interval>>, suspects: &[Vec<usize>]) -> Option<Donut> {
+    pub fn store(
+        &mut self,
+        sorts: &Arc<[Sort]>,
+        old: Option<&Vec<Interval>>,
+        suspects: &[Vec<usize>],
+    ) -> Option<Donut> {
         let outputs = &self.program.outputs;
         let mut is_hole = |hole: &Vec<Interval>| self.suppose(outputs.iter().copied().zip(hole.clone())).is_none();
         let mut holes = Vec::from_iter(old.cloned().filter(&mut is_hole));
@@ -63,7 +71,7 @@ impl<'a> DonutRun<'a> {
             };
             holes.extend(RADII.into_iter().map(around_zero).take_while(&mut is_hole).last());
         }
-        Donut::of_box(outputs.iter().map(|reg| self.registers.get(*reg)).collect()).without(holes)
+        Donut::of_box(StateBox::new(sorts, outputs.iter().map(|reg| self.registers.get(*reg)))?).without(holes)
     }
 
     fn forget(&mut self) {
@@ -92,15 +100,16 @@ impl<'a> DonutRun<'a> {
         self.work += registers.ranges.len() + 100;
         facts.into_iter().try_for_each(|(reg, range)| narrow(&mut registers, reg, range))?;
         for _ in 0..if self.work < PATH_WORK { PASSES } else { 0 } {
-            self.work += 30 * trail.len() + if self.state.hole.is_some() { 500 } else { 0 };
+            self.work += 30 * trail.len() + if self.state.is_some() { 500 } else { 0 };
             for Inst { op, out, args, .. } in trail.iter().rev() {
                 let allowed = operands(*op, registers.get(*out), args.map(|reg| registers.get(reg)));
                 args.iter().zip(allowed).try_for_each(|(reg, allowed)| narrow(&mut registers, *reg, allowed))?;
             }
-            if self.state.hole.is_some() {
+            if let Some(state) = &self.state {
                 let inputs = &self.program.inputs;
-                let left = self.state.meet(&Donut::of_box(inputs.iter().map(|reg| registers.get(*reg)).collect()))?;
-                inputs.iter().zip(left.outer).try_for_each(|(reg, side)| narrow(&mut registers, *reg, side))?;
+                let supposed = StateBox::new(&self.program.sorts, inputs.iter().map(|reg| registers.get(*reg)))?;
+                let left = state.meet(&Donut::of_box(supposed))?;
+                inputs.iter().zip(left.outer.iter()).try_for_each(|(reg, side)| narrow(&mut registers, *reg, *side))?;
             }
             for Inst { op, out, args, .. } in trail {
                 let result = Interval::apply(*op, args.map(|reg| registers.get(reg)));

@@ -256,7 +256,9 @@ impl<'a> Lanes<'a> {
                 }
             }
             meter.spend(if self.relations.is_some() { 10 } else { 7 } * block.insts.len() + 25);
-            iterations += u32::from(matches!(block.exit, Exit::Repeat(..)));
+            if let Exit::Repeat(..) = block.exit {
+                iterations += if meter.is_late() { ITERATIONS + 1 } else { 1 };
+            }
             let fit =
                 if self.reads_nan[index] || iterations > ITERATIONS { 0 } else { widths.is_finite().to_bitmask() };
             refused |= lanes & !fit;

@@ -1,7 +1,7 @@
 //! Counts work, and stops it when time is up.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
 
 /// Work between two looks at the clock: some tens of microseconds.
@@ -26,6 +26,27 @@ impl Deadline {
     }
 }
 
+/// The work that an analysis has left.
+///
+/// Jobs that run at once are given their shares before any of them starts, so none depends on which ends first.
+#[derive(Debug)]
+pub(crate) struct Budget(AtomicU64);
+
+impl Budget {
+    pub fn new(work: u64) -> Budget {
+        Budget(work.into())
+    }
+
+    /// One of `parts` equal parts of what is left.
+    pub fn share(&self, parts: usize) -> u64 {
+        self.0.load(Ordering::Relaxed) / parts.max(1) as u64
+    }
+
+    pub fn spend(&self, work: u64) {
+        _ = self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| Some(left.saturating_sub(work)));
+    }
+}
+
 /// Work in units of about a nanosecond. Unlike time, it is the same on every machine.
 #[derive(Debug)]
 pub(crate) struct Meter<'a> {
@@ -33,18 +54,25 @@ pub(crate) struct Meter<'a> {
     pub work: u64,
     /// The work after which it counts as late.
     pub limit: u64,
+    /// The same, but it binds each job that is done within this one too.
+    ceiling: u64,
     next_look: u64,
     is_late: bool,
 }
 
 impl Meter<'_> {
     pub fn new(deadline: &Deadline) -> Meter<'_> {
-        Meter { deadline, work: 0, limit: u64::MAX, next_look: 0, is_late: false }
+        Meter::with_ceiling(deadline, u64::MAX)
+    }
+
+    /// One that is late after `ceiling` work, whatever its limit is set to.
+    pub fn with_ceiling(deadline: &Deadline, ceiling: u64) -> Meter<'_> {
+        Meter { deadline, work: 0, limit: u64::MAX, ceiling, next_look: 0, is_late: false }
     }
 
     /// Does a job that is late after `limit` work of its own.
     pub fn within<T>(&mut self, limit: u64, job: impl FnOnce(&mut Meter) -> T) -> T {
-        let mut part = Meter { limit, ..Meter::new(self.deadline) };
+        let mut part = Meter { limit, ..Meter::with_ceiling(self.deadline, self.ceiling.saturating_sub(self.work)) };
         let result = job(&mut part);
         (self.work, self.next_look) = (self.work + part.work, 0);
         result
@@ -59,7 +87,7 @@ impl Meter<'_> {
     pub fn is_late(&mut self) -> bool {
         if self.work >= self.next_look {
             self.next_look = self.work + INTERVAL;
-            self.is_late = self.work > self.limit || self.deadline.has_passed();
+            self.is_late = self.work > self.limit || self.work >= self.ceiling || self.deadline.has_passed();
         }
         self.is_late
     }

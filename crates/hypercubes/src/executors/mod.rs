@@ -1,13 +1,15 @@
 //! Ways to run one tick of a program on many values at once.
 //!
-//! [`walk`] follows one path in any domain. [`Lanes`] follows sixteen boxes with vector
+//! [`Machine`] plays one spawn. [`walk`] follows one path in any domain. [`Lanes`] follows sixteen boxes with vector
 //! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths.
 
 mod boxes;
 mod donuts;
 mod frontier;
+mod integers;
 mod joined;
 mod lanes;
+mod machine;
 mod meter;
 mod pack;
 mod packed;
@@ -23,10 +25,11 @@ pub(crate) use boxes::{BoxStepper, Step};
 pub(crate) use donuts::DonutRun;
 pub(crate) use frontier::{LANES, each_lane};
 pub(crate) use lanes::{Lanes, Remains};
-pub(crate) use meter::{Deadline, Meter};
+pub(crate) use machine::{Halt, Machine};
+pub(crate) use meter::{Budget, Deadline, Meter};
 pub(crate) use pack::Pack;
 pub(crate) use packed::{Hull, Symbols};
-pub(crate) use player::{ENDLESS_TICKS, Luck, Play, Player};
+pub(crate) use player::{ENDLESS_TICKS, Fidelity, Luck, Play, Player};
 pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};
 pub(crate) use zonotopes::ZonotopeRun;
 

@@ -1,13 +1,16 @@
 //! Plays sixteen spawns at once, to guide the search. No verdict rests on it.
 //!
 //! A bool is held as a margin: positive for true, and the larger the further from turning false.
-//! Integers are held as f32, so a play can be wrong about large ones.
+//! A rough play takes `sin`, `%` and their kin from quick formulas, and so may end otherwise than
+//! the game would. Only exact plays are reported.
 
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::Meter;
 use super::frontier::{Frontier, LANES, each_lane};
+use super::integers::Integers;
 use super::waves::{angle, wave};
+use crate::domains::EXACT_INTEGERS;
 use crate::ir::{Exit, Inst, LOOP_LIMIT, Next, Op, Program, Scalar};
 use crate::model::Model;
 
@@ -40,6 +43,21 @@ impl Luck {
     }
 }
 
+/// How closely a play follows the game.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fidelity {
+    Rough,
+    /// Bit for bit as [`Machine`](super::Machine) does.
+    Exact,
+}
+
+impl Fidelity {
+    /// Whether a rough play can differ from an exact one in this operation.
+    pub fn matters_to(op: Op) -> bool {
+        op.is_inexact() || op == Op::Rem
+    }
+}
+
 /// How a run went.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Play {
@@ -55,9 +73,11 @@ pub(crate) struct Player<'a> {
     model: &'a Model,
     level: Level,
     /// For each of the model's programs.
-    registers: Vec<Vec<Values>>,
+    registers: Vec<(Vec<Values>, Integers)>,
     frontier: Frontier,
     state: Vec<Values>,
+    /// The integers among the state, as [`Integers`] holds them.
+    large: Vec<[i128; LANES]>,
     /// For each variable, how far each lane has been from the last, summed over time.
     pub distances: Vec<Values>,
     /// For each variable, its least and greatest value in each lane.
@@ -68,6 +88,7 @@ pub(crate) struct Player<'a> {
 struct Table<S: Simd> {
     plays: [Play; LANES],
     luck: [Luck; LANES],
+    fidelity: Fidelity,
     undecided: u64,
     /// The best margin by which a lane has passed a test, and the worst by which it has escaped failing one.
     best: f32x16<S>,
@@ -102,7 +123,7 @@ impl<'a> Player<'a> {
         let registers = model.programs().map(|program| {
             let mut registers = vec![[0.0; LANES]; program.registers];
             program.constants.iter().for_each(|(reg, value)| registers[reg.index()] = [encode(*value); LANES]);
-            registers
+            (registers, Integers::new(program))
         });
         Player {
             model,
@@ -110,29 +131,43 @@ impl<'a> Player<'a> {
             registers: registers.collect(),
             frontier: Frontier::default(),
             state: Vec::new(),
+            large: vec![[0; LANES]; model.state.len()],
             distances: Vec::new(),
             extents: Vec::new(),
         }
     }
 
     /// Plays the spawns, which are given axis by axis.
-    pub fn play(&mut self, spawns: &[Values], luck: [Luck; LANES], meter: &mut Meter) -> [Play; LANES] {
+    pub fn play(
+        &mut self,
+        spawns: &[Values],
+        luck: [Luck; LANES],
+        fidelity: Fidelity,
+        meter: &mut Meter,
+    ) -> [Play; LANES] {
         self.state.clear();
         self.state.extend(spawns);
         self.distances.clear();
         self.distances.resize(self.model.state.len(), [0.0; LANES]);
         self.extents.clear();
         self.extents.resize(self.model.state.len(), [[f32::MAX; LANES], [f32::MIN; LANES]]);
-        dispatch!(self.level, simd => self.play_with(simd, luck, meter))
+        dispatch!(self.level, simd => self.play_with(simd, luck, fidelity, meter))
     }
 
     #[inline(always)]
-    fn play_with<S: Simd>(&mut self, simd: S, luck: [Luck; LANES], meter: &mut Meter) -> [Play; LANES] {
+    fn play_with<S: Simd>(
+        &mut self,
+        simd: S,
+        luck: [Luck; LANES],
+        fidelity: Fidelity,
+        meter: &mut Meter,
+    ) -> [Play; LANES] {
         let model = self.model;
         let far = f32x16::splat(simd, f32::MAX);
         let mut table = Table {
             plays: [Play::default(); LANES],
             luck,
+            fidelity,
             undecided: (1 << LANES) - 1,
             best: -far,
             worst: far,
@@ -142,21 +177,35 @@ impl<'a> Player<'a> {
         let mut lanes = table.undecided;
         for state in 0..=model.ticks.unwrap_or(ENDLESS_TICKS) {
             table.tick = state;
-            let (program, registers) = (model.program(state), &mut self.registers[model.program_index(state)]);
+            let (program, (registers, integers)) =
+                (model.program(state), &mut self.registers[model.program_index(state)]);
             program.inputs.iter().zip(&self.state).for_each(|(reg, values)| registers[reg.index()] = *values);
+            for (reg, large) in program.inputs.iter().zip(&self.large) {
+                if integers.has(*reg) && large_lanes(simd, &registers[reg.index()]) != 0 {
+                    integers.of(*reg).into_iter().for_each(|values| *values = *large);
+                }
+            }
             registers[program.tick.index()] = [state.saturating_sub(1) as f32; LANES];
-            lanes = run(simd, program, registers, &mut self.frontier, lanes, &mut table, meter);
+            lanes = run(simd, program, (registers, integers), &mut self.frontier, lanes, &mut table, meter);
             self.state.resize(program.outputs.len(), [0.0; LANES]);
             let mut moving = u64::MAX;
             if state % 16 == 15 && model.can_rest {
                 moving = 0;
                 for (old, reg) in self.state.iter().zip(&program.outputs) {
-                    moving |= f32x16::load_array_ref(simd, old)
-                        .simd_ne(f32x16::load_array_ref(simd, &registers[reg.index()]))
-                        .to_bitmask();
+                    let (old, new) =
+                        (f32x16::load_array_ref(simd, old), f32x16::load_array_ref(simd, &registers[reg.index()]));
+                    moving |= !old.to_bits().simd_eq(new.to_bits()).to_bitmask();
                 }
             }
-            self.state.iter_mut().zip(&program.outputs).for_each(|(values, reg)| *values = registers[reg.index()]);
+            for ((values, large), reg) in self.state.iter_mut().zip(&mut self.large).zip(&program.outputs) {
+                *values = registers[reg.index()];
+                let large_lanes = if integers.has(*reg) { large_lanes(simd, values) } else { 0 };
+                if let Some(new) = integers.of(*reg).filter(|_| large_lanes != 0) {
+                    moving |=
+                        each_lane(large_lanes).map(|lane| u64::from(large[lane] != new[lane]) << lane).sum::<u64>();
+                    *large = *new;
+                }
+            }
             if state % 4 == 0 {
                 self.observe(simd, if state == 0 { u64::MAX } else { table.undecided });
             }
@@ -192,7 +241,7 @@ impl<'a> Player<'a> {
 fn run<S: Simd>(
     simd: S,
     program: &Program,
-    registers: &mut [Values],
+    (registers, integers): (&mut [Values], &mut Integers),
     frontier: &mut Frontier,
     lanes: u64,
     table: &mut Table<S>,
@@ -203,7 +252,7 @@ fn run<S: Simd>(
     while let Some((index, lanes)) = next {
         let block = &program.blocks[index];
         for inst in &block.insts {
-            registers[inst.out.index()] = apply(simd, inst, registers, lanes, &mut table.luck, meter).to_array();
+            registers[inst.out.index()] = apply(simd, inst, registers, integers, lanes, table, meter).to_array();
         }
         meter.spend(5 * block.insts.len() + 12);
         let mut sides = [lanes, 0];
@@ -227,6 +276,7 @@ fn run<S: Simd>(
                 sides[0] &= if iterations > 4096 { table.undecided } else { u64::MAX };
                 if iterations > LOOP_LIMIT || meter.is_late() {
                     table.decide(lanes, None);
+                    sides[0] = 0;
                 }
             }
             _ => {}
@@ -239,6 +289,9 @@ fn run<S: Simd>(
                         let new = f32x16::load_array_ref(simd, &registers[from.index()]);
                         let old = f32x16::load_array_ref(simd, &registers[to.index()]);
                         registers[to.index()] = mask32x16::from_bitmask(simd, lanes).select(new, old).to_array();
+                        if integers.has(*from) {
+                            integers.copy(*to, *from, lanes & large_lanes(simd, &new.to_array()));
+                        }
                     }
                     frontier.push(edge.to, lanes);
                 }
@@ -249,6 +302,12 @@ fn run<S: Simd>(
         next = frontier.pop();
     }
     returned
+}
+
+/// The lanes in which an f32 may not be the very integer that it stands for.
+#[inline(always)]
+fn large_lanes<S: Simd>(simd: S, values: &Values) -> u64 {
+    f32x16::load_array_ref(simd, values).abs().simd_ge(EXACT_INTEGERS).to_bitmask()
 }
 
 /// A margin with the sign of `truth` and the size of `gap`. It is never zero or NaN.
@@ -263,26 +322,45 @@ fn apply<S: Simd>(
     simd: S,
     inst: &Inst,
     registers: &[Values],
+    integers: &mut Integers,
     lanes: u64,
-    luck: &mut [Luck; LANES],
+    table: &mut Table<S>,
     meter: &mut Meter,
 ) -> f32x16<S> {
     let a = f32x16::load_array_ref(simd, &registers[inst.args[0].index()]);
     let b = f32x16::load_array_ref(simd, &registers[inst.args[1].index()]);
+    let is_rough = table.fidelity == Fidelity::Rough;
     match inst.op {
-        Op::Copy | Op::Inexact | Op::May | Op::Near | Op::Seam | Op::ToFloat => a,
+        Op::Copy if !integers.has(inst.out) => a,
+        Op::Inexact | Op::May | Op::Near | Op::Seam | Op::ToFloat => a,
+        // Adding zero turns `-0.0` into the only zero that an integer has.
+        Op::IntAdd | Op::IntSub | Op::IntMul
+            if let result = match inst.op {
+                Op::IntAdd => a + b,
+                Op::IntSub => a - b,
+                _ => a * b + 0.0,
+            } && lanes & large_lanes(simd, &a.abs().max(b.abs()).max(result.abs()).to_array()) == 0 =>
+        {
+            result
+        }
+        Op::IntLessEq => {
+            // Rounding keeps the order of two integers, unless it makes them the same.
+            let close = lanes & a.simd_eq(b).to_bitmask() & large_lanes(simd, &a.to_array());
+            let above = if close == 0 { 0 } else { close & !integers.compare(inst, registers, close) };
+            margin(simd, a.simd_le(b) & !mask32x16::from_bitmask(simd, above), a - b)
+        }
         Op::Unit { by_reciprocal: true } => a * (f32x16::splat(simd, 1.0) / b),
-        Op::Sin | Op::Cos if lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => {
+        Op::Sin | Op::Cos if is_rough && lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => {
             wave(a, if inst.op == Op::Sin { 0.0 } else { 0.5 })
         }
-        Op::Atan2 => angle(a, b),
+        Op::Atan2 if is_rough => angle(a, b),
         Op::Floor => a.floor(),
         Op::Ceil => a.ceil(),
         Op::Trunc => a.trunc(),
-        Op::Rem => a - (a / b).trunc() * b,
-        Op::Add | Op::IntAdd => a + b,
-        Op::Sub | Op::IntSub => a - b,
-        Op::Mul | Op::IntMul => a * b,
+        Op::Rem if is_rough => a - (a / b).trunc() * b,
+        Op::Add => a + b,
+        Op::Sub => a - b,
+        Op::Mul => a * b,
         Op::Div | Op::Unit { .. } => a / b,
         Op::Neg | Op::Not => -a,
         Op::Abs => a.abs(),
@@ -290,41 +368,52 @@ fn apply<S: Simd>(
         Op::Sqrt => a.sqrt(),
         Op::PickLess | Op::And => a.simd_lt(b).select(a, b),
         Op::PickGreater | Op::Or => a.simd_gt(b).select(a, b),
-        Op::Min => (a.simd_lt(b) | b.is_nan()).select(a, b),
-        Op::Max => (a.simd_gt(b) | b.is_nan()).select(a, b),
+        Op::Min if is_rough => (a.simd_lt(b) | b.is_nan()).select(a, b),
+        Op::Max if is_rough => (a.simd_gt(b) | b.is_nan()).select(a, b),
         Op::Excess => {
             let c = f32x16::load_array_ref(simd, &registers[inst.args[2].index()]);
             let raised = a.simd_gt(b).select(a, b);
             a - raised.simd_lt(c).select(raised, c)
         }
         Op::Less => margin(simd, a.simd_lt(b), a - b),
-        Op::LessEq | Op::IntLessEq => margin(simd, a.simd_le(b), a - b),
+        Op::LessEq => margin(simd, a.simd_le(b), a - b),
         Op::Equal => margin(simd, a.simd_eq(b), a - b),
         Op::IsNan => margin(simd, a.is_nan(), f32x16::splat(simd, f32::MAX)),
-        Op::SignBit => margin(simd, a.is_sign_negative() & !a.is_nan(), a),
-        _ => f32x16::load_array(simd, one_by_one(inst, registers, lanes, luck, meter)),
+        Op::SignBit if is_rough => margin(simd, a.is_sign_negative() & !a.is_nan(), a),
+        Op::SignBit => margin(simd, a.is_sign_negative(), a),
+        _ => f32x16::load_array(simd, one_by_one(inst, registers, integers, lanes, (&mut table.luck, is_rough), meter)),
     }
 }
 
-/// Inexact functions come from `libm`, so that the search is the same on every platform.
+/// In a rough play inexact functions come from `libm`, so that the search is the same on every platform.
 #[inline(never)]
-fn one_by_one(inst: &Inst, registers: &[Values], lanes: u64, luck: &mut [Luck; LANES], meter: &mut Meter) -> Values {
+fn one_by_one(
+    inst: &Inst,
+    registers: &[Values],
+    integers: &mut Integers,
+    lanes: u64,
+    (luck, is_rough): (&mut [Luck; LANES], bool),
+    meter: &mut Meter,
+) -> Values {
     let mut results = [0.0; LANES];
     for lane in each_lane(lanes) {
-        let [a, b, c] = inst.args.map(|reg| registers[reg.index()][lane]);
-        results[lane] = match inst.op {
-            Op::Random => luck[lane].draw(a, b),
-            Op::Sin => libm::sinf(a),
-            Op::Cos => libm::cosf(a),
-            Op::Tan => libm::tanf(a),
-            Op::Asin => libm::asinf(a),
-            Op::Acos => libm::acosf(a),
-            Op::Atan => libm::atanf(a),
-            Op::Exp => libm::expf(a),
-            Op::Ln => libm::logf(a),
-            Op::Powf => libm::powf(a, b),
-            Op::Hypot => libm::hypotf(a, b),
-            op => op.apply([a, b, c].map(Scalar::Float)).float(),
+        let [a, b, _] = inst.args.map(|reg| registers[reg.index()][lane]);
+        results[lane] = match (inst.op, is_rough) {
+            (Op::Random, _) => luck[lane].draw(a, b),
+            (Op::Sin, true) => libm::sinf(a),
+            (Op::Cos, true) => libm::cosf(a),
+            (Op::Tan, true) => libm::tanf(a),
+            (Op::Asin, true) => libm::asinf(a),
+            (Op::Acos, true) => libm::acosf(a),
+            (Op::Atan, true) => libm::atanf(a),
+            (Op::Exp, true) => libm::expf(a),
+            (Op::Ln, true) => libm::logf(a),
+            (Op::Powf, true) => libm::powf(a, b),
+            (Op::Hypot, true) => libm::hypotf(a, b),
+            (op, _) => {
+                let result = op.apply(inst.args.map(|reg| integers.scalar(reg, lane, registers[reg.index()][lane])));
+                integers.keep(inst.out, lane, result)
+            }
         };
         meter.spend(6);
     }

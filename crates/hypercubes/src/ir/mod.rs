@@ -7,19 +7,21 @@
 mod builder;
 mod idioms;
 mod kinks;
-mod machine;
 mod op;
 mod optimise;
 mod sites;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use builder::Builder;
-pub(crate) use machine::{LOOP_LIMIT, Machine};
 pub(crate) use op::{IntType, NEARNESS, Op, Scalar, Sort};
 pub(crate) use optimise::optimise;
 pub use sites::Operation;
 pub(crate) use sites::Site;
+
+/// Loop iterations in one tick, after which a rule is taken to loop for ever.
+pub(crate) const LOOP_LIMIT: u32 = 1_000_000;
 
 /// A handle to one value of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -174,7 +176,7 @@ pub(crate) struct Block {
 pub(crate) struct Program {
     pub inputs: Vec<Reg>,
     /// What each input holds.
-    pub sorts: Vec<Sort>,
+    pub sorts: Arc<[Sort]>,
     /// Holds the number of finished ticks, as an f32.
     pub tick: Reg,
     pub constants: Vec<(Reg, Scalar)>,

@@ -190,8 +190,9 @@ pub(super) fn slice(start: &mut Program, steps: &mut [&mut Program], variables: 
             variables.iter().zip(&is_read).filter(|(_, is_read)| **is_read).map(|(variable, _)| *variable).collect();
         if found == live {
             for step in steps {
-                let inputs = step.inputs.iter().zip(&step.sorts).zip(&is_read).filter(|(_, is_read)| **is_read);
-                (step.inputs, step.sorts) = inputs.map(|((input, sort), _)| (*input, *sort)).unzip();
+                let read = || (0..is_read.len()).filter(|input| is_read[*input]);
+                step.inputs = read().map(|input| step.inputs[input]).collect();
+                step.sorts = read().map(|input| step.sorts[input]).collect();
                 keep(step, &live);
             }
             keep(start, &live);

@@ -8,7 +8,7 @@ mod stock;
 
 use crate::Error;
 use crate::error::Route;
-use crate::ir::{Exit, Op, Program, Scalar, Site};
+use crate::ir::{Exit, Op, Program, Site, Sort};
 use crate::lang::{RuleError, Syntax, on_parser_thread};
 use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
 use compile::{Compiler, Moment, initial, slice};
@@ -19,10 +19,16 @@ pub(crate) use space::{Bounds, Space, width};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Variable {
     pub name: String,
-    /// A flag or an integer, whose values have no neighbours to merge with.
-    pub is_discrete: bool,
+    pub sort: Sort,
     /// Whether a branch ever depends on it.
     pub steers: bool,
+}
+
+impl Variable {
+    /// Whether it is a flag or an integer, whose values have no neighbours to merge with.
+    pub fn is_discrete(&self) -> bool {
+        self.sort != Sort::Float
+    }
 }
 
 /// What the runs of one spawner do, and how each of them ends.
@@ -108,7 +114,7 @@ impl Model {
 
         let state = kept.iter().zip(steering(&step)).map(|(index, steers)| Variable {
             name: vars.0[*index].0.clone(),
-            is_discrete: !matches!(initial(vars.0[*index].1), Scalar::Float(_)),
+            sort: initial(vars.0[*index].1).sort(),
             steers,
         });
         let needed = start.needed_registers(start.outputs.iter().copied());

@@ -10,6 +10,9 @@ use crate::{Draws, Error, Simulator};
 const POINTS: usize = 600;
 const TICKS: u32 = 100_000;
 
+/// The most work for a path, after which it is drawn as far as it has got.
+const WORK: u64 = 1_000_000_000;
+
 /// How many ticks are drawn of a run that fails by never ending.
 const ENDLESS_TICKS: u32 = 600;
 
@@ -77,7 +80,7 @@ fn sketch(scene: &Scene, spawner: usize, failure: &Counterexample) -> Result<Opt
         let point = places.map(|place| place.and_then(|place| run.number(place)).unwrap_or(seconds));
         let is_drawn = (last - run.tick()).is_multiple_of(1 + last / POINTS as u32) || run.tick() == 0;
         path.extend((is_drawn && point.iter().all(|part| part.abs() < 1e30)).then_some(point));
-        if run.tick() == last || simulator.step(&mut run).is_err() {
+        if run.tick() == last || simulator.work > WORK || simulator.step(&mut run).is_err() {
             break;
         }
     }

@@ -114,7 +114,7 @@ impl<'a> Search<'a> {
                 if horizon > 1 {
                     (!self.endings.otherwise).then_some(())?;
                     meter.spend(self.flow.cubes().len() * shape.cost());
-                    let passed = self.flow.cubes().iter().filter_map(|cube| Lockstep::around(cube, &shape.basis));
+                    let passed = self.flow.cubes().iter().filter_map(|cube| shape.around(cube));
                     *swept = passed.chain(swept.take()).reduce(|a, b| a.join(&b, &shape.basis));
                     self.flow.retain(|cube| !turn.is_multiple_of(2) || !pieces.holds(shape, cube, meter));
                 }
@@ -126,13 +126,8 @@ impl<'a> Search<'a> {
                     Some(old) if old.includes(&piece) => continue,
                     Some(old) => {
                         let count = growths.entry(key.clone()).and_modify(|count| *count += 1).or_default();
-                        let needed = old.join(&piece, &shape.basis);
-                        piece =
-                            old.widen(&piece, push(*count), &shape.basis, |side| self.model.state[side].is_discrete);
-                        for (side, needed) in piece.sides.iter_mut().zip(needed.sides) {
-                            *side = side.meet(self.between_stops(needed)).join(needed);
-                        }
-                        shape.clip(&key, &mut piece);
+                        let limit = |side, needed| self.between_stops(needed).meet(shape.range(&key, side));
+                        piece = old.widen(&piece, push(*count), &shape.basis, limit);
                     }
                     None => {}
                 }
@@ -145,7 +140,7 @@ impl<'a> Search<'a> {
         Some(pieces)
     }
 
-    /// A range, drawn out to the nearest stops.
+    /// A variable's range, drawn out to the nearest stops.
     fn between_stops(&self, range: Interval) -> Interval {
         let low = self.stops.iter().copied().filter(|stop| *stop <= range.lo).fold(f32::NEG_INFINITY, f32::max);
         let high = self.stops.iter().copied().filter(|stop| *stop >= range.hi).fold(f32::INFINITY, f32::min);

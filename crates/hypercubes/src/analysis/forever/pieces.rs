@@ -1,17 +1,22 @@
 //! A set of states as one piece for each cell of a grid: the hypercubes' fixed point, with slanted sides.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use crate::domains::{Basis, Interval, Lockstep, Zonotope};
+use crate::domains::{Basis, Interval, Lockstep, Partition, Zonotope};
 use crate::executors::Meter;
+use crate::ir::Sort;
 
 /// The axes of the pieces, and the grid that keeps them apart.
 #[derive(Clone, PartialEq)]
 pub(super) struct Shape {
+    pub sorts: Arc<[Sort]>,
     pub basis: Basis,
-    /// For some variables, ranges that together hold all of their values.
-    pub grid: Vec<(usize, Vec<Interval>)>,
+    pub grid: Grid,
 }
+
+/// Some variables, each with the ranges that its values are parted into.
+pub(super) type Grid = Vec<(usize, Partition)>;
 
 /// For each variable of the grid, the place of one of its ranges.
 pub(super) type Key = Vec<usize>;
@@ -22,14 +27,22 @@ impl Shape {
         200 + 150 * self.basis.rows.len().pow(2)
     }
 
+    pub fn around(&self, cube: &Zonotope) -> Option<Lockstep> {
+        Lockstep::around(cube, &self.sorts, &self.basis)
+    }
+
     /// The parts of a zonotope in the cells of the grid.
     fn parts(&self, cube: &Zonotope, meter: &mut Meter) -> Vec<(Key, Lockstep)> {
-        let mut parts = Vec::from_iter(Lockstep::around(cube, &self.basis).map(|whole| (Key::new(), whole)));
+        let mut parts = Vec::from_iter(self.around(cube).map(|whole| (Key::new(), whole)));
         meter.spend(2 * self.cost());
-        for (variable, ranges) in &self.grid {
+        for (variable, partition) in &self.grid {
             let mut finer = Vec::new();
             for (key, part) in parts {
-                let met = ranges.iter().enumerate().filter(|(_, range)| !range.meet(part.sides[*variable]).is_empty());
+                let met = partition
+                    .ranges()
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, range)| !range.meet(part.sides[*variable]).is_empty());
                 for (place, range) in met {
                     let left = part.clone().test(&self.basis, *variable, *range);
                     finer.extend(left.map(|left| ([&key[..], &[place]].concat(), left)));
@@ -41,11 +54,10 @@ impl Shape {
         parts
     }
 
-    /// Takes back what a widening has added outside a piece's cell.
-    pub fn clip(&self, key: &Key, piece: &mut Lockstep) {
-        for ((variable, ranges), place) in self.grid.iter().zip(key) {
-            piece.sides[*variable] = piece.sides[*variable].meet(ranges[*place]);
-        }
+    /// The values that a variable can have in a piece's cell.
+    pub fn range(&self, key: &Key, variable: usize) -> Interval {
+        let own = self.grid.iter().zip(key).find(|((own, _), _)| *own == variable);
+        own.map_or(Interval::ANYTHING, |((_, partition), place)| partition.ranges()[*place])
     }
 }
 

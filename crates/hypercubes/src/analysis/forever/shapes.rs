@@ -1,12 +1,13 @@
 //! Guesses at the shape of an invariant, from the rule and from plays. No verdict rests on them.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
-use super::pieces::Shape;
+use super::pieces::{Grid, Shape};
 use crate::analysis::cell::Cell;
-use crate::domains::{Basis, Interval, ORIGINS, completed, principal_components, simplified};
-use crate::executors::{Luck, Meter};
-use crate::ir::{Machine, Op, Scalar};
+use crate::domains::{Basis, ORIGINS, Partition, completed, principal_components, simplified};
+use crate::executors::{Luck, Machine, Meter};
+use crate::ir::{Op, Scalar, Sort};
 use crate::model::Model;
 
 /// How many runs are sampled, and how many states of each.
@@ -37,7 +38,6 @@ impl Kind {
     }
 }
 
-type Grid = Vec<(usize, Vec<Interval>)>;
 type Sample = Vec<f32>;
 
 /// The states of a few runs.
@@ -49,9 +49,8 @@ fn plays(model: &Model, cell: &Cell, from_state: u32, meter: &mut Meter) -> Vec<
             cell.bounds.iter().map(|[low, high]| Scalar::Float(seeded.draw(*low, *high))).collect();
         let mut luck = if run < 2 { Luck::Steady(run as f32) } else { seeded };
         for tick in 0..from_state + STATES {
-            let ended = machine
-                .run(model.program(tick), &mut state, tick.saturating_sub(1), &mut |low, high| luck.draw(low, high));
-            meter.spend(machine.work());
+            let mut draw = |low, high| luck.draw(low, high);
+            let ended = machine.run(model.program(tick), &mut state, tick.saturating_sub(1), &mut draw, meter);
             if ended != Ok(None) || meter.is_late() {
                 break;
             }
@@ -139,13 +138,6 @@ fn learnt_forms(model: &Model, variables: &[usize], fixed: &[Vec<f64>], samples:
     forms
 }
 
-/// Ranges that start at each of `cuts`, and one below them. NaN goes with that.
-fn ranges(cuts: &[f32], is_whole: bool) -> Vec<Interval> {
-    let before = |cut: &f32| if is_whole && cut.abs() < 1e7 { cut - 1.0 } else { cut.next_down() };
-    let ends = std::iter::once(&f32::NEG_INFINITY).chain(cuts).zip(cuts.iter().map(before).chain([f32::INFINITY]));
-    ends.map(|(low, high)| Interval::between([*low, high]).or_nan(low.is_infinite())).collect()
-}
-
 /// What plays suggest for the grid, variable by variable.
 #[derive(Default)]
 struct Borders {
@@ -158,7 +150,8 @@ struct Borders {
 }
 
 impl Borders {
-    fn add(&mut self, place: usize, is_discrete: bool, plays: &[Vec<Sample>]) {
+    fn add(&mut self, place: usize, sort: Sort, plays: &[Vec<Sample>]) {
+        let (is_discrete, ranges) = (sort != Sort::Float, |cuts: &[f32]| Partition::new(sort, cuts));
         let mut values: Vec<f32> = plays.iter().flatten().map(|sample| sample[place] + 0.0).collect();
         values.extend(if is_discrete { &[0.0, 1.0][..] } else { &[] });
         values.sort_by(f32::total_cmp);
@@ -166,28 +159,29 @@ impl Borders {
         let (Some(&low), Some(&high)) = (values.first(), values.last()) else { return };
         let has_both_signs = low < 0.0 && high > 0.0;
         if values.len() <= FEW_VALUES * if is_discrete { 4 } else { 1 } {
-            self.modes.push((place, ranges(&values[1..], is_discrete)));
+            self.modes.push((place, ranges(&values[1..])));
         } else if !is_discrete {
             let steps = plays.iter().flat_map(|play| play.windows(2)).map(|pair| [pair[0][place], pair[1][place]]);
             let flips = steps.into_iter().any(|[a, b]| a * b < 0.0 && (a - b).abs() > 0.2 * (high - low));
             // A body that a bounce leaves at rest does not move away, as the others of either sign do.
-            let signs = has_both_signs.then(|| (place, ranges(&[0.0, 0.0_f32.next_up()], false)));
+            let signs = has_both_signs.then(|| (place, ranges(&[0.0, 0.0_f32.next_up()])));
             if flips { &mut self.flips } else { &mut self.signs }.extend(signs);
             let even =
                 (1..FINE_PARTS).map(|part| Luck::Steady(f32::from(part) / f32::from(FINE_PARTS)).draw(low, high));
             let mut cuts: Vec<f32> = even.chain(has_both_signs.then_some(0.0)).collect();
             cuts.sort_by(f32::total_cmp);
             cuts.dedup();
-            self.fine.push((place, ranges(&cuts, false)));
+            self.fine.push((place, ranges(&cuts)));
         }
     }
 
     /// The modes, and as many of the others as leave at most so many cells.
     fn grid(&self, others: &[&Grid], most_cells: usize) -> Grid {
         let mut cells = 1;
-        let fits = |(_, ranges): &&(usize, Vec<Interval>)| {
-            let fits = ranges.len() > 1 && cells * ranges.len() <= most_cells;
-            cells *= if fits { ranges.len() } else { 1 };
+        let fits = |(_, partition): &&(usize, Partition)| {
+            let parts = partition.ranges().len();
+            let fits = parts > 1 && cells * parts <= most_cells;
+            cells *= if fits { parts } else { 1 };
             fits
         };
         self.modes.iter().chain(others.iter().copied().flatten()).filter(fits).cloned().collect()
@@ -200,6 +194,7 @@ pub(super) struct Guesser {
     learnt: Option<Basis>,
     gaps: Option<Basis>,
     borders: Borders,
+    sorts: Arc<[Sort]>,
 }
 
 impl Guesser {
@@ -207,8 +202,8 @@ impl Guesser {
         let (mut places, plays) = (Vec::from_iter(0..model.state.len()), plays(model, cell, from_state, meter));
         let mut borders = Borders::default();
         places.sort_by_key(|place| !model.state[*place].steers);
-        places.iter().for_each(|place| borders.add(*place, model.state[*place].is_discrete, &plays));
-        places.retain(|place| !model.state[*place].is_discrete);
+        places.iter().for_each(|place| borders.add(*place, model.state[*place].sort, &plays));
+        places.retain(|place| !model.state[*place].is_discrete());
         places.sort_by_key(|place| (model.step.inputs[*place] == model.step.outputs[*place], *place));
         places.truncate(ORIGINS);
         let [fixed, differences] = fixed_forms(model, &places);
@@ -216,12 +211,12 @@ impl Guesser {
         let [plain, learnt, gaps] =
             [fixed, learnt, differences].map(|forms| Basis::new(places.clone(), completed(forms, places.len())));
         meter.spend(plays.iter().flatten().count() * model.state.len() * 100);
-        Guesser { plain, learnt, gaps, borders }
+        Guesser { plain, learnt, gaps, borders, sorts: model.step.sorts.clone() }
     }
 
     /// The cheapest first.
     pub fn shapes(&self, kind: Kind) -> Vec<Shape> {
-        let Guesser { plain, learnt, gaps, borders } = self;
+        let Guesser { plain, learnt, gaps, borders, sorts } = self;
         let (flips, signs) = (&borders.flips, &borders.signs);
         let guesses: &[(&Option<Basis>, &[&Grid])] = match kind {
             Kind::Coarse => &[(plain, &[]), (learnt, &[]), (gaps, &[]), (plain, &[flips]), (plain, &[flips, signs])],
@@ -231,7 +226,7 @@ impl Guesser {
         let mut shapes = Vec::new();
         for (basis, others) in guesses {
             let grid = borders.grid(others, MOST_CELLS[usize::from(kind == Kind::Fine)]);
-            let shape = (*basis).clone().map(|basis| Shape { basis, grid });
+            let shape = (*basis).clone().map(|basis| Shape { sorts: sorts.clone(), basis, grid });
             shapes.extend(shape.filter(|shape| !shapes.contains(shape)));
         }
         shapes

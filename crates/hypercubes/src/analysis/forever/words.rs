@@ -48,7 +48,7 @@ pub(super) fn facts(model: &Model, basis: &Basis, hull: &Lockstep, from_state: u
         .filter(is_telling)
         .filter_map(|(row, bounds)| sum(model, basis, row, *bounds));
     let changes = |place: &usize| model.step.inputs[*place] != model.step.outputs[*place];
-    let is_plain = |place: &usize| !model.state[*place].is_discrete && !hull.sides[*place].nan;
+    let is_plain = |place: &usize| !model.state[*place].is_discrete() && !hull.sides[*place].nan;
     let single = |place: usize| {
         let Interval { lo, hi, .. } = hull.sides[place];
         (model.state[place].name.clone(), Real { lo: lo.into(), hi: hi.into() })

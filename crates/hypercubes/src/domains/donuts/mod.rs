@@ -8,12 +8,14 @@ mod inner;
 pub(crate) use inner::{HalfPlane, inner_bounds};
 
 use super::interval::Interval;
+use super::state_box::StateBox;
+use crate::ir::Sort;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Donut {
-    pub outer: Vec<Interval>,
+    pub outer: StateBox,
     /// No state has all of its variables within this. A side that says nothing is [`Interval::ANYTHING`].
-    pub hole: Option<Vec<Interval>>,
+    hole: Option<Vec<Interval>>,
 }
 
 fn includes(outer: &[Interval], inner: &[Interval]) -> bool {
@@ -62,8 +64,12 @@ fn extended(first: &[Interval], second: &[Interval]) -> Vec<Interval> {
 }
 
 impl Donut {
-    pub fn of_box(outer: Vec<Interval>) -> Donut {
+    pub fn of_box(outer: StateBox) -> Donut {
         Donut { outer, hole: None }
+    }
+
+    pub fn hole(&self) -> Option<&Vec<Interval>> {
+        self.hole.as_ref()
     }
 
     /// Takes the best of some boxes as its hole, as no state is in any. Returns `None` if it is then empty.
@@ -77,13 +83,15 @@ impl Donut {
         }
         let Some(hole) = best else { return Some(self) };
         // A hole that reaches across all sides but one may cut an end off that one.
-        let hull = |a: Vec<Interval>, b: Vec<Interval>| a.iter().zip(b).map(|(a, b)| a.join(b)).collect();
-        self.outer = outside(&hole).filter_map(|part| meet(&part, &self.outer)).reduce(hull)?;
+        let parts = outside(&hole).filter_map(|part| self.outer.meet(&part));
+        self.outer = parts.reduce(|all, part| all.grown(part.iter().copied()))?;
         self.hole = self.relaxed(&hole);
         Some(self)
     }
 
     /// The same hole, without end wherever it reaches the outer box's. `None` if it misses that box.
+    ///
+    /// It is `None` too if it parts an integer's values. Past 2^24, the f32 beside it would leave some of them out.
     fn relaxed(&self, hole: &[Interval]) -> Option<Vec<Interval>> {
         let side = |(inner, outer): (Interval, &Interval)| {
             let [lower, higher] = beside(inner).map(|end| outer.meet(end).has_numbers());
@@ -93,7 +101,10 @@ impl Donut {
             );
             if inner.has_numbers() { ends.or_nan(inner.nan || !outer.nan) } else { inner }
         };
-        Some(meet(hole, &self.outer)?.into_iter().zip(&self.outer).map(side).collect())
+        let parts_integers =
+            |axis: usize| self.outer.sorts()[axis] == Sort::Int && !hole[axis].includes(self.outer[axis]);
+        let within = meet(hole, &self.outer).filter(|_| !(0..hole.len()).any(parts_integers))?;
+        Some(within.into_iter().zip(self.outer.iter()).map(side).collect())
     }
 
     /// A hole at zero is what keeps a division safe, so that counts most, and then its size.
@@ -102,7 +113,7 @@ impl Donut {
             Some(inner.meet(*outer).radius() / outer.radius()).filter(|share| *share >= 0.0).unwrap_or(1.0).max(1e-3)
         };
         let is_around_zero = hole.iter().all(|side| side.has_zero());
-        f64::from(is_around_zero) + hole.iter().zip(&self.outer).map(share).product::<f64>()
+        f64::from(is_around_zero) + hole.iter().zip(self.outer.iter()).map(share).product::<f64>()
     }
 
     /// Whether it has no state in a box.
@@ -111,7 +122,7 @@ impl Donut {
     }
 
     pub fn includes(&self, other: &Donut) -> bool {
-        includes(&self.outer, &other.outer) && self.hole.as_ref().is_none_or(|hole| other.misses(hole))
+        self.outer.includes(&other.outer) && self.hole.as_ref().is_none_or(|hole| other.misses(hole))
     }
 
     /// Boxes that it has no state in.
@@ -121,18 +132,18 @@ impl Donut {
 
     /// The hole is one of: what both holes share, what one has outside the other donut, and what lies between the two.
     pub fn join(&self, other: &Donut) -> Donut {
-        let hull = Donut::of_box(self.outer.iter().zip(&other.outer).map(|(own, other)| own.join(*other)).collect());
+        let hull = Donut::of_box(self.outer.grown(other.outer.iter().copied()));
         let shared = self.gaps().flat_map(|own| other.gaps().filter_map(move |other| meet(&own, &other)));
         hull.clone().without(shared).unwrap_or(hull)
     }
 
     pub fn meet(&self, other: &Donut) -> Option<Donut> {
-        Donut::of_box(meet(&self.outer, &other.outer)?).without(self.hole.iter().chain(&other.hole).cloned())
+        Donut::of_box(self.outer.meet(&other.outer)?).without(self.hole.iter().chain(&other.hole).cloned())
     }
 
     /// A hole that has to shrink is kept only while `is_patient`, so that a chain of these stops.
     pub fn widen(&self, other: &Donut, is_patient: bool) -> Donut {
-        let outer = self.outer.iter().zip(&other.outer).map(|(own, other)| own.widen(*other)).collect();
+        let outer = self.outer.grown(self.outer.iter().zip(other.outer.iter()).map(|(own, other)| own.widen(*other)));
         let kept = self.hole.clone().filter(|hole| other.misses(hole));
         Donut { outer, hole: kept.or_else(|| is_patient.then(|| self.join(other).hole).flatten()) }
     }

@@ -8,8 +8,12 @@ fn sides(ends: &[[f32; 2]]) -> Vec<Interval> {
     ends.iter().copied().map(Interval::between).collect()
 }
 
+fn floats(sides: Vec<Interval>) -> StateBox {
+    StateBox::new(&vec![Sort::Float; sides.len()].into(), sides).unwrap()
+}
+
 fn donut(outer: &[[f32; 2]], hole: &[[f32; 2]]) -> Donut {
-    Donut::of_box(sides(outer)).without([sides(hole)]).unwrap()
+    Donut::of_box(floats(sides(outer))).without([sides(hole)]).unwrap()
 }
 
 fn holds(donut: &Donut, state: &[f32]) -> bool {
@@ -23,7 +27,7 @@ fn example_1() {
     let inside: Vec<_> = shared.filter_map(|hole| meet(&hole, &sides(&[[0.0, 6.0]]))).collect();
     assert_eq!(inside, [sides(&[[3.0_f32.next_up(), 5.0]]), sides(&[[2.0, 2.0]])]);
     let joined = first.join(&second);
-    assert_eq!(joined.outer, sides(&[[0.0, 6.0]]));
+    assert_eq!(*joined.outer, sides(&[[0.0, 6.0]]));
     assert!(holds(&joined, &[3.0]) && !holds(&joined, &[3.0_f32.next_up()]) && !holds(&joined, &[5.0]));
 }
 
@@ -68,7 +72,7 @@ fn every_operation_keeps_the_states_that_it_should() {
         Vec::from([(); 2].map(|()| value().join(value()).join(value())))
     };
     for _ in 0..3000 {
-        let [a, b] = [(); 2].map(|()| Donut { outer: random_box(), hole: Some(random_box()) });
+        let [a, b] = [(); 2].map(|()| Donut { outer: floats(random_box()), hole: Some(random_box()) });
         let gap = random_box();
         let (either, both, tested) = (a.join(&b), a.meet(&b), a.clone().without([gap.clone()]));
         let widened = [true, false].map(|is_patient| a.widen(&b, is_patient));
@@ -81,8 +85,15 @@ fn every_operation_keeps_the_states_that_it_should() {
                 "{a:?} {b:?}"
             );
             assert!(!(in_a && in_b) || is_in(&both), "{a:?} {b:?}");
-            assert!(!in_a || holds(&Donut::of_box(gap.clone()), &state) || is_in(&tested), "{a:?} {gap:?}");
+            assert!(!in_a || holds(&Donut::of_box(floats(gap.clone())), &state) || is_in(&tested), "{a:?} {gap:?}");
             assert!(!a.includes(&b) || in_a || !in_b, "{a:?} {b:?}");
         }
     }
+}
+
+#[test]
+fn a_hole_never_parts_the_values_of_an_integer() {
+    let sides = StateBox::new(&[Sort::Int].into(), [Interval::new(0.0, 16_777_220.0)]).unwrap();
+    let donut = Donut::of_box(sides).without([vec![Interval::new(0.0, 16_777_216.0)]]).unwrap();
+    assert!(donut.outer.includes(&[Interval::integers(16_777_217, 16_777_217)]));
 }

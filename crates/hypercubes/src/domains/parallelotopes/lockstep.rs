@@ -1,12 +1,15 @@
 //! A box and a parallelotope around the same states, each tightening the other.
 
+use std::sync::Arc;
+
 use super::{Basis, Parallelotope};
-use crate::domains::{Form, Interval, Noise, ORIGINS, Real, Zonotope};
+use crate::domains::{Form, Interval, Noise, ORIGINS, Real, StateBox, Zonotope};
+use crate::ir::Sort;
 
 /// A row has bounds only while all of its variables are finite.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lockstep {
-    pub sides: Vec<Interval>,
+    pub sides: StateBox,
     pub slanted: Parallelotope,
 }
 
@@ -17,7 +20,7 @@ fn terms<'a>(basis: &'a Basis, row: &'a [f64]) -> impl Iterator<Item = (usize, f
 
 impl Lockstep {
     /// `None` if the zonotope turns out to be empty.
-    pub fn around(cube: &Zonotope, basis: &Basis) -> Option<Lockstep> {
+    pub fn around(cube: &Zonotope, sorts: &Arc<[Sort]>, basis: &Basis) -> Option<Lockstep> {
         let slanted = Parallelotope::around(basis, |row| {
             if terms(basis, row).any(|(variable, _)| !cube.ranges[variable].is_finite()) {
                 return Some(Real::ALL);
@@ -26,7 +29,7 @@ impl Lockstep {
                 .fold(Form::default(), |sum, (variable, weight)| sum.mixed(1.0, &cube.forms[variable], weight, 0.0));
             Lockstep::by_sides(&cube.ranges, basis, row).meet(cube.noise.bounds(&sum))
         })?;
-        Lockstep { sides: cube.ranges.clone(), slanted }.reduced(basis)
+        Lockstep { sides: StateBox::new(sorts, cube.ranges.iter().copied())?, slanted }.reduced(basis)
     }
 
     /// The values of a row on a box.
@@ -36,9 +39,8 @@ impl Lockstep {
 
     fn reduced(mut self, basis: &Basis) -> Option<Lockstep> {
         for (variable, coordinates) in basis.variables.iter().zip(&basis.inverse) {
-            let side = &mut self.sides[*variable];
-            if side.is_finite() {
-                *side = Some(side.meet(self.slanted.range(coordinates).floats())).filter(|side| side.has_numbers())?;
+            if self.sides[*variable].is_finite() {
+                self.sides = self.sides.narrowed(*variable, self.slanted.range(coordinates).floats())?;
             }
         }
         Some(self)
@@ -46,31 +48,37 @@ impl Lockstep {
 
     /// Keeps the states in which a variable is within a range.
     pub fn test(mut self, basis: &Basis, variable: usize, allowed: Interval) -> Option<Lockstep> {
-        let (old, new) = (self.sides[variable], self.sides[variable].meet(allowed));
-        self.sides[variable] = Some(new).filter(|new| !new.is_empty())?;
+        let old = self.sides[variable];
+        self.sides = self.sides.narrowed(variable, allowed)?;
         if let Some(column) = basis.variables.iter().position(|known| *known == variable).filter(|_| old.is_finite()) {
-            self.slanted = self.slanted.test(&basis.inverse[column], Real::of(new))?;
+            self.slanted = self.slanted.test(&basis.inverse[column], Real::of(self.sides[variable]))?;
         }
         self.reduced(basis)
     }
 
     pub fn includes(&self, other: &Lockstep) -> bool {
-        self.sides.iter().zip(&other.sides).all(|(own, other)| own.includes(*other))
-            && self.slanted.includes(&other.slanted)
+        self.sides.includes(&other.sides) && self.slanted.includes(&other.slanted)
     }
 
-    /// See [`Real::widen`]. The ends of a variable that `is_whole` stay whole numbers.
-    pub fn widen(&self, other: &Lockstep, push: f64, basis: &Basis, is_whole: impl Fn(usize) -> bool) -> Lockstep {
+    /// See [`Real::widen`]. `limit` takes the least side that will do, and gives the most that it may be drawn out to.
+    pub fn widen(
+        &self,
+        other: &Lockstep,
+        push: f64,
+        basis: &Basis,
+        limit: impl Fn(usize, Interval) -> Interval,
+    ) -> Lockstep {
+        let joined = self.sides.grown(other.sides.iter().copied());
         let side = |(variable, (own, other)): (usize, (&Interval, &Interval))| {
             if !own.has_numbers() || !other.has_numbers() || own.includes(*other) || push == 0.0 {
-                return own.join(*other);
+                return Interval::EMPTY;
             }
             let [old, new] = [own, other].map(|side| Real { lo: side.lo.into(), hi: side.hi.into() });
             let Real { lo, hi } = old.widen(new, push);
-            let ends = if is_whole(variable) { [lo.floor().max(-1e30), hi.ceil().min(1e30)] } else { [lo, hi] };
-            own.join(*other).join(Interval::new(ends[0] as f32 + 0.0, ends[1] as f32 + 0.0))
+            let ends = if joined.sorts()[variable] == Sort::Float { [lo, hi] } else { [lo.floor(), hi.ceil()] };
+            Interval::new(ends[0] as f32 + 0.0, ends[1] as f32 + 0.0).meet(limit(variable, joined[variable]))
         };
-        let sides: Vec<Interval> = self.sides.iter().zip(&other.sides).enumerate().map(side).collect();
+        let sides = joined.grown(self.sides.iter().zip(other.sides.iter()).enumerate().map(side));
         let mut slanted = self.slanted.widen(&other.slanted, push);
         for (bounds, row) in slanted.bounds.iter_mut().zip(&basis.rows) {
             if terms(basis, row).any(|(variable, _)| !sides[variable].is_finite()) {
@@ -81,16 +89,11 @@ impl Lockstep {
     }
 
     pub fn join(&self, other: &Lockstep, basis: &Basis) -> Lockstep {
-        self.widen(other, 0.0, basis, |_| false)
+        self.widen(other, 0.0, basis, |_, least| least)
     }
 
     pub fn meet(&self, other: &Lockstep) -> Option<Lockstep> {
-        let sides = self
-            .sides
-            .iter()
-            .zip(&other.sides)
-            .map(|(own, other)| Some(own.meet(*other)).filter(|both| !both.is_empty()));
-        Some(Lockstep { sides: sides.collect::<Option<_>>()?, slanted: self.slanted.meet(&other.slanted)? })
+        Some(Lockstep { sides: self.sides.meet(&other.sides)?, slanted: self.slanted.meet(&other.slanted)? })
     }
 
     /// A zonotope around it, with a symbol for each row. `None` if it turns out to be empty.

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use super::axes::covariance;
 use super::*;
 use crate::domains::{Interval, Zonotope};
+use crate::ir::Sort;
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -133,7 +134,7 @@ fn random_basis(rng: &mut Rng) -> Basis {
 }
 
 fn of_state(state: [f32; 3], basis: &Basis) -> Lockstep {
-    Lockstep::around(&Zonotope::of_box(&state.map(Interval::point), &[], 3), basis).unwrap()
+    Lockstep::around(&Zonotope::of_box(&state.map(Interval::point), &[], 3), &[Sort::Float; 3].into(), basis).unwrap()
 }
 
 #[test]
@@ -149,13 +150,26 @@ fn every_operation_keeps_the_states_that_it_should() {
         assert!(first.includes(&both) && second.includes(&both) && both.includes(&a));
         assert!(either.includes(&first) && either.includes(&second) && either == second.join(&first, &basis));
         assert!(first.join(&both, &basis) == first && first.meet(&either).as_ref() == Some(&first));
-        assert!([0.5, INFINITY].iter().all(|push| first.widen(&second, *push, &basis, |_| false).includes(&either)));
+        assert!(
+            [0.5, INFINITY]
+                .iter()
+                .all(|push| first.widen(&second, *push, &basis, |_, _| Interval::NUMBERS).includes(&either))
+        );
 
         // A state is still there if a test for just that state leaves something.
         let holds =
             |set: Lockstep| (0..3).try_fold(set, |set, side| set.test(&basis, side, Interval::point(states[1][side])));
         let tested = first.clone().test(&basis, 0, Interval::new(states[1][0], f32::INFINITY)).unwrap();
-        let again = Lockstep::around(&tested.zonotope(&basis, 1).unwrap(), &basis).unwrap();
+        let again = Lockstep::around(&tested.zonotope(&basis, 1).unwrap(), tested.sides.sorts(), &basis).unwrap();
         assert!(holds(tested).is_some() && holds(again).is_some(), "{states:?} in {basis:?}");
     }
+}
+
+#[test]
+fn a_widened_flag_is_still_a_flag_and_an_integer_still_whole() {
+    let (basis, sorts) = (Basis::new(Vec::new(), Vec::new()).unwrap(), [Sort::Bool, Sort::Int].into());
+    let [before, after] = [[0.0, 9.0], [1.0, 8.0]]
+        .map(|state| Lockstep::around(&Zonotope::of_box(&state.map(Interval::point), &[], 0), &sorts, &basis).unwrap());
+    let widened = before.widen(&after, 100.0, &basis, |_, _| Interval::new(0.5, 20.0));
+    assert_eq!(*widened.sides, [Interval::new(0.0, 1.0), Interval::new(1.0, 9.0)]);
 }

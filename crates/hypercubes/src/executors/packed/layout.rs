@@ -29,7 +29,7 @@ impl Symbols {
     pub fn of(model: &Model, merges: bool) -> Option<Symbols> {
         let roles = Roles::new(&model.step);
         let axes = model.is_relevant.iter().filter(|is_relevant| **is_relevant).count();
-        let numbers = model.state.iter().filter(|variable| !variable.is_discrete).count();
+        let numbers = model.state.iter().filter(|variable| !variable.is_discrete()).count();
         let is_constant = |reg: &Reg| model.step.constant(*reg).is_some();
         let is_curved = |inst: &Inst| match inst.op {
             Op::Mul => !inst.args.iter().any(is_constant),
@@ -54,7 +54,7 @@ impl Symbols {
 pub(super) fn members(model: &Model, roles: &Roles) -> Vec<usize> {
     let is_member = |place: &usize| {
         let is_changed = model.step.inputs[*place] != model.step.outputs[*place];
-        is_changed && !model.state[*place].is_discrete && roles.needs.variables >> place & 1 == 1
+        is_changed && !model.state[*place].is_discrete() && roles.needs.variables >> place & 1 == 1
     };
     (0..model.state.len().min(64)).filter(is_member).take(ball::MOST).collect()
 }

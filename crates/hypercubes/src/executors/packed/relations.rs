@@ -42,7 +42,7 @@ pub(crate) struct Relations {
 impl Relations {
     pub fn new(model: &Model, program: &Program, symbols: Symbols) -> Relations {
         let (roles, is_start) = (Roles::new(program), std::ptr::eq(program, &model.start));
-        let discrete = (0..).map(|place| !is_start && model.state.get(place).is_some_and(|known| known.is_discrete));
+        let discrete = (0..).map(|place| !is_start && model.state.get(place).is_some_and(|known| known.is_discrete()));
         let forms = vec![Row::default(); (program.registers + SCRATCH) * symbols.rows()];
         for (reg, value) in &program.constants {
             forms[reg.index() * symbols.rows()].0.set([value.float(); 16]);

@@ -6,8 +6,9 @@ use fearless_simd::Level;
 use super::forms::HEAD;
 use super::{Hull, Symbols};
 use crate::domains::Interval;
+use crate::executors::Machine;
 use crate::executors::{Deadline, Lanes, Meter, Pack, Remains};
-use crate::ir::{Machine, Scalar};
+use crate::ir::Scalar;
 use crate::model::{Model, Scope};
 use crate::scene::{Behaviour, Scene, Spawner};
 
@@ -76,7 +77,8 @@ fn play(model: &Model, sides: [Interval; 2], ticks: u32, rng: &mut Rng) -> ([f64
         sides.map(|side| [side.lo, side.hi, (side.lo + (side.hi - side.lo) * rng.f32()).min(side.hi)][rng.usize(..3)]);
     let (mut state, mut machine) = (spawn.map(Scalar::Float).to_vec(), Machine::default());
     for tick in 0..ticks {
-        machine.run(&model.step, &mut state, tick, &mut |low, high| if rng.bool() { low } else { high }).unwrap();
+        let mut draw = |low, high| if rng.bool() { low } else { high };
+        machine.run(&model.step, &mut state, tick, &mut draw, &mut Meter::new(&Deadline::default())).unwrap();
     }
     let place = [0, 1].map(|axis| (f64::from(spawn[axis]) - sides[axis].middle()) / sides[axis].radius());
     (place, state.into_iter().map(Scalar::float).collect())

@@ -1,23 +1,23 @@
 //! The exact executor: one run, bit for bit what rustc and glam would compute.
 
-use super::{Exit, Fault, Next, Op, Program, Scalar};
+use super::Meter;
+use crate::ir::{Exit, Fault, LOOP_LIMIT, Next, Op, Origin, Program, Scalar};
 
-/// Loop iterations in one tick, after which a rule is taken to loop for ever.
-pub(crate) const LOOP_LIMIT: u32 = 1_000_000;
+/// Why a tick does not get to its end.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Halt {
+    Fault(Fault),
+    /// The meter ran out in the loop at this place.
+    Late(Origin),
+}
 
 /// Scratch storage for runs. Reuse it to run without allocating.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Machine {
     registers: Vec<Scalar>,
-    steps: usize,
 }
 
 impl Machine {
-    /// The work since the last call, in the units of a meter.
-    pub fn work(&mut self) -> usize {
-        5 * std::mem::take(&mut self.steps)
-    }
-
     /// Replaces `state` by the program's outputs, unless a test ends the run with its verdict.
     pub fn run(
         &mut self,
@@ -25,7 +25,8 @@ impl Machine {
         state: &mut Vec<Scalar>,
         tick: u32,
         draw: &mut dyn FnMut(f32, f32) -> f32,
-    ) -> Result<Option<bool>, Fault> {
+        meter: &mut Meter,
+    ) -> Result<Option<bool>, Halt> {
         let registers = &mut self.registers;
         if registers.len() < program.registers {
             registers.resize(program.registers, Scalar::Bool(false));
@@ -41,7 +42,7 @@ impl Machine {
         let mut block = &program.blocks[0];
         let mut iterations = 0;
         loop {
-            self.steps = self.steps.saturating_add(block.insts.len() + 1);
+            meter.spend(5 * (block.insts.len() + 1));
             for inst in &block.insts {
                 let args = inst.args.map(|reg| registers[reg.index()]);
                 registers[inst.out.index()] = match inst.op {
@@ -52,7 +53,10 @@ impl Machine {
             if let Exit::Repeat(_, origin) = block.exit {
                 iterations += 1;
                 if iterations > LOOP_LIMIT {
-                    return Err(Fault { cause: "this loop does not end (it ran a million times in one tick)", origin });
+                    let cause = "this loop does not end (it ran a million times in one tick)";
+                    return Err(Halt::Fault(Fault { cause, origin }));
+                } else if meter.is_late() {
+                    return Err(Halt::Late(origin));
                 }
             }
             let truth = block.exit.condition().is_some_and(|reg| registers[reg.index()].is_true());
@@ -64,7 +68,7 @@ impl Machine {
                     block = &program.blocks[edge.to];
                 }
                 Next::Verdict(passes) => return Ok(Some(passes)),
-                Next::Fault(fault) => return Err(fault.clone()),
+                Next::Fault(fault) => return Err(Halt::Fault(fault.clone())),
                 Next::Return => break,
             }
         }
