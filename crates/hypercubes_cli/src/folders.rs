@@ -4,12 +4,24 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use hypercubes::Error;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::remark;
 
 /// How much of a file is searched for the words of a scene.
-const LOOK: u64 = 4 << 20;
+const LOOK: u64 = 64 << 20;
+
+/// A scene of Bevy's own, whose components may have any of those words.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct World {
+    #[serde(rename = "entities")]
+    _entities: IgnoredAny,
+    #[serde(rename = "resources", default)]
+    _resources: IgnoredAny,
+}
 
 /// A game keeps other RON files among its assets. One that may be a broken scene counts as a scene.
 fn is_scene(path: &Path) -> bool {
@@ -19,10 +31,10 @@ fn is_scene(path: &Path) -> bool {
     bytes.retain(|byte| *byte != 0);
     let text = String::from_utf8_lossy(&bytes);
     let is_named_so = path.to_string_lossy().ends_with(".level.ron");
-    !is_read
-        || is_named_so
-        || text.trim().is_empty()
-        || (text.contains("spawners") || text.contains("timestep")) && !text.contains("entities:")
+    let has = |words: &[&str]| words.iter().all(|word| text.contains(word));
+    let has_words = has(&["spawners"]) || has(&["timestep"]) || has(&["vars", "checks", "property"]);
+    let is_world = || ron::from_str::<World>(text.trim_start_matches(['\u{feff}', '\u{fffd}'])).is_ok();
+    !is_read || is_named_so || text.trim().is_empty() || (has_words && !is_world())
 }
 
 fn scenes_in(folder: &Path) -> Vec<Result<PathBuf, Error>> {
