@@ -8,6 +8,14 @@ use hypercubes::scene::{Scene, Var};
 pub struct Setting {
     name: String,
     var: Var,
+    /// The same as an integer, with the digits that an f32 has no room for.
+    whole: Option<i64>,
+}
+
+/// Reads `12`, and `12.0` or `1e6` while an f64 holds them exactly.
+fn whole(text: &str) -> Option<i64> {
+    let is_exact = |number: &f64| number.fract() == 0.0 && number.abs() < 2_f64.powi(f64::MANTISSA_DIGITS as i32);
+    text.parse().ok().or(text.parse().ok().filter(is_exact).map(|number| number as i64))
 }
 
 impl std::str::FromStr for Setting {
@@ -15,23 +23,23 @@ impl std::str::FromStr for Setting {
 
     fn from_str(text: &str) -> Result<Setting, String> {
         let (name, value) = text.split_once('=').ok_or("write NAME=VALUE or NAME=LOW..HIGH")?;
-        Ok(Setting { name: name.trim().to_owned(), var: value.parse()? })
+        Ok(Setting { name: name.trim().to_owned(), var: value.parse()?, whole: whole(value.trim()) })
     }
 }
 
 /// Changes the variable in each spawner that has it.
 pub fn apply(settings: &[Setting], scene: &mut Scene) -> Result<(), Error> {
-    for Setting { name, var } in settings {
+    for Setting { name, var, whole } in settings {
         for spawner in &mut scene.spawners {
             let var = match (spawner.vars.get(name), *var) {
                 (None, _) => continue,
-                (Some(Var::Int(_)), Var::Number(number)) if number.fract() == 0.0 => Var::Int(number as i64),
+                (Some(Var::Int(_)), _) if let Some(whole) = whole => Var::Int(*whole),
                 (Some(Var::Bool(_)), Var::Bool(_))
                 | (Some(Var::Number(_) | Var::Range(..)), Var::Number(_) | Var::Range(..)) => *var,
                 (Some(known), _) => {
                     let kind = match known {
                         Var::Bool(_) => "`true` or `false`",
-                        Var::Int(_) => "a whole number",
+                        Var::Int(_) => "a whole number that fits in an `i64`",
                         _ => "a number or a range",
                     };
                     return Err(Error::new(format!("--set {name} takes {kind}")));

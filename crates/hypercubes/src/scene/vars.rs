@@ -63,8 +63,11 @@ impl FromStr for Var {
         };
         match (text.trim().parse(), text.split_once("..")) {
             (Ok(flag), _) => Ok(Var::Bool(flag)),
+            _ if text.contains("...") => {
+                Err("a range has two points between its ends, as in 0..5 or 0..0.5".to_owned())
+            }
             (_, None) => number(text).map(Var::Number),
-            (_, Some((low, high))) => match (number(low)?, number(high.trim_start_matches('='))?) {
+            (_, Some((low, high))) => match (number(low)?, number(high.strip_prefix('=').unwrap_or(high))?) {
                 (low, high) if low <= high => Ok(Var::Range(low, high)),
                 (low, high) => Err(format!("the range is reversed: write {high}..{low}")),
             },
