@@ -142,7 +142,8 @@ fn a_rule_file_is_read_from_assets_and_nowhere_else() {
         std::fs::write(&path, CANNON.replace("Drag(0.05)", &format!("RuleFile({rule:?})"))).unwrap();
         SceneFile::open(path).and_then(|file| Verifier::all(file.scene()).map_err(|error| file.locate(error)))
     };
-    assert_eq!(opened("drift.rule").unwrap_err().place(), Some(("drift.rule", 2, 1)));
+    let path = folder.path().join("assets").join("drift.rule");
+    assert_eq!(opened("drift.rule").unwrap_err().place(), Some((path.to_str().unwrap(), 2, 1)));
     assert!(opened("../assets/drift.rule").unwrap_err().message().contains("under `assets/`"));
 }
 

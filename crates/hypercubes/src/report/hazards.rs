@@ -85,6 +85,7 @@ impl Hazard {
 
     pub(super) fn locate(&mut self, file: &SceneFile) {
         let position = &mut self.position;
+        position.file.iter_mut().for_each(|name| file.locate_rule_file(name));
         if let Some(found) =
             position.file.is_none().then(|| file.find(&position.route, Some(&position.marked))).flatten()
         {

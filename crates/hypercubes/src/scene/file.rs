@@ -19,6 +19,8 @@ pub struct SceneFile {
     name: String,
     text: String,
     has_crlf: bool,
+    /// The folder that its rule files were read from.
+    assets: PathBuf,
     scene: Scene,
 }
 
@@ -29,7 +31,7 @@ pub(super) fn ron_options() -> ron::Options {
 impl SceneFile {
     /// A file that holds `scene`, not yet saved anywhere.
     pub fn new(name: impl Into<String>, scene: Scene) -> SceneFile {
-        SceneFile { name: name.into(), text: rewrite::write(&scene), has_crlf: false, scene }
+        SceneFile { name: name.into(), text: rewrite::write(&scene), has_crlf: false, assets: PathBuf::new(), scene }
     }
 
     /// Reads a scene, and the rule files that it names.
@@ -39,6 +41,7 @@ impl SceneFile {
         let path = path.as_ref();
         let mut file = SceneFile::parse(&path.display().to_string(), &read(path)?)?;
         let assets = assets_folder(path);
+        file.assets.clone_from(&assets);
         file.read_rules(|rule| read(&assets.join(rule)))?;
         Ok(file)
     }
@@ -72,7 +75,7 @@ impl SceneFile {
             ),
             _ => marked(explained(error.code), offset(&text, error.span.start)..offset(&text, error.span.end)),
         })?;
-        Ok(SceneFile { name: name.to_owned(), text, has_crlf, scene })
+        Ok(SceneFile { name: name.to_owned(), text, has_crlf, assets: PathBuf::new(), scene })
     }
 
     /// The paths of the rule files that the scene names.
@@ -144,7 +147,10 @@ impl SceneFile {
     }
 
     /// Points an error about this file's scene at its line and column in the file.
-    pub fn locate(&self, error: Error) -> Error {
+    pub fn locate(&self, mut error: Error) -> Error {
+        if let Some(Excerpt { file: Some(name), .. }) = &mut error.0.excerpt {
+            self.locate_rule_file(name);
+        }
         let found = match &error.0.excerpt {
             Some(Excerpt { file: Some(_), .. }) => None,
             excerpt => self.find(&error.0.route, excerpt.as_ref().map(|excerpt| &excerpt.marked)),
@@ -152,6 +158,14 @@ impl SceneFile {
         match found {
             Some(marked) => error.marking(Some(&self.name), &self.text, marked),
             None => error,
+        }
+    }
+
+    /// Turns a rule file's path under `assets/` into its path from the working folder.
+    pub(crate) fn locate_rule_file(&self, name: &mut String) {
+        let mut behaviours = self.scene.spawners.iter().flat_map(|spawner| &spawner.behaviours);
+        if behaviours.any(|behaviour| matches!(behaviour, Behaviour::RuleFile(rule) if rule.path == *name)) {
+            *name = self.assets.join(&name).display().to_string();
         }
     }
 
@@ -192,7 +206,9 @@ fn assets_folder(scene: &Path) -> PathBuf {
     let folders = scene.ancestors().skip(1);
     let mut candidates =
         folders.map(|folder| if folder.ends_with("assets") { folder.to_owned() } else { folder.join("assets") });
-    candidates.find(|folder| folder.is_dir()).unwrap_or_else(|| scene.with_file_name(""))
+    let folder = candidates.find(|folder| folder.is_dir()).unwrap_or_else(|| scene.with_file_name(""));
+    let within = std::env::current_dir().ok().and_then(|working| Some(folder.strip_prefix(working).ok()?.to_owned()));
+    within.unwrap_or(folder)
 }
 
 fn offset(text: &str, position: ron::error::Position) -> usize {
