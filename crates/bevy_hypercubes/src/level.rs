@@ -203,7 +203,7 @@ pub(crate) fn survey(world: &mut World) {
     }
     let extract = |(entity, spawner): (&Entity, &Spawner)| {
         let prototype = world.get::<Prototype>(*entity)?.clone();
-        Some(Arc::new(native::extract(world, spawner, &prototype)))
+        Some(Arc::new(native::extract(world, spawner, &prototype, scene.timestep)))
     };
     let extractions: Vec<_> = entities.spawners.iter().zip(&scene.spawners).map(extract).collect();
     if is_edited || extractions != world.resource::<Level>().extractions {

@@ -33,6 +33,7 @@ pub(crate) struct Flight {
     pub passes: Option<bool>,
     /// What stopped the run, if something did.
     fault: Option<Error>,
+    /// On average, as `dt` may be a variable.
     seconds_per_tick: f64,
 }
 
@@ -57,6 +58,9 @@ pub(crate) fn fly(Script { scene, selection, spawn, draws, until }: Script, canc
         flight.places.extend(has_position.then(|| Vec3::from(simulator.place(&run))));
         flight.states.push(run.values().collect());
         flight.passes = run.passes();
+        if run.seconds() > 0.0 {
+            flight.seconds_per_tick = run.seconds() / f64::from(run.tick());
+        }
         if flight.passes.is_some()
             || run.tick() >= ticks.unwrap_or(0).max(until).min(TICK_LIMIT)
             || cancel.is_cancelled()

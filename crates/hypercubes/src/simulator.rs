@@ -45,6 +45,7 @@ pub struct Run {
     spawn: Vec<f32>,
     state: Vec<Scalar>,
     tick: u32,
+    seconds: f64,
     verdict: Option<bool>,
     draws: Draws,
 }
@@ -58,6 +59,11 @@ impl Run {
     /// The number of finished ticks.
     pub fn tick(&self) -> u32 {
         self.tick
+    }
+
+    /// The time that those have taken: the timestep for each, or the variable `dt` if there is one.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
     }
 
     /// Whether it has passed the simulator's check, once that is settled.
@@ -88,6 +94,8 @@ pub struct Simulator {
     checked: Option<Arc<Model>>,
     /// The variables that place a body.
     position: Vec<usize>,
+    /// The place of the variable `dt`, if there is one.
+    dt: Option<usize>,
     machine: Machine,
     scratch: Vec<Scalar>,
     /// It never passes.
@@ -104,6 +112,7 @@ impl Simulator {
         let motion = model(None)?;
         Ok(Simulator {
             position: motion.position(&scene.spawners[spawner]),
+            dt: motion.state.iter().position(|variable| variable.name == "dt"),
             motion,
             checked,
             machine: Machine::default(),
@@ -152,7 +161,7 @@ impl Simulator {
             return Err(Error::new(format!("a spawn has {} values, and not {}", self.motion.axes.len(), spawn.len())));
         }
         let state = spawn.iter().map(|value| Scalar::Float(*value)).collect();
-        let mut run = Run { spawn: spawn.to_vec(), state, tick: 0, verdict: None, draws };
+        let mut run = Run { spawn: spawn.to_vec(), state, tick: 0, seconds: 0.0, verdict: None, draws };
         self.advance(&mut run, 0)?;
         Ok(run)
     }
@@ -162,7 +171,11 @@ impl Simulator {
         if run.state.len() != self.motion.state.len() {
             return Err(Error::new("this body is from another spawner"));
         }
-        self.advance(run, run.tick.saturating_add(1))
+        let dt = self.dt.and_then(|dt| run.number(dt)).unwrap_or_default();
+        self.advance(run, run.tick.saturating_add(1))?;
+        run.seconds =
+            self.motion.clock.seconds(run.tick, Some(&run.spawn)).map_or(run.seconds + f64::from(dt), |ends| ends[0]);
+        Ok(())
     }
 
     fn advance(&mut self, run: &mut Run, state: u32) -> Result<(), Error> {

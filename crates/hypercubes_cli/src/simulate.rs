@@ -34,8 +34,8 @@ pub struct Arguments {
     draws: Vec<f32>,
 }
 
-fn write_row(out: &mut impl Write, run: &Run, seconds_per_tick: f64) -> io::Result<()> {
-    write!(out, "{},{}", run.tick(), (f64::from(run.tick()) * seconds_per_tick) as f32)?;
+fn write_row(out: &mut impl Write, run: &Run) -> io::Result<()> {
+    write!(out, "{},{}", run.tick(), run.seconds() as f32)?;
     for value in run.values() {
         match value {
             Var::Bool(flag) => write!(out, ",{flag}")?,
@@ -66,7 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let mut result =
         writeln!(out, "{}", ["tick", "seconds"].into_iter().chain(simulator.variables()).collect::<Vec<_>>().join(","));
     while result.is_ok() {
-        result = write_row(&mut out, &run, scene.timestep.seconds());
+        result = write_row(&mut out, &run);
         if run.tick() == ticks {
             break;
         }

@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::collections::BTreeSet;
 
 use bevy::prelude::*;
-use hypercubes::scene::{Behaviour, Property, Spawner, Var, Vars};
+use hypercubes::scene::{Behaviour, Property, Spawner, Timestep, Var, Vars};
 use hypercubes::{CheckReport, Error, Outcome};
 
 use super::Prototype;
@@ -23,6 +23,8 @@ pub(crate) struct Extraction {
     /// The spawner, with a variable for each field and a rule for each system.
     pub spawner: Result<Spawner, Error>,
     pub gaps: Vec<String>,
+    /// The ticks from one body to the next.
+    interval: Option<u32>,
     pub assumptions: BTreeSet<String>,
     /// The components that the rules use.
     pub(super) parts: Vec<Part>,
@@ -39,9 +41,10 @@ impl Extraction {
             }
             // Nothing but the game's own `despawn` takes such a body away.
             let despawns = matches!(&report.check.property, Property::Reach { goal, .. } if goal.trim() == "despawned");
-            report.exits.iter_mut().for_each(|exits| {
-                exits.live_bodies = exits.live_bodies.filter(|_| despawns && extraction.gaps.is_empty())
-            });
+            let interval = extraction.interval.filter(|_| despawns && report.yes == 1.0 && report.gaps.is_empty());
+            if let Some(exits) = &mut report.exits {
+                exits.live_bodies = interval.map(|interval| exits.latest_tick.div_ceil(interval.max(1)));
+            }
         }
         report
     }
@@ -285,7 +288,8 @@ impl Extractor<'_> {
     }
 }
 
-pub(crate) fn extract(world: &mut World, spawner: &Spawner, prototype: &Prototype) -> Extraction {
+pub(crate) fn extract(world: &mut World, spawner: &Spawner, prototype: &Prototype, timestep: Timestep) -> Extraction {
+    let interval = spawner.interval.and_then(|interval| interval.ticks(timestep));
     schedules::build_fixed(world);
     let mut sample = World::new();
     let mut body = sample.spawn_empty();
@@ -322,5 +326,5 @@ pub(crate) fn extract(world: &mut World, spawner: &Spawner, prototype: &Prototyp
     let Extractor { world, sample, parts, constants, mut assumptions, .. } = extractor;
     let own: Vec<Dependency> = parts.iter().map(|part| Dependency::of_entity(&sample, body, part.id)).collect();
     let gaps = gaps::find(world, &included, &own, &constants, &mut assumptions);
-    Extraction { spawner, gaps, assumptions, parts, names }
+    Extraction { spawner, gaps, interval, assumptions, parts, names }
 }

@@ -61,7 +61,7 @@ impl Details {
         if let Some(Ok(remarks)) = self.writer.update(shared, |report, _| Ok(report.0.remarks())) {
             self.remarks = remarks;
         }
-        if let Some(remarks @ [_, ..]) = self.remarks.get(shared.0.gaps.len()..) {
+        if let Some(remarks @ [_, ..]) = self.remarks.get(shared.0.gaps.len() + shared.0.warnings.len()..) {
             egui::CollapsingHeader::new("Remarks").default_open(true).show_unindented(ui, |ui| {
                 remarks.iter().for_each(|remark| _ = ui.label(format!("• {remark}")));
             });

@@ -45,7 +45,8 @@ impl EnvelopeView {
     pub fn show(&mut self, ui: &mut Ui, selection: Selection, status: &Status, ghost: Option<&Ghost>) {
         let Some((scene, spawner)) = status.compiled.clone().filter(|_| self.is_open) else { return };
         let near = status.report.clone().zip(ghost.map(|ghost| ghost.spawn.clone())).filter(|_| self.is_of_region);
-        let seconds_per_tick = scene.0.timestep.seconds();
+        let dt = scene.0.spawners[spawner].vars.get("dt").map(|dt| dt.ends().map(f64::from));
+        let seconds_per_tick = dt.map_or(scene.0.timestep.seconds(), |[least, most]| least.midpoint(most));
         let question = Question { scene, selection: Selection { spawner, ..selection }, near };
         self.answer = self.worker.update(&question, answer).or(self.answer.take());
         let envelope = match &self.answer {

@@ -180,4 +180,7 @@ fn summary(ui: &mut Ui, report: &CheckReport, status: &Status) {
         ui.label(RichText::new(report.sentence()).color(Color32::from_gray(225)));
     });
     report.gaps.iter().for_each(|gap| _ = ui.colored_label(palette::ERROR, format!("Gap: {gap}")));
+    for warning in &report.warnings {
+        ui.colored_label(palette::SPAWN, format!("Warning: {}", warning.replace('`', "")));
+    }
 }

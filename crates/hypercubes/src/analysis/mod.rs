@@ -30,6 +30,7 @@ mod safe_ranges;
 mod strategy;
 mod verifier;
 mod volume;
+mod warnings;
 
 pub use envelope::Envelope;
 pub use options::{Cancel, Domain, Options, Vectors};

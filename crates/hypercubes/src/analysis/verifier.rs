@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::options::{Cancel, Options};
 use super::paving::Paving;
 use super::round::Workshop;
-use super::{doubt, exits, hazards, published};
+use super::{doubt, exits, hazards, published, warnings};
 use crate::Error;
 use crate::domains::ULPS;
 use crate::error::Route;
@@ -14,7 +14,7 @@ use crate::executors::{Budget, Deadline, Luck};
 use crate::ir::Op;
 use crate::model::{Model, Scope};
 use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict, percent};
-use crate::scene::{Check, Property, Scene, Span};
+use crate::scene::{Check, Property, Scene, Span, Timestep};
 
 /// The share of the time limit that is kept for the estimate and the exit times.
 const CLOSING_SHARE: f64 = 0.015;
@@ -33,9 +33,9 @@ pub struct Verifier {
     hazards: Option<Arc<Model>>,
     spawner: String,
     pub(super) check: Check,
-    /// The ticks from one body to the next.
+    /// The ticks from one body to the next, if it is this check's goal that takes bodies away.
     interval: Option<u32>,
-    seconds_per_tick: f64,
+    timestep: Timestep,
 }
 
 /// What a running analysis has so far. All of it is sound.
@@ -71,6 +71,7 @@ impl Verifier {
         let is_on_nan = matches!(scene.spawners[spawner].checks[check].property, Property::NeverNan { .. });
         let hazards = is_on_nan.then(|| Model::new(scene, spawner, Some(check), Scope::Hazards)).transpose()?;
         let spawner = &scene.spawners[spawner];
+        let despawns = spawner.checks.iter().position(|check| check.property.is_exit()) == Some(check);
         Ok(Verifier {
             model,
             hazards: hazards
@@ -80,9 +81,10 @@ impl Verifier {
             check: spawner.checks[check].clone(),
             interval: spawner
                 .interval
+                .filter(|_| despawns)
                 .and_then(|interval: Span| interval.ticks(scene.timestep))
                 .map(|ticks| ticks.max(1)),
-            seconds_per_tick: scene.timestep.seconds(),
+            timestep: scene.timestep,
         })
     }
 
@@ -194,14 +196,16 @@ impl Verifier {
             latest_tick,
             live_bodies: self.interval.filter(|_| is_all_yes).map(|interval| latest_tick.div_ceil(interval)),
         });
+        let mut report = CheckReport { exits, ..report };
         let doubt = doubt::explain(&cells, &workshop, stop);
         workshop.deadline.time = time(1.0);
+        workshop.budget = closing_budget();
+        report.warnings.extend(warnings::of_goal(&report, &workshop));
         let suspect = report.counterexample.as_ref().map(|failure| &failure.spawn[..]);
         let hazards = hazards.map_or(Vec::new(), |model| hazards::survey(model, suspect, options, &workshop.deadline));
         Ok(CheckReport {
             hazards,
             stop: Some(stop),
-            exits,
             doubt,
             history,
             cells: Arc::new(cells),
@@ -243,12 +247,14 @@ impl Verifier {
             exits: None,
             doubt: None,
             assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),
+            warnings: warnings::of_model(&self.model, &self.check.property),
             gaps: Vec::new(),
             stop: None,
             cells_tried: paving.tried,
             elapsed,
             history: Vec::new(),
-            seconds_per_tick: self.seconds_per_tick,
+            timestep: self.timestep,
+            clock: self.model.clock,
             cells: Arc::default(),
         }
     }

@@ -10,6 +10,8 @@ use crate::scene::{Var, Vars};
 pub(super) enum Moment {
     Spawn,
     Tick,
+    /// Between two ticks, when nothing runs but the tests.
+    Pause,
 }
 
 pub(super) struct Compiler<'a> {
@@ -63,7 +65,11 @@ impl Compiler<'_> {
             if moment == Moment::Spawn {
                 self.set_signals(lowering, &places, time)?;
             }
-            let texts = if moment == Moment::Spawn { &self.sources.on_spawn } else { &self.sources.behaviours };
+            let texts = match moment {
+                Moment::Spawn => &self.sources.on_spawn[..],
+                Moment::Tick => &self.sources.behaviours,
+                Moment::Pause => &[],
+            };
             texts.iter().try_for_each(|text| lowering.run(*text))?;
             if moment == Moment::Tick {
                 let one = lowering.constant(Scalar::Float(1.0));
@@ -161,14 +167,34 @@ impl Compiler<'_> {
         self.vars.0.iter().map(|(_, var)| (!matches!(var, Var::Range(..))).then(|| initial(*var))).collect()
     }
 
-    /// The value of each variable that is the same in every state of every run.
-    pub fn constants(&self, start: &Program) -> Result<Vec<Option<Scalar>>, RuleError> {
+    /// For each variable, whether a tick can change it.
+    pub fn changes(&self, start: &Program) -> Result<Vec<bool>, RuleError> {
         let step = self.program(Moment::Tick, &vec![None; self.vars.0.len()], None)?;
-        let constant = |index: usize| {
-            let is_kept = step.outputs[index] == step.inputs[index];
-            start.constant(start.outputs[index]).filter(|_| is_kept)
+        let changes = |index: usize| {
+            let [first, later] =
+                [start, &step].map(|program| program.constant(program.outputs[index]).map(Scalar::bits));
+            step.outputs[index] != step.inputs[index] && (first.is_none() || first != later)
         };
-        Ok((0..self.vars.0.len()).map(constant).collect())
+        Ok((0..self.vars.0.len()).map(changes).collect())
+    }
+
+    /// The fields of a property whose conditions read nothing that changes.
+    pub fn idle_conditions(&self, tests: &Tests, changes: &[bool]) -> Result<Vec<&'static str>, RuleError> {
+        let Tests::Conditions(endings) = tests else {
+            return Ok(Vec::from_iter((!changes.contains(&true)).then_some("")));
+        };
+        let mut idle = Vec::new();
+        for ending in endings {
+            let test =
+                self.program(Moment::Pause, &vec![None; changes.len()], Some(&Tests::Conditions(vec![*ending])))?;
+            let is_read = test.needed_registers(std::iter::empty());
+            let changing = test.inputs.iter().zip(changes).filter(|(_, changes)| **changes).map(|(input, _)| *input);
+            let draws = test.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out);
+            if !changing.chain(draws).chain([test.tick]).any(|reg| is_read[reg.index()]) {
+                idle.push(ending.field);
+            }
+        }
+        Ok(idle)
     }
 }
 

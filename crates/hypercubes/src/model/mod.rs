@@ -1,5 +1,6 @@
 //! From a spawner to programs: one for the spawn and one for a tick, with a check's tests in them.
 
+mod clock;
 mod compile;
 mod keyframes;
 mod sources;
@@ -11,6 +12,7 @@ use crate::error::Route;
 use crate::ir::{Exit, Op, Program, Site, Sort};
 use crate::lang::{RuleError, Syntax, on_parser_thread};
 use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
+pub(crate) use clock::Clock;
 use compile::{Compiler, Moment, initial, slice};
 pub(crate) use sources::Sources;
 pub(crate) use space::{Bounds, Space, width};
@@ -51,7 +53,9 @@ pub(crate) struct Model {
     pub passes_by_default: bool,
     /// Whether a state that one tick leaves as it is stays so, and gets the default verdict.
     pub can_rest: bool,
-    pub dt: f32,
+    pub clock: Clock,
+    /// The fields of the property whose conditions read nothing that a tick changes.
+    pub idle_conditions: Vec<&'static str>,
     pub sources: Sources,
 }
 
@@ -99,18 +103,24 @@ impl Model {
                 &compiler.spawn_values(),
                 always.or(at_end.filter(|_| ticks == Some(0))),
             )?;
-            let constants = if scope != Scope::Whole { compiler.constants(&start)? } else { vec![None; vars.0.len()] };
+            let changes = compiler.changes(&start)?;
+            let clock = Clock::new(scene.timestep, &vars, &start, &changes);
+            let checked = tests.as_ref().filter(|_| scope == Scope::Sliced);
+            let idle = checked.map_or(Ok(Vec::new()), |tests| compiler.idle_conditions(tests, &changes))?;
+            let constant =
+                |(output, changes): (&_, &bool)| start.constant(*output).filter(|_| !changes && scope != Scope::Whole);
+            let constants: Vec<_> = start.outputs.iter().zip(&changes).map(constant).collect();
             let mut step = compiler.program(Moment::Tick, &constants, always)?;
             let mut last = at_end.map(|tests| compiler.program(Moment::Tick, &constants, Some(tests))).transpose()?;
             let mut kept: Vec<usize> = (0..vars.0.len()).filter(|index| constants[*index].is_none()).collect();
             if scope != Scope::Whole {
                 kept = slice(&mut start, &mut [&mut step].into_iter().chain(&mut last).collect::<Vec<_>>(), &kept);
             }
-            Ok((start, step, last, kept))
+            Ok((start, step, last, kept, clock, idle))
         };
         let compiled = on_parser_thread(|| compile(false).or_else(|_| compile(true)))
             .map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
-        let (start, step, last, kept) = compiled.map_err(|error| sources.rule_error(error))?;
+        let (start, step, last, kept, clock, idle_conditions) = compiled.map_err(|error| sources.rule_error(error))?;
 
         let state = kept.iter().zip(steering(&step)).map(|(index, steers)| Variable {
             name: vars.0[*index].0.clone(),
@@ -129,7 +139,8 @@ impl Model {
             step,
             last,
             ticks,
-            dt,
+            clock,
+            idle_conditions,
             sources,
         })
     }

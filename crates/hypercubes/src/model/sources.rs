@@ -29,6 +29,8 @@ pub(super) enum Tests {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Ending {
     pub condition: usize,
+    /// The field of the property that it is from.
+    pub field: &'static str,
     pub when: bool,
     pub passes: bool,
 }
@@ -100,6 +102,7 @@ impl Sources {
     pub(super) fn tests(&mut self, scene: &Scene, spawner: &Spawner, property: &Property, route: &Route) -> Tests {
         let mut ending = |text: &str, field, when, passes| Ending {
             condition: self.written(text, route.field(field)),
+            field,
             when,
             passes,
         };
@@ -118,7 +121,8 @@ impl Sources {
                 let inside: String = named.map(|zone| stock.inside(zone.shape)).collect();
                 // A body whose position is NaN is in no zone, but has not left by any edge.
                 let text = format!("let pos = Vec{}::new({place}); !({inside}) && !pos.is_nan()", parts.len());
-                vec![Ending { condition: self.generated(text, route.field("zone")), when: true, passes: true }]
+                let condition = self.generated(text, route.field("zone"));
+                vec![Ending { condition, field: "zone", when: true, passes: true }]
             }
         })
     }

@@ -76,7 +76,7 @@ fn sketch(scene: &Scene, spawner: usize, failure: &Counterexample) -> Result<Opt
     let (mut run, mut path) = (simulator.spawn(&failure.spawn, Draws::replaying(&failure.draws))?, Vec::new());
     let last = failure.tick.unwrap_or(ENDLESS_TICKS).min(TICKS);
     loop {
-        let seconds = (f64::from(run.tick()) * scene.timestep.seconds()) as f32;
+        let seconds = run.seconds() as f32;
         let point = places.map(|place| place.and_then(|place| run.number(place)).unwrap_or(seconds));
         let is_drawn = (last - run.tick()).is_multiple_of(1 + last / POINTS as u32) || run.tick() == 0;
         path.extend((is_drawn && point.iter().all(|part| part.abs() < 1e30)).then_some(point));

@@ -54,6 +54,8 @@ struct Check<'a> {
     hazards: Vec<Hazard<'a>>,
     assumptions: &'a [String],
     #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    warnings: &'a [String],
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
     gaps: &'a [String],
     stop: Option<Stop>,
     cells: u64,
@@ -169,17 +171,17 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
         exits: report.exits,
         doubt: report.doubt,
         assumptions: &report.assumptions,
+        warnings: &report.warnings,
         gaps: &report.gaps,
         stop: report.stop,
         cells: report.cells_tried,
-        words: Words {
-            property: report.check.property.to_string(),
-            sentence: report.sentence(),
-            remarks: report.remarks(),
-        },
+        words: Words { property: report.property(), sentence: report.sentence(), remarks: report.remarks() },
         envelope: report.envelope.as_ref().map(|envelope| Envelope {
             ticks: envelope.ticks,
-            seconds_per_tick: report.seconds_per_tick,
+            seconds_per_tick: report
+                .clock
+                .seconds(1, None)
+                .map_or(report.timestep.seconds(), |[least, most]| least.midpoint(most)),
             variables: envelope.variables.iter().map(|(name, steps)| Bounds { name, steps }).collect(),
             corridor: envelope.corridor.iter().map(|sides| sides.map(|side| side.map(f64::from))).collect(),
         }),

@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::Envelope;
 use crate::analysis::cell::Cell;
 use crate::error::{Route, line_and_column};
-use crate::scene::{Check, SceneFile};
+use crate::model::Clock;
+use crate::scene::{Check, SceneFile, Timestep};
 use borders::Border;
 pub(crate) use hazards::Position;
 pub use hazards::{Hazard, Safety};
@@ -150,7 +151,8 @@ pub struct Exits {
     pub earliest_tick: u32,
     /// None does so later.
     pub latest_tick: u32,
-    /// The most bodies alive between two ticks, if every spawn is yes and the spawner has an interval.
+    /// The most bodies alive between two ticks, if every spawn is yes, the spawner has an interval, and this goal
+    /// is the one that takes its bodies away.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub live_bodies: Option<u32>,
 }
@@ -218,6 +220,8 @@ pub struct CheckReport {
     pub doubt: Option<Doubt>,
     /// What the verdicts take for granted.
     pub assumptions: Vec<String>,
+    /// Signs that the check does not ask what was meant, such as that every spawn passes before anything moves.
+    pub warnings: Vec<String>,
     /// Ways in which a game may run other code than was analysed. With any, the outcome is unknown.
     pub gaps: Vec<String>,
     /// `None` while the analysis runs.
@@ -231,7 +235,8 @@ pub struct CheckReport {
     /// What the regions said of the axes, once they are gone.
     pub(crate) borders: Option<Vec<Border>>,
     pub(crate) illustration: Option<Illustration>,
-    pub(crate) seconds_per_tick: f64,
+    pub(crate) timestep: Timestep,
+    pub(crate) clock: Clock,
     pub(crate) cells: Arc<Vec<Cell>>,
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Stop, Verdict};
 use crate::error::printable;
 use crate::ir::Operation;
+use crate::model::Clock;
 use crate::scene::{Property, Span};
 
 /// The most safe operations that get a line each.
@@ -82,8 +83,28 @@ impl CheckReport {
         sentence
     }
 
-    fn moment(&self, tick: u32) -> String {
-        format!("tick {tick} ({:.2} s)", f64::from(tick) * self.seconds_per_tick)
+    /// What some ticks come to, as in "7.68 to 8.70 s".
+    fn seconds(&self, ticks: u32, spawn: Option<&[f32]>) -> Option<String> {
+        let [least, most] = self.clock.seconds(ticks, spawn)?.map(|seconds| format!("{seconds:.2}"));
+        Some(if least == most { format!("{most} s") } else { format!("{least} to {most} s") })
+    }
+
+    fn moment(&self, tick: u32, spawn: Option<&[f32]>) -> String {
+        format!("tick {tick}{}", self.seconds(tick, spawn).map_or(String::new(), |seconds| format!(" ({seconds})")))
+    }
+
+    /// The number of ticks that the check lasts, if a variable `dt` makes them other than the timestep.
+    fn ticks_of_own_length(&self) -> Option<u32> {
+        self.check.property.span().ticks(self.timestep).filter(|_| !matches!(self.clock, Clock::Timestep(_)))
+    }
+
+    /// What was checked, with its time in ticks if its seconds would mislead.
+    pub(super) fn property(&self) -> String {
+        let mut property = self.check.property.clone();
+        if let Some(ticks) = self.ticks_of_own_length() {
+            *property.span_mut() = Span::Ticks(ticks);
+        }
+        property.to_string()
     }
 
     /// The spawn of a failing run, and when and with what luck it fails.
@@ -96,7 +117,10 @@ impl CheckReport {
             count => format!(", with {count} random draws"),
         };
         let spawn = if values.is_empty() { "the spawn".to_owned() } else { values.join(", ") };
-        (spawn, failure.tick.map_or(String::new(), |tick| format!(" on {}{luck}", self.moment(tick))))
+        (
+            spawn,
+            failure.tick.map_or(String::new(), |tick| format!(" on {}{luck}", self.moment(tick, Some(&failure.spawn)))),
+        )
     }
 
     /// One of its hazards in a line, such as "level.ron:12:30: the division in `x /= y;` is safe".
@@ -118,9 +142,14 @@ impl CheckReport {
         printable(&format!("{place}the {} in `{}` {finding}", hazard.operation, hazard.code()))
     }
 
-    /// What else there is to say, a line each: borders, times, a failure, invariants, hazards, the undecided part and assumptions.
+    /// What else there is to say, a line each: gaps, warnings, borders, times, a failure, invariants, hazards, the undecided part and assumptions.
     pub fn remarks(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.gaps.iter().map(|gap| format!("GAP: {gap}")).collect();
+        lines.extend(self.warnings.iter().map(|warning| format!("WARNING: {warning}")));
+        lines.extend(self.ticks_of_own_length().map(|ticks| match self.seconds(ticks, None) {
+            Some(seconds) => format!("`dt` is a variable, so the check's ticks come to {seconds}"),
+            None => "the rules compute `dt`, so the seconds that the check's ticks come to are not known".to_owned(),
+        }));
         for border in self.borders() {
             let side = if border.is_above { "above" } else { "below" };
             lines.push(format!("every {} {side} {} is {}", self.axes[border.axis].name, border.value, border.verdict));
@@ -130,8 +159,8 @@ impl CheckReport {
         if let Some(exits) = self.exits {
             lines.push(format!(
                 "yes spawns get there between {} and {}",
-                self.moment(exits.earliest_tick),
-                self.moment(exits.latest_tick)
+                self.moment(exits.earliest_tick, None),
+                self.moment(exits.latest_tick, None)
             ));
         }
         if let Some(failure) = &self.counterexample {
@@ -174,7 +203,7 @@ impl fmt::Display for CheckReport {
         } else {
             String::new()
         };
-        writeln!(out, "  check: {}{required}", self.check.property)?;
+        writeln!(out, "  check: {}{required}", self.property())?;
         writeln!(out, "  {}", self.sentence())?;
         self.remarks().iter().try_for_each(|line| writeln!(out, "  - {line}"))?;
         let cells = if self.cells_tried == 1 { "cell" } else { "cells" };
