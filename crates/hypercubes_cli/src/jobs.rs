@@ -1,6 +1,6 @@
 //! Which checks a run is to verify.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hypercubes::scene::{Scene, SceneFile};
@@ -8,6 +8,7 @@ use hypercubes::{Error, Verifier};
 
 use crate::folders;
 use crate::input::{self, Setting};
+use crate::reports::{Check, parts};
 
 #[derive(Args)]
 pub struct Selection {
@@ -71,6 +72,25 @@ impl Selection {
             self.check.iter().try_for_each(|name| input::choose("check", Some(name), names.iter()).map(drop))?;
         }
         Ok(levels)
+    }
+
+    /// Whether a check of an earlier report is one that these paths and names would select, and is no longer there.
+    pub fn has_lost(&self, levels: &[Level], old: &Check) -> bool {
+        let names = [old.name.clone(), format!("{}/{}", old.spawner, old.name)];
+        if !self.check.is_empty() && !names.iter().any(|name| self.check.contains(name)) {
+            return false;
+        }
+        match levels.iter().find(|level| parts(level.file.name()) == parts(&old.scene)) {
+            Some(level) => checks(&level.scene).all(|(.., [_, own])| own != names[1]),
+            // A shell's `*.ron` does not name a file that has been removed.
+            None => {
+                let scene = parts(&old.scene);
+                let is_under = |path: &PathBuf| {
+                    scene.strip_prefix(&parts(&path.to_string_lossy())[..]).is_some_and(|rest| !rest.contains(&".."))
+                };
+                self.scenes.iter().any(is_under) || !Path::new(&old.scene.replace('\\', "/")).exists()
+            }
+        }
     }
 
     pub fn jobs<'a>(&self, levels: &'a [Level], fail: &mut dyn FnMut(Error)) -> Vec<Job<'a>> {

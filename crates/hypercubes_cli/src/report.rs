@@ -66,5 +66,6 @@ pub fn run(Arguments { reports: paths, outputs }: &Arguments) -> Result<u8, Erro
     if !outputs.takes_output() {
         print(&summary)?;
     }
+    let baseline = baseline.map(|baseline| baseline.with_lost(|old| !summary.checks.iter().any(|check| check.is(old))));
     Ok(outputs.write(summary, baseline, &|out| out.write_all(&json).and_then(|()| writeln!(out))))
 }

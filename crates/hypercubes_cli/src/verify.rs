@@ -163,5 +163,6 @@ pub fn run(arguments @ Arguments { selection, outputs, .. }: &Arguments) -> Resu
     }
     let mut json = Vec::new();
     report.write_json(&mut json, false).map_err(|error| Error::new(error.to_string()))?;
+    let baseline = baseline.map(|baseline| baseline.with_lost(|old| selection.has_lost(&levels, old)));
     Ok(outputs.write(reports::parse("the report", &json)?, baseline, &|out| report.write_json(out, arguments.regions)))
 }

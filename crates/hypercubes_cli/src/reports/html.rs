@@ -12,6 +12,7 @@ fn badge(check: &Check) -> Markup {
     html! {
         span class={ "badge " (check.outcome) } { (check.outcome) }
         @if check.drop.is_some() { " " span class="badge refuted" { "dropped" } }
+        @if !check.warnings.is_empty() { " " span class="badge warning" { "warning" } }
     }
 }
 
@@ -54,7 +55,7 @@ fn section(place: usize, check: &Check) -> Markup {
 
 fn page(summary: &Summary) -> Markup {
     let mut checks: Vec<&Check> = summary.checks.iter().collect();
-    checks.sort_by_key(|check| check.passes());
+    checks.sort_by_key(|check| (check.passes(), check.warnings.is_empty()));
     html! {
         (DOCTYPE)
         html lang="en" {
@@ -69,6 +70,7 @@ fn page(summary: &Summary) -> Markup {
                 h1 { "Hypercubes: " (summary.tally()) }
                 @if let Some([own, all]) = summary.shard { p { "This is part " (own) " of " (all) " of the checks." } }
                 @for error in &summary.errors { p.error { (error) } }
+                @for check in &summary.gone { p.error { (check.title()) " is gone: " (Check::GONE) } }
                 @if checks.len() > 1 {
                     table {
                         @for (place, check) in checks.iter().enumerate() {

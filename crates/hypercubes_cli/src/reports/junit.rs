@@ -31,6 +31,13 @@ pub(super) fn write(summary: &Summary, out: &mut dyn Write) -> io::Result<()> {
         suite.add_test_cases(checks.iter().map(case));
         report.add_test_suite(suite);
     }
+    for check in &summary.gone {
+        let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
+        status.set_type("gone").set_message(Check::GONE);
+        let mut suite = TestSuite::new(printable(&check.scene));
+        suite.add_test_case(TestCase::new(printable(&format!("{} / {}", check.spawner, check.name)), status));
+        report.add_test_suite(suite);
+    }
     for error in &summary.errors {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
         status.set_message(printable(&error.message)).set_description(error.to_string());

@@ -16,7 +16,8 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::{complain, remark, written};
-pub use summary::Summary;
+pub use baseline::{Baseline, parts};
+pub use summary::{Check, Summary};
 
 /// The version of the JSON report.
 pub const VERSION: u32 = 1;
@@ -36,7 +37,7 @@ pub struct Outputs {
     /// Print annotations for GitHub Actions
     #[arg(long)]
     github: bool,
-    /// Fail if a check's yes share is lower than in this earlier JSON report
+    /// Fail if a check's yes share is lower than in this earlier JSON report, or the check is gone
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
 }
@@ -84,7 +85,7 @@ impl Outputs {
     }
 
     /// Finds mistakes before the long part of a run, and reads the baseline.
-    pub fn prepare(&self) -> Result<Option<Summary>, Error> {
+    pub fn prepare(&self) -> Result<Option<Baseline>, Error> {
         if let Some(path) =
             self.paths().find(|path| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron")))
         {
@@ -94,15 +95,16 @@ impl Outputs {
         if let Some(path) = self.paths().find(|path| self.paths().filter(|other| other == path).count() > 1) {
             return Err(Error::new(format!("two reports would be written to {}", path.display())));
         }
-        self.baseline.as_deref().map(read).transpose()
+        self.baseline.as_deref().map(|path| read(path).map(Baseline::new)).transpose()
     }
 
     /// Writes every report that it can, and returns the exit status.
-    pub fn write(&self, mut summary: Summary, baseline: Option<Summary>, json: Writer) -> u8 {
-        let mut results = vec![baseline.map_or(Ok(()), |baseline| baseline::compare(&mut summary, &baseline))];
+    pub fn write(&self, mut summary: Summary, baseline: Option<Baseline>, json: Writer) -> u8 {
+        let mut results = vec![baseline.map_or(Ok(()), |baseline| baseline.compare(&mut summary))];
         for check in &summary.checks {
             check.drop.iter().for_each(|drop| remark(&format!("DROPPED  {}: {drop}", check.title())));
         }
+        summary.gone.iter().for_each(|check| remark(&format!("GONE  {}: {}", check.title(), Check::GONE)));
         if self.github {
             let mut out: Box<dyn Write> =
                 if self.takes_output() { Box::new(io::stderr()) } else { Box::new(io::stdout()) };

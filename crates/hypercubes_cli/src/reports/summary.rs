@@ -11,6 +11,9 @@ pub struct Summary {
     #[serde(default)]
     pub errors: Vec<Problem>,
     pub shard: Option<[u32; 2]>,
+    /// The checks of the baseline that are no longer there.
+    #[serde(skip)]
+    pub gone: Vec<Check>,
 }
 
 #[derive(Deserialize)]
@@ -38,6 +41,8 @@ pub struct Check {
     pub ranges: Vec<[f32; 2]>,
     #[serde(default)]
     pub hazards: Vec<Hazard>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
     #[serde(default)]
     pub words: Words,
     pub pictures: Option<Pictures>,
@@ -84,6 +89,8 @@ pub struct Outline {
 }
 
 impl Check {
+    pub const GONE: &str = "it is in the baseline, but no longer checked; if that is meant, write the baseline again";
+
     pub fn title(&self) -> String {
         let scene = if self.scene.is_empty() { String::new() } else { format!("{}: ", self.scene) };
         printable(&format!("{scene}{} / {}", self.spawner, self.name))
@@ -127,7 +134,11 @@ impl Summary {
     pub fn exit_code(&self) -> u8 {
         let outcomes =
             self.checks.iter().map(|check| if check.drop.is_some() { Outcome::Refuted } else { check.outcome });
-        if self.errors.is_empty() { Outcome::exit_code(outcomes) } else { 2 }
+        if self.errors.is_empty() {
+            Outcome::exit_code(outcomes.chain(self.gone.iter().map(|_| Outcome::Refuted)))
+        } else {
+            2
+        }
     }
 
     pub fn tally(&self) -> String {
