@@ -1,5 +1,7 @@
 //! Samples what is left undecided, to estimate it and to say why it is left. No verdict rests on this.
 
+use rayon::prelude::*;
+
 use super::cell::Cell;
 use super::round::Workshop;
 use crate::executors::{Fidelity, LANES, Luck};
@@ -7,6 +9,9 @@ use crate::model::width;
 use crate::report::{Doubt, Reason, Stop, Verdict};
 
 const SAMPLES: usize = 256;
+
+/// How many of them are played again with a nudge and with other luck, to find the reason.
+const QUESTIONED: usize = 96;
 
 /// The first of a few even draws from a cell that is in its slab.
 fn draw(cell: &Cell, rng: &mut fastrand::Rng) -> Vec<f32> {
@@ -39,44 +44,53 @@ fn pick<'a>(cells: &'a [Cell], workshop: &Workshop) -> Vec<&'a Cell> {
     picked
 }
 
-pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option<Doubt> {
-    let mut rng = fastrand::Rng::with_seed(0);
-    let mut picked = pick(cells, workshop);
-    rng.shuffle(&mut picked);
-    // How many samples there are, and how many pass, turn on luck, and turn on a tiny nudge.
-    let [mut played, mut passing, mut lucky, mut touchy] = [0; 4];
-    for cells in picked.chunks_exact(LANES) {
-        let spawns: Vec<Vec<f32>> = cells.iter().map(|cell| draw(cell, &mut rng)).collect();
-        let luck: [Luck; LANES] = std::array::from_fn(|_| Luck::Seeded(rng.u64(..)));
-        let play = |nudge: f64, luck| {
+/// How many samples there are, and how many of them pass. Of those that are questioned, how many there are, and
+/// how many turn on luck, and on a tiny nudge.
+type Counts = [u32; 5];
+
+/// Plays a spawn of each cell. If it runs late, the plays that had ended are no fair sample, and none counts.
+fn sample(cells: &[&Cell], seed: usize, workshop: &Workshop, share: u64) -> Option<Counts> {
+    let mut rng = fastrand::Rng::with_seed(seed as u64);
+    let spawns: Vec<Vec<f32>> = cells.iter().map(|cell| draw(cell, &mut rng)).collect();
+    let luck: [Luck; LANES] = std::array::from_fn(|_| Luck::Seeded(rng.u64(..)));
+    let is_questioned = seed * LANES < QUESTIONED;
+    let [plain, nudged, unlucky, lucky] = workshop.with_worker(share, |worker, meter| {
+        let mut play = |nudge: f64, luck| {
             let value =
                 |axis: usize, lane: usize| spawns[lane][axis] + (nudge * width(workshop.space.ranges[axis])) as f32;
             let by_axis: Vec<_> =
                 (0..workshop.space.ranges.len()).map(|axis| std::array::from_fn(|lane| value(axis, lane))).collect();
-            let share = workshop.budget.share(1);
-            let plays =
-                workshop.with_worker(share, |worker, meter| worker.player.play(&by_axis, luck, Fidelity::Exact, meter));
-            plays.map(|play| play.passes)
+            worker.player.play(&by_axis, luck, Fidelity::Exact, meter).map(|play| play.passes)
         };
-        let (plain, nudged) = (play(0.0, luck), play(1e-5, luck));
-        let extremes = if workshop.model.draws() {
-            [0.0, 1.0].map(|share| play(0.0, [Luck::Steady(share); LANES]))
-        } else {
-            [plain; 2]
-        };
-        // Where time has run out, the plays that had ended by then are no fair sample.
-        if workshop.budget.share(1) == 0 || workshop.deadline.has_passed() {
-            break;
-        }
-        for lane in (0..LANES)
-            .filter(|lane| [plain, nudged, extremes[0], extremes[1]].iter().all(|plays| plays[*lane].is_some()))
-        {
-            played += 1;
-            passing += u32::from(plain[lane] == Some(true));
-            lucky += u32::from(extremes.iter().any(|plays| plays[lane] != plain[lane]));
-            touchy += u32::from(nudged[lane] != plain[lane]);
-        }
+        let plain = play(0.0, luck);
+        let nudged = if is_questioned { play(1e-5, luck) } else { plain };
+        let draws = is_questioned && workshop.model.draws();
+        let [unlucky, lucky] =
+            [0.0, 1.0].map(|share| if draws { play(0.0, [Luck::Steady(share); LANES]) } else { plain });
+        (!meter.is_late()).then_some([plain, nudged, unlucky, lucky])
+    })?;
+    let ended = || (0..LANES).filter(|lane| [plain, nudged, unlucky, lucky].iter().all(|plays| plays[*lane].is_some()));
+    let count = |counts: &dyn Fn(usize) -> bool| ended().filter(|lane| counts(*lane)).count() as u32;
+    Some([
+        count(&|_| true),
+        count(&|lane| plain[lane] == Some(true)),
+        count(&|_| is_questioned),
+        count(&|lane| unlucky[lane] != plain[lane] || lucky[lane] != plain[lane]),
+        count(&|lane| nudged[lane] != plain[lane]),
+    ])
+}
+
+pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option<Doubt> {
+    let mut picked = pick(cells, workshop);
+    fastrand::Rng::with_seed(0).shuffle(&mut picked);
+    let mut counts = Counts::default();
+    // Two at a time, so that the first few get all the work that they need.
+    for pair in picked.chunks_exact(LANES).enumerate().collect::<Vec<_>>().chunks(2) {
+        let share = workshop.budget.share(pair.len());
+        let found: Vec<_> = pair.par_iter().filter_map(|(seed, cells)| sample(cells, *seed, workshop, share)).collect();
+        counts = found.iter().fold(counts, |sum, found| std::array::from_fn(|place| sum[place] + found[place]));
     }
+    let [played, passing, questioned, lucky, touchy] = counts;
     let undecided: f64 = cells
         .iter()
         .filter(|cell| cell.verdict == Verdict::Maybe)
@@ -84,10 +98,10 @@ pub(super) fn explain(cells: &[Cell], workshop: &Workshop, stop: Stop) -> Option
         .map(|cell| cell.shares(workshop.space)[2])
         .sum();
     let reason = match stop {
-        _ if lucky * 2 > played => Reason::Chance,
+        _ if lucky * 2 > questioned => Reason::Chance,
         Stop::Finished if workshop.options.published.is_none() => Reason::Border,
         // A plain border is thin, so a nudge crosses it often only when next to nothing is left.
-        _ if touchy * 12 > played => {
+        _ if touchy * 12 > questioned => {
             if undecided > 1e-3 {
                 Reason::Chaos
             } else {
