@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod discrete;
 mod writer;
 
 use std::panic::{RefUnwindSafe, catch_unwind};
@@ -12,7 +13,8 @@ use common::{
     assert_agrees_with_plays, assert_envelope_holds, assert_invariants_hold, budget, setting, states, verify,
 };
 use fastrand::Rng;
-use hypercubes::{Cancel, Domain, Draws, Envelope, Options, Safety, Simulator, Vectors};
+use hypercubes::scene::{Property, Span, Var};
+use hypercubes::{Cancel, Domain, Draws, Envelope, Options, Outcome, Safety, Simulator, Vectors};
 use writer::Writer;
 
 /// Tries one program in `rarity`. `hold` returns how much there was to hold against plays, and this its mean.
@@ -99,4 +101,51 @@ fn no_play_leaves_an_envelope() {
         envelope.ticks.into()
     });
     assert!(ticks > 3.0);
+}
+
+#[test]
+fn no_proof_about_flags_and_integers_is_contradicted_by_a_play() {
+    let decided = hunt(4, |seed, Writer(rng)| {
+        let mut writer = discrete::Writer(rng);
+        let mut scene = writer.scene("(0.0, 1.0)");
+        scene.spawners[0].checks[0].property = writer.property(&scene);
+        let is_short = scene.spawners[0].checks[0].property.span() == Span::Ticks(40);
+        let mut options = options(1, Domain::Parallelotopes);
+        (options.domain, options.published) = match seed % 8 {
+            0 | 4 if is_short => (Domain::Auto, Some(0.3)),
+            0 => (Domain::Auto, None),
+            1 | 2 => (Domain::Donuts, None),
+            3 | 5 if is_short => (Domain::Zonotopes, None),
+            3 => (Domain::Boxes, None),
+            _ => (Domain::Parallelotopes, None),
+        };
+        options.max_cells = Some(if is_short { 100 } else { 1 });
+        let report = verify(&scene, &options).unwrap_or_else(|error| panic!("{error}"));
+        assert_agrees_with_plays(&scene, [0, 0], &report, 8);
+        assert_invariants_hold(&scene, &report, discrete::FOLLOWED);
+        report.yes + report.no
+    });
+    assert!(decided > 0.2, "only {decided} is decided, which tests little");
+}
+
+#[test]
+fn one_play_finds_a_failure_that_turns_on_the_last_bit_of_an_integer() {
+    let large = hunt(3, |seed, Writer(rng)| {
+        let mut scene = discrete::Writer(rng).scene("0.75");
+        let mut simulator = Simulator::new(&scene, 0, None).unwrap();
+        let (mut run, ticks) = (simulator.spawn(&[], Draws::seeded(0)).unwrap(), 1 + seed as u32 % 40);
+        (0..ticks).for_each(|_| simulator.step(&mut run).unwrap());
+        let integer = |(name, value)| if let Var::Int(whole) = value { Some((name, whole)) } else { None };
+        let integers: Vec<(&str, i64)> = simulator.variables().zip(run.values()).filter_map(integer).collect();
+        let differs: Vec<String> = integers.iter().map(|(name, whole)| format!("{name} != {whole}")).collect();
+        scene.spawners[0].checks[0].property = Property::At { time: Span::Ticks(ticks), holds: differs.join(" || ") };
+        assert_eq!(
+            verify(&scene, &options(1, Domain::Auto)).unwrap().outcome,
+            Outcome::Refuted,
+            "{:?}",
+            scene.spawners
+        );
+        f64::from(integers.iter().any(|(_, whole)| whole.unsigned_abs() > 1 << 24))
+    });
+    assert!(large > 0.5, "only {large} have a large integer, which tests little");
 }
