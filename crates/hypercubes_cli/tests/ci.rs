@@ -207,3 +207,99 @@ fn the_workflow_in_the_manual_runs() {
     assert_eq!(game.run(&lines[1].replace("shard-*.json", "shard-1.json shard-2.json")).0, 0);
     assert!(game.read("report.html").contains("2 proved"));
 }
+
+/// A scene with one spawner, whose `x` goes from 0..1 to 1..2, and a check for each condition.
+fn small(conditions: &[(&str, &str)]) -> String {
+    let check =
+        |(name, holds): &(&str, &str)| format!("(name: {name:?}, property: At(time: Ticks(1), holds: {holds:?})),\n");
+    let checks: String = conditions.iter().map(check).collect();
+    format!(
+        r#"(version: 1, timestep: Hz(64), spawners: [(name: "body", vars: {{"x": (0.0, 1.0), "n": Int(0)}},
+        behaviours: [Rule("x += 1.0;")], checks: [{checks}])])"#
+    )
+}
+
+#[test]
+fn a_scene_is_found_whatever_its_comments_say_and_one_of_bevys_is_not() {
+    let world = r#"(resources: {}, entities: {7: (components: {"game::Waves": (spawners: 3)})})"#;
+    let failing = format!("// entities: a ball\n{}", small(&[("entities: far", "x > 9.0")]));
+    let game = Game::with(&[("a.ron", &small(&[("near", "x < 9.0")])), ("b.ron", &failing), ("world.scn.ron", world)]);
+    let (status, text) = game.run("verify .");
+    assert!(status == 1 && text.contains("REFUTED  ./b.ron") && text.contains("world.scn.ron is no scene"), "{text}");
+}
+
+#[test]
+fn a_check_that_has_left_the_baseline_fails() {
+    let both = small(&[("low", "x < 9.0"), ("high", "x > 0.5")]);
+    let game = Game::with(&[("levels/a.ron", &both), ("levels/b.ron", &both)]);
+    assert_eq!(game.run("verify levels --json base.json").0, 0);
+    let against = |line: &str| game.run(&format!("{line} --baseline base.json"));
+    for part in ["levels/a.ron", "levels --check low", "levels --shard 1/3 --json 1.json"] {
+        assert_eq!(against(&format!("verify {part}")).0, 0, "{part}");
+    }
+
+    game.write("levels/a.ron", &small(&[("low", "x < 9.0")]));
+    let (status, text) = against("verify levels --github --junit r.xml --html r.html --json r.json");
+    assert!(
+        status == 1 && text.contains("GONE  levels/a.ron: body / high") && text.contains("::error file=levels/a.ron"),
+        "{text}"
+    );
+    assert!(game.read("r.xml").contains(r#"type="gone""#) && game.read("r.html").contains("is gone"));
+    assert_eq!(
+        ["report r.json", "verify levels --shard 2/2", "verify levels --check low"].map(|line| against(line).0),
+        [1, 1, 0]
+    );
+
+    std::fs::remove_file(game.0.path().join("levels/a.ron")).unwrap();
+    assert_eq!(against("verify levels/b.ron").0, 1);
+}
+
+#[test]
+fn a_warning_is_in_every_report() {
+    let game = Game::with(&[("a.ron", &small(&[("idle", "n == 0")]))]);
+    let (status, text) = game.run("verify a.ron --github --json r.json --junit r.xml --html r.html");
+    assert!(status == 0 && text.contains("::warning file=a.ron"), "{text}");
+    for report in [text, game.run("report r.json").1, game.read("r.xml"), game.read("r.html")] {
+        assert!(report.contains("WARNING: ") && report.contains("reads nothing that a tick changes"), "{report}");
+    }
+    assert!(game.json("r.json")["checks"][0]["warnings"][0].is_string());
+}
+
+#[test]
+fn annotations_fit_within_ten_and_name_the_rest() {
+    let names: Vec<String> = (0..14).map(|number| format!("check {number}")).collect();
+    let game = Game::with(&[("a.ron", &small(&Vec::from_iter(names.iter().map(|name| (name.as_str(), "x > 9.0")))))]);
+    let (_, text) = game.run("verify a.ron --github");
+    let errors: Vec<&str> = text.lines().filter(|line| line.starts_with("::error")).collect();
+    assert!(errors.len() == 10 && errors[9].contains("5 more errors"), "{text}");
+    assert!(names.iter().all(|name| errors.concat().contains(&format!("{name} is refuted"))), "{text}");
+}
+
+#[test]
+fn annotations_have_paths_from_the_working_folder() {
+    let scene = small(&[("far", "x > 9.0")]);
+    let broken = scene.replace(r#"Rule("x += 1.0;")"#, r#"RuleFile("rules/a.rule")"#);
+    let game = Game::with(&[
+        ("game/assets/a.ron", &scene),
+        ("game/assets/b.ron", &broken),
+        ("game/assets/rules/a.rule", "x += y;"),
+    ]);
+    let whole = game.0.path().canonicalize().unwrap().join("game");
+    for folder in ["./game", whole.to_str().unwrap()] {
+        let (_, text) = game.run(&format!("verify {folder} --github"));
+        assert!(text.contains("file=game/assets/a.ron,") && text.contains("file=game/assets/rules/a.rule,"), "{text}");
+    }
+}
+
+#[test]
+fn a_setting_is_read_as_it_is_written_or_refused() {
+    let game = Game::with(&[("a.ron", &small(&[("near", "x < 9.0")]))]);
+    for (setting, shown) in
+        [("n=123456789", "123456789"), ("n=-9223372036854775807", "-9223372036854775807"), ("n=1e9", "1000000000")]
+    {
+        assert!(game.run(&format!("simulate a.ron --ticks 0 --set {setting}")).1.trim().ends_with(shown), "{setting}");
+    }
+    for setting in ["x=0...5", "x=0..==5", "n=16777216.5", "n=9223372036854775808", "n=1..2"] {
+        assert_eq!(game.run(&format!("verify a.ron --set {setting}")).0, 2, "{setting}");
+    }
+}
