@@ -36,7 +36,9 @@ fn a_rule_gives_what_rustc_gives() {
         ("x = ({ !0 } as u64) as f32;", u64::MAX as f32),
         ("const PI: f32 = 3.0; x = std::f32::consts::PI - PI;", std::f32::consts::PI - 3.0),
         ("let k = 1.0; { const k: f32 = 2.0; x = k; }", 2.0),
-        ("let r#x = 9.0; x;", 2.0),
+        ("let mut r#x = 9.0; x += 1.0;", 2.0),
+        ("let m = x; { struct m; impl m { fn abs(self) -> f32 { 7.0 } }; x = m.abs();; }", 7.0),
+        ("let (none, mut some): ([f32; 0], _) = ([], None); if x > 1.0 { some = Some(none); } x = 5.0;", 5.0),
         ("let v = vec2(3.0, 4.0); struct Vec2; impl Vec2 { fn length(self) -> f32 { 0.0 } } x = v.length();", 5.0),
         ("struct Vector; impl Vector { fn length(self) -> f32 { 0.0 } } x = vec2(3.0, 4.0).length();", 5.0),
         ("let r = { &mut 5.0_f32 }; x = *r + 1.0;", 6.0),
@@ -62,6 +64,9 @@ fn what_has_no_sure_meaning_is_refused_by_name() {
         ("fn max(a: i32, b: i32) -> i32 { 0 } x = std::cmp::max(1, 2) as f32;", "`std::cmp::max`"),
         ("impl Vec2 { fn dot(self, other: Vec2) -> f32 { 0.0 } } x = Vec2::X.length();", "has `dot` already"),
         ("let r = { let mut own = 1.0_f32; &mut own }; let other = 2.0_f32; x = *r;", "has ended"),
+        ("let (v, w) = (Vec2::ONE, Vec2::ZERO); let mut r = &v; x = r[{ r = &w; 0 }];", "changes a reference"),
+        ("let k = 200; if x < 0.0 { panic!(TEXT, k + 1_u8); } x = (k << 1) as f32;", "the type of an integer"),
+        ("let \u{e9} = 1.0; let e\u{301} = 2.0; x = \u{e9};", "two Unicode spellings"),
         ("let mut nest = None; nest = Some(nest);", "its own type"),
         (
             "let mut count = 200; for hit in [] { count += hit.damage; } x = (count << 1) as f32;",
@@ -76,9 +81,31 @@ fn what_has_no_sure_meaning_is_refused_by_name() {
 /// A system's query that finds nothing is written so.
 #[test]
 fn code_for_values_that_are_never_there_needs_no_types() {
-    let rule = "let mut hits = 0; for (wall, size) in [] { if wall.at.x > size.half() { hits += 1; x = wall.at.y; } }
-        let Some(Vec2 { y, .. }) = None else { x += hits as f32 + 1.0; return; }; x = y;";
-    assert_eq!(first(&with_rule(rule)), Ok(3.0));
+    for rule in [
+        "let mut hits = 0; for (wall, size) in [] { if wall.at.x > size.half() { hits += 1; } } x += hits as f32;",
+        "let mut hits = 0; for wall in [] { for _ in wall.sides { hits += 1; } } x += hits as f32;",
+        "let Some(Vec2 { y, .. }) = None else { return; }; x = y;",
+        "let Some(player) = None else { return; }; if player.lives == 0 { x = 1.0; }",
+        "for i in 0..4 { x += 0.0 * i as f32; for wall in [] { let [p, q] = wall.ends; x += p.x * i as f32; } }",
+        "enum Kind { A, B } fn size(kind: &Kind) -> f32 { 1.0 } for k in [] { match k { Kind::A => x = size(k), _ => {} } }",
+        "struct Push(#[deref] Vec2); fn size(v: &Vec2) -> f32 { v.x } for push in [] { x += size(push) + push.0.x; }",
+    ] {
+        assert_eq!(first(&with_rule(rule)), Ok(2.0), "{rule}");
+    }
+}
+
+#[test]
+fn no_rule_takes_long_to_compile() {
+    let deep = format!("let r: {0}f32 = {0}x; x = **r + 0.0;", "& ".repeat(60));
+    assert_eq!(first(&with_rule(&deep)), Ok(2.0));
+    for rule in [
+        "let mut list = [0.0_f32; 200000]; list[x as usize] = 1.0;".to_owned(),
+        "for _ in 0..200 { for _ in 0..200 { for i in (0..100000).rev() { if i > 0 { break; } } } }".to_owned(),
+        format!("struct Pair(_, _); let p = x; {} _ = (p,);", "let p = Pair(p, p);".repeat(60)),
+        format!("let p = x; {} _ = (p,);", "let p = Some((p, p));".repeat(60)),
+    ] {
+        assert!(first(&with_rule(&rule)).unwrap_err().message().contains("this rule is larger than"), "{rule}");
+    }
 }
 
 #[test]

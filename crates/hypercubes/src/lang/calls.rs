@@ -60,7 +60,8 @@ impl<'a> Lowering<'a> {
         self.check_count(fields.len(), arguments.len(), name)?;
         let fields =
             arguments.into_iter().zip(fields.iter()).map(|((value, at), wanted)| self.conform(value, wanted, at));
-        Ok(Value::group(shape, fields.collect::<Lowered<_>>()?))
+        let fields = fields.collect::<Lowered<_>>()?;
+        self.sized(Value::group(shape, fields), name)
     }
 
     pub(super) fn method_call(&mut self, call: &'a syn::ExprMethodCall) -> Lowered<Value> {

@@ -32,8 +32,17 @@ impl Lowering<'_> {
         }
         let hole = Value::Hole(self.inference.hole(Some(self.origin(span))));
         let blank = self.blank_like(&hole);
-        // No blank `&mut` could be merged with a real one.
-        if self.is_typing() || !blank.holds(&Value::is_reference) { blank } else { Value::Hole(Hole::LOST) }
+        // No blank `&mut` could be merged with a real one, and a list of one may stand for a list of any length.
+        let is_unsure = |part: &Value| match part {
+            Value::Group(Shape::Array | Shape::Iterator, parts) => parts.len() == 1,
+            _ => part.is_reference(),
+        };
+        if self.is_typing() || !blank.holds(&is_unsure) { blank } else { Value::Hole(Hole::LOST) }
+    }
+
+    /// The content of the `None` or the `[]` at a place.
+    pub(super) fn empty_at(&mut self, span: Span) -> Value {
+        if self.inference.ignores_empties { Value::Hole(Hole::LOST) } else { self.hole_at(span) }
     }
 
     /// The value with what is known of its type. A hole whose type is known becomes a blank value.
@@ -80,6 +89,13 @@ impl Lowering<'_> {
         impl<'a> Visit<'a> for Names<'a> {
             fn visit_ident(&mut self, name: &'a Ident) {
                 self.0.push(name);
+            }
+
+            // A cast has no say in the type of a variable.
+            fn visit_expr_cast(&mut self, cast: &'a syn::ExprCast) {
+                if !matches!(*cast.expr, Expr::Path(_)) {
+                    self.visit_expr(&cast.expr);
+                }
             }
         }
         if !self.is_typing() {
@@ -149,14 +165,13 @@ impl Lowering<'_> {
         for depth in 0.. {
             let Some(inner) = self.deref(&operand, depth, at)? else { break };
             operand = inner;
-            if self.conform(self.peek(&operand), &target, at).is_ok() {
-                return match (&value, operand) {
-                    (Value::Borrowed(_), Operand::Place(place)) => Ok(Value::Borrowed(place)),
-                    (_, operand) => {
-                        let referent = self.read(operand, at)?;
-                        Ok(Value::group(Shape::Shared, vec![self.conform(referent, &target, at)?]))
-                    }
-                };
+            let conformed = self.conform(self.peek(&operand), &target, at);
+            self.expand(1, at)?;
+            match (&value, &operand, conformed) {
+                (.., Err(_)) => {}
+                (Value::Borrowed(_), Operand::Place(place), _) => return Ok(Value::Borrowed(place.clone())),
+                (_, Operand::Value(_), Ok(referent)) => return Ok(Value::group(Shape::Shared, vec![referent])),
+                _ => return Ok(Value::group(Shape::Shared, vec![self.read(operand, at)?])),
             }
         }
         Err(self.mismatch(&value, wanted, at))

@@ -1,12 +1,13 @@
 //! Which lowering each kind of expression gets, and the kinds that only build a value.
 
+use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::spanned::Spanned;
 use syn::{Expr, Lit};
 
 use super::names::last_name;
 use super::places::member_name;
 use super::value::{Kind, Shape, Value};
-use super::{Lowered, Lowering, Stop};
+use super::{Lowered, Lowering, RuleError, Stop};
 use crate::ir::IntType;
 
 impl<'a> Lowering<'a> {
@@ -57,7 +58,7 @@ impl<'a> Lowering<'a> {
             }
             Expr::Tuple(tuple) => self.collect(Shape::Tuple, &tuple.elems, expression),
             Expr::Array(array) if array.elems.is_empty() && self.is_typing() => {
-                Ok(Value::group(Shape::Array, vec![self.hole_at(array.bracket_token.span.join())]))
+                Ok(Value::group(Shape::Array, vec![self.empty_at(array.bracket_token.span.join())]))
             }
             Expr::Array(array) => self.collect(Shape::Array, &array.elems, expression),
             Expr::Repeat(array) => {
@@ -116,7 +117,7 @@ impl<'a> Lowering<'a> {
             ("", ..) if self.is_in_library() && is_decimal => Kind::Float,
             ("", _, Some(Value::Scalar(_, kind @ Kind::Int(_)))) if self.is_in_library() => *kind,
             ("", ..) if self.is_in_library() => Kind::Int(IntType::I32),
-            ("", ..) => self.inference.literal(self.origin(literal.span()), is_decimal),
+            ("", ..) => self.inferred_kind(literal.span(), is_decimal)?,
             (_, Some(int), _) if !is_decimal => Kind::Int(int),
             _ => {
                 return Err(self
@@ -140,6 +141,15 @@ impl<'a> Lowering<'a> {
         Ok(Value::Scalar(self.float(if is_negated { -number } else { number }).registers()[0], kind))
     }
 
+    fn inferred_kind(&mut self, span: Span, is_decimal: bool) -> Lowered<Kind> {
+        let Some(origin) = self.inference.doubt(self.origin(span)) else {
+            return Ok(self.inference.literal(self.origin(span), is_decimal));
+        };
+        let message = "the type of an integer may depend on this, whose own types are not known".to_owned();
+        let hint = Some("name the integer's type, as in `let mut count: u32 = 0;`".to_owned());
+        Err(Stop::Error(Box::new(RuleError { origin, message, hint })))
+    }
+
     fn collect(
         &mut self,
         shape: Shape,
@@ -159,7 +169,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Counts a new group towards the limit: one that holds its predecessor twice doubles in size.
-    fn sized(&mut self, group: Value, at: &dyn Spanned) -> Lowered<Value> {
+    pub(super) fn sized(&mut self, group: Value, at: &dyn Spanned) -> Lowered<Value> {
         self.expand(group.size(), at).map(|()| group)
     }
 
@@ -206,8 +216,23 @@ impl<'a> Lowering<'a> {
     pub(super) fn macro_call(&mut self, call: &syn::Macro) -> Lowered<Value> {
         let name = last_name(&call.path);
         if name == "panic" || name == "unreachable" {
+            if self.is_typing() && !is_plain_message(call.tokens.clone()) {
+                let visible = &self.slots[self.frame.first_visible..];
+                self.inference.lose(self.origin(call.span()), visible);
+                self.expand(visible.len(), call)?;
+            }
             return Err(self.fault("the rule panics here", name.span()));
         }
         Err(self.unsupported(call, &format!("the macro `{name}!`")))
     }
+}
+
+/// Whether the arguments of a `panic!` only show variables, and so have no say in their types. A width would.
+fn is_plain_message(tokens: TokenStream) -> bool {
+    tokens.into_iter().all(|token| match token {
+        TokenTree::Literal(text) => !text.to_string().contains(['$', '*']),
+        TokenTree::Punct(sign) => matches!(sign.as_char(), ',' | '.'),
+        TokenTree::Ident(_) => true,
+        TokenTree::Group(_) => false,
+    })
 }

@@ -5,7 +5,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::RuleError;
 use super::value::{Kind, Value};
 use crate::ir::{IntType, Origin};
 
@@ -36,12 +35,20 @@ pub(super) struct Inference {
     holes: HashMap<Origin, Hole>,
     /// Where this pass has lost a type, with the literals that it might have fixed.
     losses: Vec<(Origin, Vec<Kind>)>,
+    /// The literals that such a place might have fixed, and that nothing else has.
+    doubts: HashMap<usize, Origin>,
+    /// Whether nothing is inferred of the content of `None` and `[]`.
+    pub ignores_empties: bool,
     /// The compound assignments that are calls, such as `+=` on a vector.
     pub overloaded: HashSet<Origin>,
     settled: bool,
 }
 
 impl Inference {
+    pub fn without_empties() -> Inference {
+        Inference { ignores_empties: true, ..Inference::default() }
+    }
+
     /// How much is known. While a pass adds to it, another may get further.
     pub fn progress(&self) -> usize {
         self.holes.values().map(|hole| self.known_size(&Value::Hole(*hole))).sum()
@@ -63,19 +70,22 @@ impl Inference {
     }
 
     /// From now on, literals that nothing has constrained get Rust's default types.
-    ///
-    /// It is an error if code whose types are not known might have constrained one of them.
-    pub fn settle(&mut self) -> Result<(), RuleError> {
-        let is_open = |kind: &Kind| matches!(self.resolve(*kind), Kind::Unknown(_)) && !self.is_decimal(*kind);
-        if let Some((origin, _)) = self.losses.iter().find(|(_, kinds)| kinds.iter().any(is_open)) {
-            return Err(RuleError {
-                origin: *origin,
-                message: "the type of an integer depends on this, which has no type that can be inferred".to_owned(),
-                hint: Some("name the integer's type, as in `let mut count: u32 = 0;`".to_owned()),
-            });
+    pub fn settle(&mut self) {
+        let lost = self.losses.iter().flat_map(|(place, kinds)| kinds.iter().map(|kind| (self.resolve(*kind), *place)));
+        let open = |(kind, place)| match kind {
+            Kind::Unknown(index) if !self.is_decimal(kind) => Some((index, place)),
+            _ => None,
+        };
+        (self.doubts, self.settled) = (lost.rev().filter_map(open).collect(), true);
+    }
+
+    /// For an integer literal that has got the default type, the place of code that might have given it another.
+    pub fn doubt(&self, literal: Origin) -> Option<Origin> {
+        let mut index = *self.places.get(&literal)?;
+        while let Literal::SameAs(Kind::Unknown(other)) = self.literals[index] {
+            index = other;
         }
-        self.settled = true;
-        Ok(())
+        self.doubts.get(&index).copied()
     }
 
     pub fn is_settled(&self) -> bool {

@@ -34,7 +34,10 @@ impl<'a> Lowering<'a> {
         {
             return self.count(repeat, ends, *inclusive);
         }
-        let mut elements = self.elements(source, &repeat.expr)?;
+        let mut elements = match self.elements(source, &repeat.expr) {
+            Err(Stop::Untyped) => vec![self.lose(&repeat.expr)?],
+            elements => elements?,
+        };
         if self.is_typing() {
             elements.truncate(1);
         }
@@ -67,6 +70,7 @@ impl<'a> Lowering<'a> {
     /// What iterating over an array, or a range with known ends, yields.
     pub(super) fn elements(&mut self, source: Value, at: &dyn Spanned) -> Lowered<Vec<Value>> {
         let whole = self.typed(source.clone(), at)?;
+        self.expand(whole.parts().len() / 16, at)?;
         match (&whole, whole.parts()) {
             (Value::Group(Shape::Iterator | Shape::Range { .. }, _), _) if matches!(source, Value::Borrowed(_)) => {
                 Err(self.borrowed_iterator(at))
@@ -82,6 +86,7 @@ impl<'a> Lowering<'a> {
                 let (start, length) = known.ok_or_else(|| {
                     self.error(at, format!("this range needs constant ends, at most {LIST_LIMIT} apart"))
                 })?;
+                self.expand(length as usize / 4, at)?;
                 Ok((0..length).map(|step| self.integer(start.int() + step, *kind)).collect())
             }
             _ => Err(self.error(at, "only an array or a range of integers can be looped over")),

@@ -125,6 +125,8 @@ pub(crate) struct Lowering<'a> {
     declared: usize,
     /// Inside a condition or a formula: what it is, and how many of the first variables it may not change.
     frozen: (&'static str, usize),
+    /// Inside an index, how many of the first variables may not be given other references.
+    pinned: usize,
     /// Whether no run gets here. Only a pass that infers types goes on then.
     is_dead: bool,
     frame: Frame,
@@ -149,15 +151,20 @@ pub(crate) fn lower(syntax: &Syntax, build: impl Fn(&mut Lowering) -> Lowered<Ve
         };
         Ok(lowering.builder.finish(outputs))
     };
-    let mut inference = Inference::default();
-    for _ in 0..TYPING_PASSES {
-        let known = inference.progress();
-        pass(&mut inference)?;
-        if !inference.has_losses() || inference.progress() == known {
-            break;
+    let infer = |mut inference: Inference| {
+        for _ in 0..TYPING_PASSES {
+            let known = inference.progress();
+            pass(&mut inference)?;
+            if !inference.has_losses() || inference.progress() == known {
+                break;
+            }
         }
-    }
-    inference.settle()?;
+        inference.settle();
+        Ok::<_, RuleError>(inference)
+    };
+    // A query that finds nothing is written as `[]` or `None`, and what its items are used as may not tell their type.
+    let mut inference =
+        infer(Inference::default()).or_else(|error| infer(Inference::without_empties()).map_err(|_| error))?;
     pass(&mut inference)
 }
 
@@ -172,6 +179,7 @@ impl<'a> Lowering<'a> {
             slots: Vec::new(),
             declared: 0,
             frozen: ("", 0),
+            pinned: 0,
             is_dead: false,
             frame: Frame {
                 text: LIBRARY,

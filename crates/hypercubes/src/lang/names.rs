@@ -114,12 +114,14 @@ impl<'a> Lowering<'a> {
         nearest.filter(|found| matches!(found.definition, Definition::Constant(..)))
     }
 
-    /// The slot of the variable with this name, unless a constant of a block further in hides it.
+    /// The slot of the variable with this name, unless a constant or a struct of a block further in hides it.
     pub(super) fn variable(&self, name: &Ident) -> Option<usize> {
         let slot = (self.frame.first_visible..self.bindings.len()).rfind(|slot| name == &self.bindings[*slot].name)?;
         let declared = self.bindings[slot].scope;
+        // A function is no value here, and a system may have the name of one of its variables.
+        let hides = |found: Found| found.scope > declared && !matches!(found.definition, Definition::Function(..));
         let is_hidden =
-            self.frame.scope > declared && self.constant_named(name).is_some_and(|found| found.scope > declared);
+            self.frame.scope > declared && self.items.find(self.frame.scope, Namespace::Values, name).any(hides);
         (!is_hidden).then_some(slot)
     }
 
@@ -182,7 +184,7 @@ impl<'a> Lowering<'a> {
                 Ok(Value::group(Shape::Struct(index), Vec::new()))
             }
             Named::Option { is_some: false, content } => {
-                let hole = self.hole_at(name.span());
+                let hole = self.empty_at(name.span());
                 let content = self.conform(hole, &content, name)?;
                 Ok(self.option(false, content))
             }

@@ -199,7 +199,13 @@ impl<'a> Lowering<'a> {
                 self.visit_sequence(&tuple.elems, &kind, value, found, pattern)?;
             }
             Pat::Slice(slice) => {
-                self.visit_sequence(&slice.elems, &Value::group(Shape::Array, Vec::new()), value, found, pattern)?;
+                self.visit_sequence(
+                    &slice.elems,
+                    &Value::group(Shape::Array, vec![Value::Unset; slice.elems.len()]),
+                    value,
+                    found,
+                    pattern,
+                )?;
             }
             Pat::TupleStruct(fields) => match self.resolve(&fields.path)? {
                 Named::Option { is_some: true, content } if fields.elems.len() == 1 => {
@@ -240,13 +246,12 @@ impl<'a> Lowering<'a> {
         match (self.dereferenced(value.clone(), pattern)?, kind) {
             (whole @ Value::Group(found, _), Value::Group(shape, _)) if found == *shape => Ok((value, whole)),
             // A hole may yet turn out to be a reference, so a pattern does not tell its type.
-            (Value::Hole(_), Value::Group(shape, parts)) if *shape != Shape::Array => {
+            (Value::Hole(_), Value::Group(shape, parts)) => {
                 self.inference.lose(self.origin(pattern.span()), []);
                 let part = |part: &Value| if *part == Value::Unset { Value::Hole(Hole::LOST) } else { part.clone() };
                 let whole = Value::group(*shape, parts.iter().map(part).collect());
                 Ok((whole.clone(), whole))
             }
-            (Value::Hole(_), _) => Err(self.untyped(pattern)),
             (other, _) => Err(self.error(pattern, format!("this pattern does not fit a `{}`", self.type_name(&other)))),
         }
     }

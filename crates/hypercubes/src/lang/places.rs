@@ -132,8 +132,6 @@ impl<'a> Lowering<'a> {
     }
 
     fn element(&mut self, element: &'a syn::ExprIndex) -> Lowered<Operand> {
-        // Rust follows a variable's references only once it has the index, which may have changed them.
-        let early = is_variable_part(&element.expr).then(|| self.expression(&element.index)).transpose()?;
         let (mut base, mut depth) = (self.operand(&element.expr)?, 0);
         while !matches!(self.peek(&base), Value::Group(Shape::Array | Shape::VEC2 | Shape::VEC3, _)) {
             depth += 1;
@@ -141,7 +139,11 @@ impl<'a> Lowering<'a> {
                 .deref(&base, depth, element)?
                 .ok_or_else(|| self.error(&element.expr, "only an array or a vector can be indexed"))?;
         }
-        let index = early.map_or_else(|| self.expression(&element.index), Ok)?;
+        // When Rust follows a reference to what is indexed, before the index or after it, depends on its type.
+        let pinned = std::mem::replace(&mut self.pinned, self.bindings.len());
+        let index = self.expression(&element.index);
+        self.pinned = pinned;
+        let index = index?;
         let index = self.scalar(index, Kind::Int(IntType::USIZE), &element.index)?;
         if self.is_typing() {
             return Ok(self.narrow(base, 0));
@@ -202,6 +204,8 @@ impl<'a> Lowering<'a> {
 
     fn replace(&mut self, whole: &Value, steps: &[Step], new: &Value, span: Span) -> Lowered<Value> {
         let within = |lowering: &mut Self, index: usize| {
+            // Where the index is not known, each position makes a copy of the whole.
+            lowering.expand(if let Step::Element(_) = steps[0] { whole.parts().len() / 16 } else { 0 }, &span)?;
             Ok(whole.with_part(index, lowering.replace(&whole.parts()[index], &steps[1..], new, span)?))
         };
         match steps.first() {
@@ -265,6 +269,10 @@ impl<'a> Lowering<'a> {
             return Err(self.error(at, format!("{what} may not change a variable")).help("to compare, write `==`"));
         } else if self.is_typing() {
             return Ok(());
+        } else if place.slot < self.pinned && value.holds(&Value::is_reference) {
+            return Err(self
+                .unsupported(at, "an index that changes a reference")
+                .help("compute the index first, with `let`"));
         }
         // A flag that is stored undecided would lose its tie to the values that it was computed from.
         if let Value::Scalar(flag, Kind::Bool) = &mut value {
@@ -292,16 +300,6 @@ impl<'a> Lowering<'a> {
         };
         let value = self.conform(value, &Value::group(shape, vec![Value::Unset; targets.len()]), target)?;
         targets.iter().zip(value.parts()).try_for_each(|(target, part)| self.assign(target, part.clone()))
-    }
-}
-
-/// Whether an expression names a variable, or what its fields and references lead to.
-fn is_variable_part(expression: &Expr) -> bool {
-    match expression {
-        Expr::Paren(syn::ExprParen { expr: inner, .. })
-        | Expr::Field(syn::ExprField { base: inner, .. })
-        | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr: inner, .. }) => is_variable_part(inner),
-        other => matches!(other, Expr::Path(_)),
     }
 }
 
