@@ -121,3 +121,10 @@ fn a_suggestion_fits_inside_a_slanted_region() {
         Verifier::new(&scene, 0, 0).unwrap().suggest(&[], &budget(100), &Cancel::default()).unwrap().unwrap();
     assert!(suggestion.share > 0.0375, "{suggestion:?}");
 }
+
+#[test]
+fn a_division_is_not_called_safe_because_a_later_fault_ends_the_search() {
+    let rule = "n += 1; z = (x - 2.0).ln(); if n > 3 { y = 1.0 / (x - 0.25); } if n > 5 && x > 0.9 { n += i64::MAX; }";
+    let scene = scene(r#""x": (0.0, 1.0), "y": 0.0, "z": 0.0, "n": Int(0)"#, rule, "NeverNan(during: Ticks(10))");
+    assert_ne!(verify(&scene, &budget(100)).unwrap().hazards[0].safety, Safety::Safe);
+}

@@ -189,8 +189,10 @@ impl Paving {
         }
         let fidelity = if self.plays_exactly { Fidelity::Exact } else { Fidelity::Rough };
         let attempts = workshop.round(cells, &mut self.strategy, &self.invariants, hunts, fidelity);
-        attempts.into_iter().try_for_each(|attempt| self.take(attempt, workshop))?;
-        Ok(None)
+        // Every cell is put back even after a fault, so that the paving still covers all spawns.
+        let mut fault = None;
+        attempts.into_iter().for_each(|attempt| self.take(attempt, workshop, &mut fault));
+        fault.map_or(Ok(None), Err)
     }
 
     /// Where a verdict turns on the last digits of `sin` or `%`, rough plays can hide every failure.
@@ -215,7 +217,11 @@ impl Paving {
         &mut self,
         Attempt { cell, probe, pieces, invariant, .. }: Attempt,
         workshop: &Workshop,
-    ) -> Result<(), Error> {
+        fault: &mut Option<Error>,
+    ) {
+        let mut play = |paving: &mut Paving, spawn: &[f32], luck| {
+            *fault = fault.take().or_else(|| paving.try_spawn(spawn, luck, workshop).err());
+        };
         if let Some(invariant) = invariant {
             let share = workshop.space.share(&cell.bounds);
             if share > self.facts.1.max(TELLING_SHARE) {
@@ -228,12 +234,12 @@ impl Paving {
         let is_wanted =
             |passes: Option<bool>| passes.is_none() || (passes == Some(false) && self.counterexample.is_none());
         if let Some((spawn, _, luck)) = probe.runs().find(|(_, play, _)| is_wanted(play.passes)) {
-            self.try_spawn(spawn, luck, workshop)?;
+            play(self, spawn, luck);
         }
         let is_final = pieces.len() == 1;
         for piece in pieces {
             if piece.verdict == Verdict::No && self.counterexample.is_none() {
-                self.try_spawn(&piece.centre(), Luck::Steady(0.5), workshop)?;
+                play(self, &piece.centre(), Luck::Steady(0.5));
                 // Such a run never ends, so it is the proof alone that shows it to fail.
                 self.counterexample.get_or_insert(Counterexample {
                     spawn: piece.centre(),
@@ -245,7 +251,6 @@ impl Paving {
             let heirloom = inherits.then(|| probe.bequeath(&cell.bounds, &piece)).flatten();
             self.add(piece, workshop.space, probe.least_margin(), heirloom, is_final);
         }
-        Ok(())
     }
 
     /// Plays a spawn, and makes it the counterexample if it fails.
