@@ -68,3 +68,13 @@ fn a_simulated_tick_has_a_limit_too() {
     let mut run = simulator.spawn(&[0.5, 1.5], Draws::seeded(0)).unwrap();
     assert!(simulator.step(&mut run).unwrap_err().message().contains("operations in one tick"));
 }
+
+#[test]
+fn the_most_variables_that_a_spawner_may_have_are_within_the_budget() {
+    let each = |text: &str| (0..999).map(|number| text.replace('#', &number.to_string())).collect::<String>();
+    let (up, down) = (each("v# = v# * 0.5 + x;"), each("v# = v# * 0.5 - 3.0;"));
+    let rule =
+        format!("if random(-1.0, 1.0) > 0.0 {{ {up} }} else {{ {down} }} if v0 != 0.0 {{ x = (v0 / v0).min(1.0); }}");
+    let scene = scene(&format!("{}\"x\": (0.0, 1.0)", each("\"v#\": 1.0,")), &rule, "NeverNan(during: Ticks(200))");
+    assert_eq!(verify(&scene, &budget(1)).unwrap().cells_tried, 1);
+}

@@ -32,6 +32,20 @@ fn suspects(step: &Program) -> Vec<Vec<usize>> {
     sets
 }
 
+/// Joins or widens the first donut by each of the others. `None` if there is none, or if it runs late.
+fn gathered<'d>(
+    donuts: impl IntoIterator<Item = &'d Donut>,
+    meter: &mut Meter,
+    gather: impl Fn(&Donut, &Donut) -> Donut,
+) -> Option<Donut> {
+    let mut donuts = donuts.into_iter();
+    let first = donuts.next()?.clone();
+    donuts.try_fold(first, |all, next| {
+        meter.spend(all.outer.len().pow(2) * (400 + 40 * all.outer.len()));
+        (!meter.is_late()).then(|| gather(&all, next))
+    })
+}
+
 pub(super) struct DonutProver<'a> {
     model: &'a Model,
     /// For each of the model's programs.
@@ -67,16 +81,16 @@ impl<'a> DonutProver<'a> {
     /// `Some` if no run from these donuts ever gets the other verdict.
     fn lasts(&mut self, donuts: &[Donut], meter: &mut Meter) -> Option<()> {
         let is_default = self.passes == self.model.passes_by_default;
-        let mut head = donuts.iter().filter(|_| is_default).cloned().reduce(|all, next| all.join(&next))?;
+        let mut head = gathered(donuts.iter().filter(|_| is_default), meter, Donut::join)?;
         for turn in 0..WIDENINGS {
             let next = self.step(&[head.clone()], WIDENING_STATE, Interval::new(0.0, AFTER_ALL_TICKS), meter)?;
             if next.iter().all(|donut| head.includes(donut)) {
                 return Some(());
             }
-            head = next.iter().fold(head, |head, donut| match turn {
+            head = gathered([&head].into_iter().chain(&next), meter, |head, donut| match turn {
                 0..4 => head.join(donut),
                 _ => head.widen(donut, turn < WIDENINGS / 2),
-            });
+            })?;
         }
         None
     }
@@ -105,8 +119,7 @@ impl<'a> DonutProver<'a> {
             }
         }
         if next.len() > MOST_DONUTS {
-            meter.spend(next.len() * 400 * program.outputs.len().pow(2));
-            next = next.into_iter().reduce(|all, donut| all.join(&donut)).into_iter().collect();
+            next = vec![gathered(&next, meter, Donut::join)?];
         }
         Some(next)
     }

@@ -7,6 +7,9 @@ use crate::model::Model;
 /// From this many ticks on, an invariant may be cheaper than following a run to its end.
 const LONG_CHECK: u32 = 2000;
 
+/// The most variables that donuts are tried on. One join takes the cube of their number, and cannot be stopped.
+const MOST_DONUT_VARIABLES: usize = 64;
+
 /// A way to prove a cell. A rich one keeps more cubes, and is tried where the lean one had too many.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Method {
@@ -58,6 +61,7 @@ impl Method {
         // Elsewhere, halving a cell gets a divisor away from zero soon enough.
         let needs_holes = divides && (model.passes_by_default || model.draws());
         let is_in = |method: &Method| match (domain, method.cubes) {
+            (_, Cubes::Donuts) if model.state.len() > MOST_DONUT_VARIABLES => false,
             (Domain::Boxes, cubes) => cubes == Cubes::Boxes,
             (Domain::Donuts, cubes) => cubes == Cubes::Donuts,
             (Domain::Parallelotopes, cubes) => cubes == Cubes::Invariant && model.last.is_none(),

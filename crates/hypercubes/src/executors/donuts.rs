@@ -100,7 +100,7 @@ impl<'a> DonutRun<'a> {
         self.work += registers.ranges.len() + 100;
         facts.into_iter().try_for_each(|(reg, range)| narrow(&mut registers, reg, range))?;
         for _ in 0..if self.work < PATH_WORK { PASSES } else { 0 } {
-            self.work += 30 * trail.len() + if self.state.is_some() { 500 } else { 0 };
+            self.work += 30 * trail.len() + self.state.as_ref().map_or(0, |state| 400 + 12 * state.outer.len().pow(2));
             for Inst { op, out, args, .. } in trail.iter().rev() {
                 let allowed = operands(*op, registers.get(*out), args.map(|reg| registers.get(reg)));
                 args.iter().zip(allowed).try_for_each(|(reg, allowed)| narrow(&mut registers, *reg, allowed))?;

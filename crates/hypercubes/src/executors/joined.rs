@@ -25,7 +25,7 @@ pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, m
     let mut loops: BTreeMap<usize, Loop> = BTreeMap::new();
     while let Some((index, mut registers)) = waiting.pop_first() {
         let block = &program.blocks[index];
-        meter.spend(registers.ranges.len() + block.insts.len() * Registers::COST);
+        meter.spend(registers.ranges.len() + block.insts.len() * Registers::COST + block.slow_work);
         if meter.is_late() {
             step.is_unknown = true;
             return;

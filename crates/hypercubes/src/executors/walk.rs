@@ -66,7 +66,7 @@ pub(crate) fn walk<R: Run>(
     let (mut block, mut fork, mut iterations) = (&program.blocks[0], 0, 0);
     loop {
         run.compute(&block.insts);
-        meter.spend((block.insts.len() + 2) * R::COST);
+        meter.spend((block.insts.len() + 2) * R::COST + block.slow_work);
         let mut truth = false;
         if let Some(condition) = block.exit.condition() {
             truth = match run.truth(condition, &block.causes) {

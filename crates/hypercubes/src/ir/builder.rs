@@ -165,6 +165,7 @@ impl Builder {
             insts: Vec::new(),
             exit: Exit::Return,
             causes: Vec::new(),
+            slow_work: 0,
             loop_depth: self.loop_depth,
         });
         self.dominators.push(dominator);

@@ -11,7 +11,8 @@ impl Program {
         });
         let (starts, mut program) = (starts.collect::<Vec<_>>(), Program { blocks: Vec::new(), ..self.clone() });
         for block in &self.blocks {
-            let part = |insts, exit| Block { insts, exit, causes: Vec::new(), loop_depth: block.loop_depth };
+            let part =
+                |insts, exit| Block { insts, exit, causes: Vec::new(), slow_work: 0, loop_depth: block.loop_depth };
             let mut insts = Vec::new();
             for inst in &block.insts {
                 if is_kink(&inst) {

@@ -168,6 +168,8 @@ pub(crate) struct Block {
     pub exit: Exit,
     /// The instructions that the exit's condition was computed by, last first.
     pub causes: Vec<Inst>,
+    /// The work that its slow instructions take on intervals, beyond that of any instruction.
+    pub slow_work: usize,
     loop_depth: u32,
 }
 

@@ -185,6 +185,16 @@ impl Op {
         matches!(self.apply([Scalar::Float(1.0); 3]), Scalar::Float(_)) && self != Op::May
     }
 
+    /// About how many nanoseconds more than a sum it takes on intervals.
+    pub fn slow_work(self) -> usize {
+        match self {
+            _ if self.is_inexact() => 40,
+            Op::Rem => 20,
+            _ if self.apply([Scalar::Float(1.0); 3]).sort() == Sort::Int => 20,
+            _ => 0,
+        }
+    }
+
     /// Whether it is made of straight pieces that meet at an angle, or jump.
     pub fn is_kinked(self) -> bool {
         use Op::*;

@@ -19,6 +19,9 @@ pub(crate) fn optimise(program: &mut Program) {
     separate_loop_moves(program);
     pack_registers(program);
     find_causes(program);
+    for block in &mut program.blocks {
+        block.slow_work = block.insts.iter().map(|inst| inst.op.slow_work()).sum();
+    }
 }
 
 fn remove_dead_work(program: &mut Program) {
