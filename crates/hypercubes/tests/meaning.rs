@@ -143,7 +143,12 @@ fn a_signal_reads_the_present_value_of_a_later_one_and_never_its_own() {
             .into();
         first(&scene)
     };
-    assert_eq!((with_wind("5.0 + t"), with_wind("let gust = 4.0; gust")), (Ok(10.0), Ok(8.0)));
+    assert_eq!(with_wind("5.0 + t"), Ok(10.0));
+    let mut earlier = with_rule("x = wind;");
+    earlier.signals = [("wind", "let gust = 4.0; gust"), ("gust", "wind * 2.0")]
+        .map(|(name, text)| Signal::new(name, Curve::Formula(text.into())))
+        .into();
+    assert_eq!(first(&earlier), Ok(4.0));
     assert!(with_wind("gust + 1.0").unwrap_err().message().contains("may not depend on itself"));
 }
 

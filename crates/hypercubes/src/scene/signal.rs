@@ -57,36 +57,49 @@ fn texts(spawner: &Spawner) -> Vec<&String> {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    let code = text.lines().filter_map(|line| line.split("//").next());
+    let code = text.lines().flat_map(|line| {
+        // A `//` within a block comment does not hide the rest of its line.
+        let (code, comment) = line.split_once("//").unwrap_or((line, ""));
+        [code, comment.split_once("*/").map_or("", |(_, rest)| rest)]
+    });
     code.flat_map(|line| line.split(|c: char| c.is_whitespace() || (c.is_ascii_punctuation() && c != '_')))
 }
 
 impl Scene {
     /// The signals that a spawner names, and those that these name, with their places. Each comes after those that it names.
     pub(crate) fn signals_of(&self, spawner: &Spawner) -> Vec<(usize, &Signal)> {
-        let texts = if self.signals.is_empty() { Vec::new() } else { texts(spawner) };
-        let (mut is_used, mut order) = (vec![false; self.signals.len()], Vec::new());
-        self.visit_signals(self.signals_named(texts), &mut is_used, &mut order);
-        // Signals draw their errors in the order of the file, as far as that allows.
-        order.sort_unstable();
-        let used = std::mem::take(&mut order);
-        self.visit_signals(used, &mut vec![false; self.signals.len()], &mut order);
-        order.into_iter().map(|place| (place, &self.signals[place])).collect()
+        let count = self.signals.len();
+        let formulas = self
+            .signals
+            .iter()
+            .map(|signal| if let Curve::Formula(text) = &signal.value { vec![text] } else { Vec::new() });
+        let reads: Vec<Vec<usize>> = formulas.map(|formula| self.signals_named(formula)).collect();
+        let reached = |mut open: Vec<usize>| {
+            let mut is_reached = vec![false; count];
+            while let Some(place) = open.pop() {
+                open.extend(reads[place].iter().filter(|_| !is_reached[place]));
+                is_reached[place] = true;
+            }
+            is_reached
+        };
+        let mut is_waiting = reached(if count == 0 { Vec::new() } else { self.signals_named(texts(spawner)) });
+        let leads_to: Vec<Vec<bool>> = (0..count).map(|place| reached(vec![place])).collect();
+        // A name may be a local variable's, so signals that seem to read one another keep the order of the file.
+        let needs =
+            |place: usize| reads[place].iter().filter(|other| **other < place || !leads_to[**other][place]).collect();
+        let needs: Vec<Vec<&usize>> = (0..count).map(needs).collect();
+        let mut used = Vec::new();
+        while let Some(next) =
+            (0..count).find(|place| is_waiting[*place] && needs[*place].iter().all(|other| !is_waiting[**other]))
+        {
+            is_waiting[next] = false;
+            used.push((next, &self.signals[next]));
+        }
+        used
     }
 
     fn signals_named(&self, texts: Vec<&String>) -> Vec<usize> {
         let named: std::collections::HashSet<&str> = texts.into_iter().flat_map(|text| words(text)).collect();
         (0..self.signals.len()).filter(|place| named.contains(self.signals[*place].name.as_str())).collect()
-    }
-
-    fn visit_signals(&self, places: Vec<usize>, is_visited: &mut [bool], order: &mut Vec<usize>) {
-        for place in places {
-            if !std::mem::replace(&mut is_visited[place], true) {
-                if let Curve::Formula(text) = &self.signals[place].value {
-                    self.visit_signals(self.signals_named(vec![text]), is_visited, order);
-                }
-                order.push(place);
-            }
-        }
     }
 }
