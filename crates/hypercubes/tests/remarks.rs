@@ -23,6 +23,12 @@ fn a_check_that_shows_nothing_gets_a_warning() {
     ] {
         assert!(warnings(property).contains(words), "{property}");
     }
+    let switched_off = |holds: &str| {
+        let vars = r#""x": (0.0, 1.0), "y": (0.0, 1.0), "on": false, "speed": 0.0"#;
+        let property = format!("Always(during: Ticks(9), holds: {holds:?})");
+        verify(&scene(vars, "if on { x += 1.0; } y += speed * dt;", &property), &budget(1)).unwrap().warnings.len()
+    };
+    assert_eq!(["x < 2.0", "y < 2.0"].map(switched_off), [1, 1]);
     let still = scene(r#""x": (0.0, 1.0)"#, "", "NeverNan(during: Ticks(9))");
     assert!(verify(&still, &budget(1)).unwrap().to_string().contains("WARNING: no tick changes any variable"));
 }

@@ -227,3 +227,14 @@ pub(super) fn slice(start: &mut Program, steps: &mut [&mut Program], variables: 
         live = found;
     }
 }
+
+/// Whether a tick gives an output the number that an input has, as `x += speed * dt` does if `speed` is always 0.
+pub(super) fn keeps(step: &Program, input: Reg, mut output: Reg) -> bool {
+    let is_zero = |reg| step.constant(reg) == Some(Scalar::Float(0.0));
+    for inst in step.blocks.iter().rev().flat_map(|block| block.insts.iter().rev()) {
+        if inst.out == output && matches!(inst.op, Op::Add | Op::Sub) && is_zero(inst.args[1]) {
+            output = inst.args[0];
+        }
+    }
+    output == input
+}

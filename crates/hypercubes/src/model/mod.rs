@@ -13,7 +13,7 @@ use crate::ir::{Exit, Op, Program, Site, Sort};
 use crate::lang::{RuleError, Syntax, on_parser_thread};
 use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
 pub(crate) use clock::Clock;
-use compile::{Compiler, Moment, initial, slice};
+use compile::{Compiler, Moment, initial, keeps, slice};
 pub(crate) use sources::Sources;
 pub(crate) use space::{Bounds, Space, width};
 
@@ -105,14 +105,18 @@ impl Model {
             )?;
             let changes = compiler.changes(&start)?;
             let clock = Clock::new(scene.timestep, &vars, &start, &changes);
-            let checked = tests.as_ref().filter(|_| scope == Scope::Sliced);
-            let idle = checked.map_or(Ok(Vec::new()), |tests| compiler.idle_conditions(tests, &changes))?;
             let constant =
                 |(output, changes): (&_, &bool)| start.constant(*output).filter(|_| !changes && scope != Scope::Whole);
             let constants: Vec<_> = start.outputs.iter().zip(&changes).map(constant).collect();
             let mut step = compiler.program(Moment::Tick, &constants, always)?;
             let mut last = at_end.map(|tests| compiler.program(Moment::Tick, &constants, Some(tests))).transpose()?;
             let mut kept: Vec<usize> = (0..vars.0.len()).filter(|index| constants[*index].is_none()).collect();
+            let mut moves = changes;
+            kept.iter()
+                .zip(&step.inputs)
+                .for_each(|(index, input)| moves[*index] &= !keeps(&step, *input, step.outputs[*index]));
+            let checked = tests.as_ref().filter(|_| scope == Scope::Sliced);
+            let idle = checked.map_or(Ok(Vec::new()), |tests| compiler.idle_conditions(tests, &moves))?;
             if scope != Scope::Whole {
                 kept = slice(&mut start, &mut [&mut step].into_iter().chain(&mut last).collect::<Vec<_>>(), &kept);
             }
