@@ -33,8 +33,13 @@ fn is_scene(path: &Path) -> bool {
     let is_named_so = path.to_string_lossy().ends_with(".level.ron");
     let has = |words: &[&str]| words.iter().all(|word| text.contains(word));
     let has_words = has(&["spawners"]) || has(&["timestep"]) || has(&["vars", "checks", "property"]);
-    let is_world = || ron::from_str::<World>(text.trim_start_matches(['\u{feff}', '\u{fffd}'])).is_ok();
-    !is_read || is_named_so || text.trim().is_empty() || (has_words && !is_world())
+    let text = text.trim_start_matches(['\u{feff}', '\u{fffd}']);
+    let is_cut_short = || has(&["version"]) && ron::from_str::<IgnoredAny>(text).is_err();
+    !is_read
+        || is_named_so
+        || text.trim().is_empty()
+        || (has_words && ron::from_str::<World>(text).is_err())
+        || is_cut_short()
 }
 
 fn scenes_in(folder: &Path) -> Vec<Result<PathBuf, Error>> {

@@ -1,6 +1,6 @@
 //! Which checks a run is to verify.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use hypercubes::scene::{Scene, SceneFile};
@@ -8,7 +8,8 @@ use hypercubes::{Error, Verifier};
 
 use crate::folders;
 use crate::input::{self, Setting};
-use crate::reports::{Check, parts};
+use crate::paths::resolved;
+use crate::reports::Check;
 
 #[derive(Args)]
 pub struct Selection {
@@ -80,15 +81,12 @@ impl Selection {
         if !self.check.is_empty() && !names.iter().any(|name| self.check.contains(name)) {
             return false;
         }
-        match levels.iter().find(|level| parts(level.file.name()) == parts(&old.scene)) {
+        let scene = resolved(&old.scene);
+        match levels.iter().find(|level| resolved(level.file.name()) == scene) {
             Some(level) => checks(&level.scene).all(|(.., [_, own])| own != names[1]),
             // A shell's `*.ron` does not name a file that has been removed.
             None => {
-                let scene = parts(&old.scene);
-                let is_under = |path: &PathBuf| {
-                    scene.strip_prefix(&parts(&path.to_string_lossy())[..]).is_some_and(|rest| !rest.contains(&".."))
-                };
-                self.scenes.iter().any(is_under) || !Path::new(&old.scene.replace('\\', "/")).exists()
+                !scene.exists() || self.scenes.iter().any(|path| scene.starts_with(resolved(&path.to_string_lossy())))
             }
         }
     }

@@ -4,6 +4,7 @@ mod folders;
 mod input;
 mod jobs;
 mod new;
+mod paths;
 mod report;
 mod reports;
 mod simulate;

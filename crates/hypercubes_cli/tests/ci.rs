@@ -110,6 +110,11 @@ fn a_drop_below_the_baseline_fails() {
     assert_eq!([against("--github").0, against("--set vx=5..60").0], [0, 0]);
     let (status, text) = against("--set vx=0..55 --github");
     assert!(status == 1 && text.contains("DROPPED") && text.contains("::error file=ball.ron,line="), "{text}");
+    let whole = game.0.path().canonicalize().unwrap().join("ball.ron");
+    assert_eq!(
+        game.run(&format!("verify {} --max-cells 900 --baseline base.json --set vx=0..55", whole.display())).0,
+        1
+    );
     game.write("moved/ball.ron", BALL);
     assert!(game.run("verify moved --max-cells 9 --baseline base.json").1.contains("none of these checks"));
 }
@@ -199,6 +204,7 @@ fn help_has_examples_and_shells_get_completions() {
 fn the_workflow_in_the_manual_runs() {
     let manual = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/ci.md")).unwrap();
     let lines: Vec<&str> = manual.lines().filter_map(|line| line.trim().strip_prefix("- run: hypercubes ")).collect();
+    assert!(!manual.contains("{{ vars.") && !manual.contains("{{ secrets."), "a fork gets neither");
     let game = Game::with(&[("assets/ring.ron", RING)]);
     assert_eq!(game.run("verify assets --max-cells 900 --json baseline.json").0, 0);
     for shard in ["1", "2"] {
@@ -226,6 +232,8 @@ fn a_scene_is_found_whatever_its_comments_say_and_one_of_bevys_is_not() {
     let game = Game::with(&[("a.ron", &small(&[("near", "x < 9.0")])), ("b.ron", &failing), ("world.scn.ron", world)]);
     let (status, text) = game.run("verify .");
     assert!(status == 1 && text.contains("REFUTED  ./b.ron") && text.contains("world.scn.ron is no scene"), "{text}");
+    game.write("b.ron", "(version: 1, spawn");
+    assert_eq!(game.run("verify .").0, 2);
 }
 
 #[test]
@@ -285,7 +293,7 @@ fn annotations_have_paths_from_the_working_folder() {
         ("game/assets/rules/a.rule", "x += y;"),
     ]);
     let whole = game.0.path().canonicalize().unwrap().join("game");
-    for folder in ["./game", whole.to_str().unwrap()] {
+    for folder in ["./game", "game/../game", whole.to_str().unwrap()] {
         let (_, text) = game.run(&format!("verify {folder} --github"));
         assert!(text.contains("file=game/assets/a.ron,") && text.contains("file=game/assets/rules/a.rule,"), "{text}");
     }

@@ -3,6 +3,7 @@
 use hypercubes::Error;
 
 use super::summary::{Check, Summary};
+use crate::paths::resolved;
 use crate::remark;
 
 /// The most of a drop that is put down to spawns which are now undecided. The default precision leaves this much.
@@ -11,15 +12,10 @@ const EXCUSED: f64 = 0.01;
 /// More than the rounding of a share.
 const ROUNDING: f64 = 1e-8;
 
-/// A path without what differs from one machine to another.
-pub fn parts(path: &str) -> Vec<&str> {
-    path.split(['/', '\\']).filter(|part| !["", "."].contains(part)).collect()
-}
-
 impl Check {
     /// Whether it is the same check as one of another report.
     pub fn is(&self, other: &Check) -> bool {
-        (&self.spawner, &self.name) == (&other.spawner, &other.name) && parts(&self.scene) == parts(&other.scene)
+        (&self.spawner, &self.name) == (&other.spawner, &other.name) && resolved(&self.scene) == resolved(&other.scene)
     }
 }
 
@@ -55,7 +51,7 @@ impl Baseline {
         }
         // The checks of a broken file are not gone, and its error fails the run.
         let is_broken = |old: &Check| {
-            summary.errors.iter().any(|error| error.file.as_deref().map(parts) == Some(parts(&old.scene)))
+            summary.errors.iter().any(|error| error.file.as_deref().map(resolved) == Some(resolved(&old.scene)))
         };
         summary.gone = self.lost.into_iter().filter(|old| !is_broken(old)).collect();
         // One shard may well have nothing but new checks.

@@ -1,11 +1,11 @@
 //! Workflow commands, which GitHub Actions shows beside the lines of a scene.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use hypercubes::{Outcome, Safety, printable};
 
 use super::summary::{Check, Summary};
+use crate::paths;
 
 /// GitHub shows this many annotations of each level for a step, and drops the rest without a word.
 const MOST_ANNOTATIONS: usize = 10;
@@ -24,14 +24,6 @@ fn escaped(text: &str) -> String {
     text.replace('%', "%25").replace('\n', "%0A")
 }
 
-/// GitHub finds a file only by its path from the checkout, which is where a step runs.
-fn from_working_folder(file: &str) -> String {
-    let folder = std::env::current_dir().unwrap_or_default();
-    let path = Path::new(file).strip_prefix(folder).unwrap_or(Path::new(file));
-    let parts: Vec<_> = path.iter().filter(|part| *part != ".").map(|part| part.to_string_lossy()).collect();
-    if path.is_absolute() { file.to_owned() } else { parts.join("/") }
-}
-
 impl<'a> Annotation<'a> {
     fn of_check(check: &'a Check, level: &'static str, state: &str, message: String) -> Annotation<'a> {
         let title = format!("{} / {} {state}", check.spawner, check.name);
@@ -39,7 +31,7 @@ impl<'a> Annotation<'a> {
     }
 
     fn path(&self) -> Option<String> {
-        self.file.filter(|file| !file.is_empty()).map(from_working_folder)
+        self.file.filter(|file| !file.is_empty()).map(paths::in_checkout)
     }
 
     /// The line that stands for it among those that there is no room for.

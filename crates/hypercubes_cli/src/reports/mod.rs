@@ -16,7 +16,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::{complain, remark, written};
-pub use baseline::{Baseline, parts};
+pub use baseline::Baseline;
 pub use summary::{Check, Summary};
 
 /// The version of the JSON report.
