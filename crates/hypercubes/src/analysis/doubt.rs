@@ -13,6 +13,11 @@ const SAMPLES: usize = 256;
 /// How many of them are played again with a nudge and with other luck, to find the reason.
 const QUESTIONED: usize = 96;
 
+/// About how long an estimate takes, if a rough play of sixteen spawns takes this work. An exact one is slower.
+pub(super) fn seconds(play_work: f64) -> f64 {
+    3e-9 * play_work * ((SAMPLES + QUESTIONED) / LANES) as f64
+}
+
 /// The first of a few even draws from a cell that is in its slab.
 fn draw(cell: &Cell, rng: &mut fastrand::Rng) -> Vec<f32> {
     let mut spawn = Vec::new();

@@ -125,6 +125,11 @@ impl Paving {
         self.settled
     }
 
+    /// What it has taken of late to play a cell.
+    pub fn play_work(&self) -> f64 {
+        self.strategy.play_work
+    }
+
     pub fn is_all_yes(&self) -> bool {
         self.waiting.is_empty() && !self.has_doubt
     }

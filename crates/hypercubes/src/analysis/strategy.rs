@@ -192,7 +192,7 @@ pub(super) struct Strategy {
     /// How many cells of each class there have been of late.
     played: [f64; 3],
     /// What it takes to play a cell, which every method needs first.
-    play_work: f64,
+    pub play_work: f64,
 }
 
 fn class(agreed: Option<bool>) -> usize {

@@ -16,8 +16,7 @@ use crate::model::{Model, Scope};
 use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict, percent};
 use crate::scene::{Check, Property, Scene, Span, Timestep};
 
-/// The share of the time limit that is kept for the estimate and the exit times. While a tenth of the spawns is
-/// undecided the estimate says more, and gets the second.
+/// The least and the most of the time limit that is kept for the estimate and the exit times.
 const CLOSING_SHARES: [f64; 2] = [0.015, 0.06];
 
 /// The same for the work, where that has a budget: each of the closing steps may take one part in this many.
@@ -150,7 +149,7 @@ impl Verifier {
         let mut workshop = Workshop::new(
             &self.model,
             options,
-            Deadline { time: time(own_share - CLOSING_SHARES[1]), cancelled: cancel.0.clone() },
+            Deadline { time: time(own_share - CLOSING_SHARES[0]), cancelled: cancel.0.clone() },
         );
         let mut history: Vec<(Duration, f64)> = Vec::new();
         let mut show = |paving: &Paving| {
@@ -170,8 +169,9 @@ impl Verifier {
                     Some(stop) => break stop,
                     None => show(&paving),
                 }
-                let is_open = paving.decided().iter().sum::<f64>() < 0.9;
-                workshop.deadline.time = time(own_share - CLOSING_SHARES[usize::from(is_open)]);
+                let limit = options.time_limit.unwrap_or(Duration::MAX).as_secs_f64().max(1e-9);
+                let wanted = doubt::seconds(paving.play_work()) / limit;
+                workshop.deadline.time = time(own_share - wanted.clamp(CLOSING_SHARES[0], CLOSING_SHARES[1]));
             },
         };
         let stop = if stop == Stop::TimeLimit && cancel.is_cancelled() { Stop::Cancelled } else { stop };
