@@ -33,6 +33,20 @@ const VALUES: [i64; 14] = [
     i64::MIN + 9,
 ];
 
+/// Ways for a flag or an integer to drive `y` out of its bounds, late or never.
+const ENDINGS: [&str; 10] = [
+    "",
+    "if ? { y *= 0.5; } else { y += 1.0; }",
+    "if L && ? { y = 1e9; }",
+    "if L && (N & 1 == 1) { y = 1e9; }",
+    "if L && (N % 2 != 0) { y = 1e9; }",
+    "if !G && !G { y = (y * 0.5 + x).min(2.0); } else { y += 1.0; } if L { (f4, f5, f6, f7, f8, f9) = (true, true, true, true, true, true); }",
+    "if !f6 && !f7 { y = (y * 0.5 + x).min(2.0); } else { y += 1.0; } if L { (f6, f7) = (true, true); }",
+    "if f8 && f9 { y += 1.0; } if L { (f8, f9) = (!f9, !f8); }",
+    "x = x.max(0.5); y = (9000 / left) as f32; if left > 1 { left -= 1; }",
+    "x = x.min(0.7); if left > 0 { y = (N % 9000 / left) as f32; left -= 1; }",
+];
+
 pub struct Writer(pub Rng);
 
 impl Writer {
@@ -131,15 +145,14 @@ impl Writer {
     pub fn scene(&mut self, x: &str) -> Scene {
         let flags: String = FLAGS.map(|flag| format!("\"{flag}\": {}, ", self.0.u8(..6) == 0)).concat();
         let integers = INTEGERS.map(|name| format!("\"{name}\": Int({}), ", VALUES[self.0.usize(..VALUES.len())]));
-        let vars = format!("\"x\": {x}, \"y\": 0.0, \"timer\": 0.0, {flags}{}", integers.concat());
+        let vars = format!("\"x\": {x}, \"y\": 0.0, \"timer\": 0.0, \"left\": Int(4500), {flags}{}", integers.concat());
         // Flags that no run changes still fill an invariant's grid, and leave the others out of it.
         let idle =
             "if x < -50.0 { (f0, f1, f2, f3, f4, f5) = (true, true, true, true, true, true); k = 0; m = 0; n = 0; }
             if x > 50.0 && (f0 || f1 || f2 || f3 || f4 || f5) { y = 0.0; }";
-        let statements: String = (0..self.0.u32(2..6)).map(|_| self.statement(2)).collect();
-        let ending =
-            self.fill(&["", "if ? { y *= 0.5; } else { y += 1.0; }", "if N > 0 { y = (9000 / N) as f32; }"], 1);
-        let rule = format!("{}{statements}{ending}timer += dt;", if self.0.bool() { idle } else { "" });
+        let statements: String = (0..self.0.u32(..5)).map(|_| self.statement(2)).collect();
+        let ending = self.fill(&ENDINGS, 1);
+        let rule = format!("{}{statements}{ending}timer += dt;", if self.0.u8(..4) > 0 { idle } else { "" });
         crate::common::scene(&vars, &rule, "NeverNan(during: Forever)")
     }
 
