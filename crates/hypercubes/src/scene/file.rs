@@ -19,7 +19,7 @@ pub struct SceneFile {
     name: String,
     text: String,
     has_crlf: bool,
-    /// The folder that its rule files were read from.
+    /// The folder that its rule files were read from, if it has any.
     assets: PathBuf,
     scene: Scene,
 }
@@ -41,7 +41,9 @@ impl SceneFile {
         let path = path.as_ref();
         let mut file = SceneFile::parse(&path.display().to_string(), &read(path)?)?;
         let assets = assets_folder(path);
-        file.assets.clone_from(&assets);
+        if !file.rule_paths().is_empty() {
+            file.assets.clone_from(&assets);
+        }
         file.read_rules(|rule| read(&assets.join(rule)))?;
         Ok(file)
     }
