@@ -1,62 +1,16 @@
-//! Plays sixteen spawns at once, to guide the search. No verdict rests on it.
-//!
-//! A bool is held as a margin: positive for true, and the larger the further from turning false.
-//! A rough play takes `sin`, `%` and their kin from quick formulas, and so may end otherwise than
-//! the game would. Only exact plays are reported.
+//! Plays sixteen spawns at once, to guide the search and to estimate what it leaves. No verdict rests on it.
 
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
-use super::Meter;
 use super::frontier::{Frontier, LANES, each_lane};
 use super::integers::Integers;
-use super::waves::{angle, wave};
-use crate::domains::EXACT_INTEGERS;
-use crate::ir::{Exit, Inst, LOOP_LIMIT, Next, Op, Program, Scalar};
+use super::values::{Values, apply, large_lanes};
+use super::{Fidelity, Luck, Meter};
+use crate::ir::{Exit, LOOP_LIMIT, Next, Program, Scalar};
 use crate::model::Model;
-
-type Values = [f32; LANES];
 
 /// How many ticks are followed one by one when a check has no end.
 pub(crate) const ENDLESS_TICKS: u32 = 4000;
-
-/// Where in its range each draw of a run falls.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Luck {
-    /// Always at this share of the way from low to high.
-    Steady(f32),
-    /// Evenly, from this seed.
-    Seeded(u64),
-}
-
-impl Luck {
-    pub fn draw(&mut self, low: f32, high: f32) -> f32 {
-        let share = match self {
-            Luck::Steady(share) => *share,
-            Luck::Seeded(seed) => {
-                let mut rng = fastrand::Rng::with_seed(*seed);
-                let share = rng.f32();
-                *seed = rng.get_seed();
-                share
-            }
-        };
-        (low * (1.0 - share) + high * share).min(high).max(low)
-    }
-}
-
-/// How closely a play follows the game.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Fidelity {
-    Rough,
-    /// Bit for bit as [`Machine`](super::Machine) does.
-    Exact,
-}
-
-impl Fidelity {
-    /// Whether a rough play can differ from an exact one in this operation.
-    pub fn matters_to(op: Op) -> bool {
-        op.is_inexact() || op == Op::Rem
-    }
-}
 
 /// How a run went.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -252,7 +206,8 @@ fn run<S: Simd>(
     while let Some((index, lanes)) = next {
         let block = &program.blocks[index];
         for inst in &block.insts {
-            registers[inst.out.index()] = apply(simd, inst, registers, integers, lanes, table, meter).to_array();
+            registers[inst.out.index()] =
+                apply(simd, inst, registers, integers, lanes, (&mut table.luck, table.fidelity), meter).to_array();
         }
         meter.spend(5 * block.insts.len() + 12);
         let mut sides = [lanes, 0];
@@ -302,120 +257,4 @@ fn run<S: Simd>(
         next = frontier.pop();
     }
     returned
-}
-
-/// The lanes in which an f32 may not be the very integer that it stands for.
-#[inline(always)]
-fn large_lanes<S: Simd>(simd: S, values: &Values) -> u64 {
-    f32x16::load_array_ref(simd, values).abs().simd_ge(EXACT_INTEGERS).to_bitmask()
-}
-
-/// A margin with the sign of `truth` and the size of `gap`. It is never zero or NaN.
-#[inline(always)]
-fn margin<S: Simd>(simd: S, truth: mask32x16<S>, gap: f32x16<S>) -> f32x16<S> {
-    let size = gap.abs().simd_lt(f32::MAX).select(gap.abs() + f32::MIN_POSITIVE, f32x16::splat(simd, f32::MAX));
-    truth.select(size, -size)
-}
-
-#[inline(always)]
-fn apply<S: Simd>(
-    simd: S,
-    inst: &Inst,
-    registers: &[Values],
-    integers: &mut Integers,
-    lanes: u64,
-    table: &mut Table<S>,
-    meter: &mut Meter,
-) -> f32x16<S> {
-    let a = f32x16::load_array_ref(simd, &registers[inst.args[0].index()]);
-    let b = f32x16::load_array_ref(simd, &registers[inst.args[1].index()]);
-    let is_rough = table.fidelity == Fidelity::Rough;
-    match inst.op {
-        Op::Copy if !integers.has(inst.out) => a,
-        Op::Inexact | Op::May | Op::Near | Op::Seam | Op::ToFloat => a,
-        // Adding zero turns `-0.0` into the only zero that an integer has.
-        Op::IntAdd | Op::IntSub | Op::IntMul
-            if let result = match inst.op {
-                Op::IntAdd => a + b,
-                Op::IntSub => a - b,
-                _ => a * b + 0.0,
-            } && lanes & large_lanes(simd, &a.abs().max(b.abs()).max(result.abs()).to_array()) == 0 =>
-        {
-            result
-        }
-        Op::IntLessEq => {
-            // Rounding keeps the order of two integers, unless it makes them the same.
-            let close = lanes & a.simd_eq(b).to_bitmask() & large_lanes(simd, &a.to_array());
-            let above = if close == 0 { 0 } else { close & !integers.compare(inst, registers, close) };
-            margin(simd, a.simd_le(b) & !mask32x16::from_bitmask(simd, above), a - b)
-        }
-        Op::Unit { by_reciprocal: true } => a * (f32x16::splat(simd, 1.0) / b),
-        Op::Sin | Op::Cos if is_rough && lanes & !a.abs().simd_lt(1e4).to_bitmask() == 0 => {
-            wave(a, if inst.op == Op::Sin { 0.0 } else { 0.5 })
-        }
-        Op::Atan2 if is_rough => angle(a, b),
-        Op::Floor => a.floor(),
-        Op::Ceil => a.ceil(),
-        Op::Trunc => a.trunc(),
-        Op::Rem if is_rough => a - (a / b).trunc() * b,
-        Op::Add => a + b,
-        Op::Sub => a - b,
-        Op::Mul => a * b,
-        Op::Div | Op::Unit { .. } => a / b,
-        Op::Neg | Op::Not => -a,
-        Op::Abs => a.abs(),
-        Op::Square => a * a,
-        Op::Sqrt => a.sqrt(),
-        Op::PickLess | Op::And => a.simd_lt(b).select(a, b),
-        Op::PickGreater | Op::Or => a.simd_gt(b).select(a, b),
-        Op::Min if is_rough => (a.simd_lt(b) | b.is_nan()).select(a, b),
-        Op::Max if is_rough => (a.simd_gt(b) | b.is_nan()).select(a, b),
-        Op::Excess => {
-            let c = f32x16::load_array_ref(simd, &registers[inst.args[2].index()]);
-            let raised = a.simd_gt(b).select(a, b);
-            a - raised.simd_lt(c).select(raised, c)
-        }
-        Op::Less => margin(simd, a.simd_lt(b), a - b),
-        Op::LessEq => margin(simd, a.simd_le(b), a - b),
-        Op::Equal => margin(simd, a.simd_eq(b), a - b),
-        Op::IsNan => margin(simd, a.is_nan(), f32x16::splat(simd, f32::MAX)),
-        Op::SignBit if is_rough => margin(simd, a.is_sign_negative() & !a.is_nan(), a),
-        Op::SignBit => margin(simd, a.is_sign_negative(), a),
-        _ => f32x16::load_array(simd, one_by_one(inst, registers, integers, lanes, (&mut table.luck, is_rough), meter)),
-    }
-}
-
-/// In a rough play inexact functions come from `libm`, so that the search is the same on every platform.
-#[inline(never)]
-fn one_by_one(
-    inst: &Inst,
-    registers: &[Values],
-    integers: &mut Integers,
-    lanes: u64,
-    (luck, is_rough): (&mut [Luck; LANES], bool),
-    meter: &mut Meter,
-) -> Values {
-    let mut results = [0.0; LANES];
-    for lane in each_lane(lanes) {
-        let [a, b, _] = inst.args.map(|reg| registers[reg.index()][lane]);
-        results[lane] = match (inst.op, is_rough) {
-            (Op::Random, _) => luck[lane].draw(a, b),
-            (Op::Sin, true) => libm::sinf(a),
-            (Op::Cos, true) => libm::cosf(a),
-            (Op::Tan, true) => libm::tanf(a),
-            (Op::Asin, true) => libm::asinf(a),
-            (Op::Acos, true) => libm::acosf(a),
-            (Op::Atan, true) => libm::atanf(a),
-            (Op::Exp, true) => libm::expf(a),
-            (Op::Ln, true) => libm::logf(a),
-            (Op::Powf, true) => libm::powf(a, b),
-            (Op::Hypot, true) => libm::hypotf(a, b),
-            (op, _) => {
-                let result = op.apply(inst.args.map(|reg| integers.scalar(reg, lane, registers[reg.index()][lane])));
-                integers.keep(inst.out, lane, result)
-            }
-        };
-        meter.spend(6);
-    }
-    results
 }

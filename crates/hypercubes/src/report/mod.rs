@@ -79,7 +79,7 @@ pub enum Stop {
     Finished,
     /// Time ran out.
     TimeLimit,
-    /// It had tried as many cells as it was allowed.
+    /// It had tried as many cells as it was allowed, or done all the work that they allow.
     CellLimit,
     /// It had as many regions as it keeps.
     MemoryLimit,
