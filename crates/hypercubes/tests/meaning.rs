@@ -36,7 +36,7 @@ fn a_rule_gives_what_rustc_gives() {
         ("x = ({ !0 } as u64) as f32;", u64::MAX as f32),
         ("const PI: f32 = 3.0; x = std::f32::consts::PI - PI;", std::f32::consts::PI - 3.0),
         ("let k = 1.0; { const k: f32 = 2.0; x = k; }", 2.0),
-        ("let mut r#x = 9.0; x += 1.0;", 2.0),
+        ("let mut r#x = 9.0_f32; x += 1.0;", 2.0),
         ("let m = x; { struct m; impl m { fn abs(self) -> f32 { 7.0 } }; x = m.abs();; }", 7.0),
         ("let (none, mut some): ([f32; 0], _) = ([], None); if x > 1.0 { some = Some(none); } x = 5.0;", 5.0),
         ("let v = vec2(3.0, 4.0); struct Vec2; impl Vec2 { fn length(self) -> f32 { 0.0 } } x = v.length();", 5.0),
@@ -67,7 +67,7 @@ fn what_has_no_sure_meaning_is_refused_by_name() {
         ("let (v, w) = (Vec2::ONE, Vec2::ZERO); let mut r = &v; x = r[{ r = &w; 0 }];", "changes a reference"),
         ("let k = 200; if x < 0.0 { panic!(TEXT, k + 1_u8); } x = (k << 1) as f32;", "the type of an integer"),
         ("let \u{e9} = 1.0; let e\u{301} = 2.0; x = \u{e9};", "two Unicode spellings"),
-        ("let mut nest = None; nest = Some(nest);", "its own type"),
+        ("let mut nest; nest = Some(nest);", "its own type"),
         (
             "let mut count = 200; for hit in [] { count += hit.damage; } x = (count << 1) as f32;",
             "the type of an integer",

@@ -81,7 +81,8 @@ impl Inference {
 
     /// For an integer literal that has got the default type, the place of code that might have given it another.
     pub fn doubt(&self, literal: Origin) -> Option<Origin> {
-        let mut index = *self.places.get(&literal)?;
+        // A literal that no pass has got to is within such code itself.
+        let Some(mut index) = self.places.get(&literal).copied() else { return self.settled.then_some(literal) };
         while let Literal::SameAs(Kind::Unknown(other)) = self.literals[index] {
             index = other;
         }
