@@ -138,12 +138,23 @@ pub(crate) struct Lowering<'a> {
     tests_hazards: bool,
 }
 
+/// A spawner's texts with the index of their items, which all of its programs share.
+pub(crate) struct Indexed<'a> {
+    syntax: &'a Syntax,
+    items: Items<'a>,
+}
+
+impl Indexed<'_> {
+    pub fn new(syntax: &Syntax) -> Result<Indexed<'_>, RuleError> {
+        Ok(Indexed { syntax, items: Items::new(syntax)? })
+    }
+}
+
 /// Lowers the program that `build` describes; it returns the outputs.
-pub(crate) fn lower(syntax: &Syntax, build: impl Fn(&mut Lowering) -> Lowered<Vec<Reg>>) -> Result<Program, RuleError> {
-    let items = Items::new(syntax)?;
+pub(crate) fn lower(texts: &Indexed, build: impl Fn(&mut Lowering) -> Lowered<Vec<Reg>>) -> Result<Program, RuleError> {
     let pass = |inference: &mut Inference| {
         inference.begin_pass();
-        let mut lowering = Lowering::new(syntax, &items, inference);
+        let mut lowering = Lowering::new(texts.syntax, &texts.items, inference);
         let outputs = match build(&mut lowering) {
             Ok(outputs) => outputs,
             Err(Stop::Error(error)) => return Err(*error),

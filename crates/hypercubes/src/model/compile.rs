@@ -2,7 +2,7 @@
 
 use super::sources::{Sources, Tests};
 use crate::ir::{Builder, IntType, Op, Program, Reg, Scalar, optimise};
-use crate::lang::{Kind, Lowered, Lowering, RuleError, Syntax, Value, lower};
+use crate::lang::{Indexed, Kind, Lowered, Lowering, RuleError, Value, lower};
 use crate::scene::{Var, Vars};
 
 /// Which tick a program is for.
@@ -15,7 +15,7 @@ pub(super) enum Moment {
 }
 
 pub(super) struct Compiler<'a> {
-    pub syntax: &'a Syntax,
+    pub texts: Indexed<'a>,
     pub sources: &'a Sources,
     pub vars: &'a Vars,
     pub dt: f32,
@@ -38,7 +38,7 @@ impl Compiler<'_> {
         fixed: &[Option<Scalar>],
         tests: Option<&Tests>,
     ) -> Result<Program, RuleError> {
-        let mut program = lower(self.syntax, |lowering| {
+        let mut program = lower(&self.texts, |lowering| {
             if self.tests_hazards {
                 lowering.test_hazards();
             }

@@ -10,7 +10,7 @@ mod stock;
 use crate::Error;
 use crate::error::Route;
 use crate::ir::{Exit, Op, Program, Site, Sort};
-use crate::lang::{RuleError, Syntax, on_parser_thread};
+use crate::lang::{Indexed, RuleError, Syntax, on_parser_thread};
 use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
 pub(crate) use clock::Clock;
 use compile::{Compiler, Moment, initial, keeps, slice};
@@ -89,8 +89,9 @@ impl Model {
         let (vars, dt) = (variables(spawner, &sources), scene.timestep.duration().as_secs_f32());
 
         let compile = |with_whole_library| -> Result<_, RuleError> {
+            let syntax = Syntax::parse(sources.texts(), with_whole_library)?;
             let compiler = Compiler {
-                syntax: &Syntax::parse(sources.texts(), with_whole_library)?,
+                texts: Indexed::new(&syntax)?,
                 sources: &sources,
                 vars: &vars,
                 dt,
