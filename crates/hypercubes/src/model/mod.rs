@@ -104,7 +104,9 @@ impl Model {
                 &compiler.spawn_values(),
                 always.or(at_end.filter(|_| ticks == Some(0))),
             )?;
-            let changes = compiler.changes(&start)?;
+            // It costs a lowering of the tick, and a whole model asks it only of `dt`.
+            let is_asked = scope != Scope::Whole || vars.get("dt").is_some();
+            let changes = if is_asked { compiler.changes(&start)? } else { vec![true; vars.0.len()] };
             let clock = Clock::new(scene.timestep, &vars, &start, &changes);
             let constant =
                 |(output, changes): (&_, &bool)| start.constant(*output).filter(|_| !changes && scope != Scope::Whole);
