@@ -28,14 +28,14 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
         for _ in 0..SPLITS {
             let place = (0..open.len()).max_by_key(|place| rank(end, open[*place].ticks[end]))?;
             let cell = open[place].clone();
-            let (probe, _) = workshop.probe(&cell, Fidelity::Rough, workshop.budget.share(1));
+            let (probe, _) = workshop.probe(&cell, Fidelity::Rough, workshop.budget.left());
             let passing = probe.runs().filter(|(_, play, _)| play.passes == Some(true));
             reached = passing.fold(reached, |reached, (_, play, _)| reached.max(rank(end, play.tick)));
             let axis = workshop
                 .model
                 .free_axes(&cell.bounds)
                 .max_by(|a, b| probe.moves_state[*a].total_cmp(&probe.moves_state[*b]));
-            let is_late = workshop.budget.share(1) == 0 || workshop.deadline.has_passed();
+            let is_late = workshop.budget.left() == 0 || workshop.deadline.has_passed();
             let Some(axis) = axis.filter(|_| reached < rank(end, cell.ticks[end]) && !is_late) else {
                 break;
             };
@@ -48,7 +48,7 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
 }
 
 fn tightened(mut cell: Cell, workshop: &Workshop) -> Cell {
-    let found = workshop.with_worker(workshop.budget.share(1), |worker, meter| {
+    let found = workshop.with_worker(workshop.budget.left(), |worker, meter| {
         let mut findings = worker.boxes(None).prove(&[(&cell, true)], 64, true, meter);
         findings.push(worker.zonotopes().prove(&cell, None, Method::lean(Cubes::Constrained), &[], meter));
         findings

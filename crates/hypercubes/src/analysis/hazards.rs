@@ -35,7 +35,7 @@ fn settle(
     if suspect.is_none_or(|spawn| paving.try_spawn(spawn, Luck::Steady(0.5), &workshop).is_ok()) {
         while let Ok(None) = paving.refine(&workshop, 100.0) {}
     }
-    budget.spend(share - workshop.budget.share(1));
+    budget.spend(share - workshop.budget.left());
     match paving.outcome(100.0) {
         Outcome::Proved => (Safety::Safe, None),
         Outcome::Refuted => (Safety::Failing, paving.counterexample),
@@ -51,7 +51,7 @@ pub(super) fn survey(model: &Model, suspect: Option<&[f32]>, options: &Options, 
     let hazard = |(place, site): (usize, &Site)| {
         let (safety, counterexample) = match together {
             _ if together == Safety::Safe || sites.len() == 1 => (together, failure.clone()),
-            _ if deadline.has_passed() || budget.share(1) == 0 => (Safety::Undecided, None),
+            _ if deadline.has_passed() || budget.left() == 0 => (Safety::Undecided, None),
             _ => {
                 let suspect = failure.as_ref().map(|failure| &failure.spawn[..]).or(suspect);
                 // Many sites are settled at once, so each may take more than an even share.

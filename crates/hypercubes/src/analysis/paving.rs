@@ -166,7 +166,7 @@ impl Paving {
         let is_known = self.outcome(require) != Outcome::Unknown;
         let stop = [
             (self.waiting.is_empty() || (lacking <= 0.0 && is_known), Stop::Finished),
-            (allowed == 0 || workshop.budget.share(1) == 0, Stop::CellLimit),
+            (allowed == 0 || workshop.budget.left() == 0, Stop::CellLimit),
             (self.memory > MEMORY_LIMIT, Stop::MemoryLimit),
             (workshop.deadline.has_passed(), Stop::TimeLimit),
         ];
@@ -260,7 +260,7 @@ impl Paving {
 
     /// Plays a spawn, and makes it the counterexample if it fails.
     pub fn try_spawn(&mut self, spawn: &[f32], luck: Luck, workshop: &Workshop) -> Result<(), Error> {
-        let failure = workshop.with_worker(workshop.budget.share(1), |_, meter| {
+        let failure = workshop.with_worker(workshop.budget.left(), |_, meter| {
             if meter.is_late() { Ok(None) } else { replay(workshop.model, spawn, luck, meter) }
         })?;
         self.counterexample = failure.or(self.counterexample.take());

@@ -103,7 +103,7 @@ fn analyse(workshop: &Workshop, origins: &[Cell], width: f64) -> Result<Vec<[boo
         let steps: Option<Vec<Step>> = state.par_chunks(CHUNK).flat_map_iter(step_all).collect();
         let late = || if workshop.deadline.has_passed() { Stop::TimeLimit } else { Stop::CellLimit };
         let (steps, mut meter) =
-            (steps.ok_or_else(late)?, Meter::with_ceiling(&workshop.deadline, workshop.budget.share(1)));
+            (steps.ok_or_else(late)?, Meter::with_ceiling(&workshop.deadline, workshop.budget.left()));
         let mut next: BTreeMap<Index, Cube> = BTreeMap::new();
         for (cube, step) in state.iter().zip(steps) {
             for (verdict, _) in step.verdicts.iter().enumerate().filter(|(_, can_end)| **can_end || step.is_unknown) {

@@ -16,7 +16,7 @@ fn passes_at_once(workshop: &Workshop) -> bool {
     let options = Options { precision: 0.0, max_cells: Some(MOST_CELLS), ..workshop.options.clone() };
     let (mut short, mut paving) =
         (Workshop::new(&model, &options, workshop.deadline.clone()), Paving::new(&model.space));
-    short.budget = Budget::new(workshop.budget.share(1));
+    short.budget = Budget::new(workshop.budget.left());
     while let Ok(None) = paving.refine(&short, 100.0) {}
     paving.outcome(100.0) == Outcome::Proved
 }

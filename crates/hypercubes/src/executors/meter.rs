@@ -37,9 +37,13 @@ impl Budget {
         Budget(work.into())
     }
 
+    pub fn left(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
     /// One of `parts` equal parts of what is left.
     pub fn share(&self, parts: usize) -> u64 {
-        self.0.load(Ordering::Relaxed) / parts.max(1) as u64
+        self.left() / parts.max(1) as u64
     }
 
     pub fn spend(&self, work: u64) {
