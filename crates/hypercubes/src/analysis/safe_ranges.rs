@@ -45,6 +45,13 @@ impl Verifier {
             )
         };
         let report = run(&self.model.space.ranges, options.precision.max(99.5), 2)?;
+        let suggestion = |bounds: Vec<[f32; 2]>| Suggestion {
+            share: self.model.space.share_within(&bounds),
+            ranges: names().map(str::to_owned).zip(bounds).collect(),
+        };
+        if report.outcome == Outcome::Proved {
+            return Ok(Some(suggestion(report.axes.iter().map(|axis| axis.range).collect())));
+        }
         // Coarser numbers keep further from the border, where a proof of its own may not get through.
         for (fineness, parts) in [(100.0, 2), (20.0, 2), (1000.0, 1)] {
             let share = deadline.share(4);
@@ -55,15 +62,10 @@ impl Verifier {
                 fineness,
                 Meter::with_ceiling(&share, options.work() / 4),
             );
-            let is_whole = report.outcome == Outcome::Proved;
-            let whole = is_whole.then(|| report.axes.iter().map(|axis| axis.range).collect());
-            if let Some(bounds) = whole.or_else(|| search.largest())
-                && (is_whole || run(&bounds, options.precision, parts)?.outcome == Outcome::Proved)
+            if let Some(bounds) = search.largest()
+                && run(&bounds, options.precision, parts)?.outcome == Outcome::Proved
             {
-                return Ok(Some(Suggestion {
-                    share: self.model.space.share_within(&bounds),
-                    ranges: names().map(str::to_owned).zip(bounds).collect(),
-                }));
+                return Ok(Some(suggestion(bounds)));
             }
         }
         Ok(None)
