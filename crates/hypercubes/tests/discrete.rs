@@ -3,23 +3,22 @@
 mod common;
 
 use common::{budget, scene, verify};
-use hypercubes::{CheckReport, Domain, Outcome};
+use hypercubes::{Domain, Outcome};
 
-fn in_each_domain(vars: &str, rule: &str, property: &str) -> [CheckReport; 3] {
-    [Domain::Auto, Domain::Parallelotopes, Domain::Donuts].map(|domain| {
+fn assert_no_domain_proves_any_spawn(vars: &str, rule: &str, property: &str) {
+    for domain in [Domain::Auto, Domain::Parallelotopes, Domain::Donuts] {
         let mut options = budget(2);
         options.domain = domain;
-        verify(&scene(vars, rule, property), &options).unwrap()
-    })
+        let report = verify(&scene(vars, rule, property), &options).unwrap();
+        assert_eq!(report.yes, 0.0, "{report}");
+    }
 }
 
 #[test]
 fn an_integer_between_two_f32_is_in_the_grid() {
     let rule = "if x < -1.0 { seed = 0; } timer += dt; if timer > 450.0 && seed % 2 == 1 { x = 99.0; }";
     let vars = r#""x": (0.0, 1.0), "timer": 0.0, "seed": Int(20000003)"#;
-    for report in in_each_domain(vars, rule, r#"Always(during: Forever, holds: "x < 10.0")"#) {
-        assert_eq!(report.yes, 0.0, "{report}");
-    }
+    assert_no_domain_proves_any_spawn(vars, rule, r#"Always(during: Forever, holds: "x < 10.0")"#);
 }
 
 #[test]
@@ -30,18 +29,14 @@ fn flags_that_the_grid_has_no_room_for_stay_flags() {
         if !stunned && !frozen { x = (x * 0.5).min(2.0); } else { x += 1.0; }
         timer += dt; if timer > 450.0 { (stunned, frozen) = (true, true); }";
     let vars = format!(r#""x": (0.0, 1.0), "timer": 0.0, {flags}"#);
-    for report in in_each_domain(&vars, rule, r#"Always(during: Forever, holds: "x < 10.0")"#) {
-        assert_eq!(report.yes, 0.0, "{report}");
-    }
+    assert_no_domain_proves_any_spawn(&vars, rule, r#"Always(during: Forever, holds: "x < 10.0")"#);
 }
 
 #[test]
 fn a_clamp_of_a_float_does_not_hide_an_integers_least_value() {
     let rule = "x = x.max(0.5); y = (9000 / n) as f32 + x; if n > 1 { n -= 1; }";
     let vars = r#""x": (0.0, 1.0), "y": 0.0, "n": Int(4500)"#;
-    for report in in_each_domain(vars, rule, r#"Always(during: Forever, holds: "y < 100.0")"#) {
-        assert_eq!(report.yes, 0.0, "{report}");
-    }
+    assert_no_domain_proves_any_spawn(vars, rule, r#"Always(during: Forever, holds: "y < 100.0")"#);
 }
 
 #[test]
