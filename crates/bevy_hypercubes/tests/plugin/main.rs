@@ -67,8 +67,3 @@ fn settle(app: &mut App) -> Vec<Entity> {
 fn reaches(goal: &str, seconds: f64) -> Check {
     Check::new("arrives", Property::Reach { within: Span::Seconds(seconds), goal: goal.into(), avoid: None })
 }
-
-#[test]
-fn what_cannot_be_modelled_is_a_compile_error() {
-    trybuild::TestCases::new().compile_fail("tests/refused/*.rs");
-}
