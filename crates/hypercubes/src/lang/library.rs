@@ -4,7 +4,8 @@
 
 use std::collections::HashSet;
 
-const TEXT: &str = include_str!("library.rule");
+/// The text of the built-in library of the rule language. It may change in any release.
+pub const TEXT: &str = include_str!("library.rule");
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| !word.is_empty())

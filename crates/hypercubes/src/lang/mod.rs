@@ -34,6 +34,7 @@ use crate::ir::{Builder, Exit, Op, Origin, Program, Reg, Scalar, Sort};
 use flow::{Path, Target};
 use infer::Inference;
 use items::{Items, Scope};
+pub use library::TEXT as LIBRARY_TEXT;
 pub(crate) use parse::{Role, Syntax, Text, is_identifier, on_parser_thread};
 pub(crate) use value::{Kind, Value};
 

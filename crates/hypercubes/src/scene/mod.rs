@@ -13,6 +13,8 @@ mod vars;
 
 use serde::{Deserialize, Serialize};
 
+#[doc(hidden)]
+pub use crate::lang::LIBRARY_TEXT as LIBRARY;
 pub use file::SceneFile;
 pub use level::{Collider, Point, Shape, Zone};
 pub use signal::{Curve, Signal};
