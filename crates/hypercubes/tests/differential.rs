@@ -177,6 +177,14 @@ cases! { |a b c d e f p q u v|
         { let list = [a, b, c]; let mut sum = 0.0; for (i, x) in list.iter().enumerate().rev() { sum += *x * i as f32; } [sum, list[(d as usize) % 3], list.len() as f32] };
         { let (mut m, mut n, mut k) = (a, b, c as u8 % 7); loop { if k == 0 { break; } (m, n) = (n, m); k -= 1; } [m, n, 0.0] };
     }
+    labelled_blocks: Bits {
+        { let mut m = a; 'out: { m += b; if m < c { break 'out; } m *= d; 'inner: { if m < e { break 'inner; } if m < f { break 'out; } m = -m; } m += 1.0; } [m, 0.0, 0.0] };
+        { let w = 'pick: { if a < b { break 'pick p; } let k = c * d; if k < e { break 'pick q * k; } Vec2::ONE }; [w.x, w.y, 0.0] };
+        { let n = 'n: { if a < b { break 'n 200; } 7_u8 }; let o = 'o: { if c < d { break 'o None; } Some(e) }; [(n << 1) as f32, o.unwrap_or(f), 0.0] };
+        { let mut sum = 0.0; 'rows: for i in 0..4 { 'cell: { if a < b * i as f32 { break 'cell; } if c < sum { continue 'rows; } if d < sum { break 'rows; } sum += e; } sum += f; } [sum, 0.0, 0.0] };
+        { let (mut m, mut k) = (a, 0); let found = 'search: { while k < 9 { m += b; if m > c { break 'search m * d; } if m < e { break; } k += 1; } f }; [found, m, k as f32] };
+        { fn pick(x: f32, y: f32) -> f32 { let z = 'z: { if x < 0.0 { return y; } break 'z x + y; }; z * 2.0 } [pick(a, b), 'a: { 'b: { if c < d { break 'b; } if d < f { break 'a f; } } e }, 0.0] };
+    }
     types_and_patterns: Bits {
         { #[derive(Clone, Copy, PartialEq)] enum Side { Left, Right } let side = if a < b { Some(Side::Left) } else if a > b { Some(Side::Right) } else { None };
           [match side { Some(Side::Left) => c, Some(Side::Right) if d > 0.0 => d, _ => e }, if let Some(s) = side { (s == Side::Left) as u8 as f32 } else { f }, side.is_none() as u8 as f32] };

@@ -67,6 +67,12 @@ fn what_has_no_sure_meaning_is_refused_by_name() {
         ("let (v, w) = (Vec2::ONE, Vec2::ZERO); let mut r = &v; x = r[{ r = &w; 0 }];", "changes a reference"),
         ("let k = 200; if x < 0.0 { panic!(TEXT, k + 1_u8); } x = (k << 1) as f32;", "the type of an integer"),
         ("let \u{e9} = 1.0; let e\u{301} = 2.0; x = \u{e9};", "two Unicode spellings"),
+        ("loop { 'a: { break; } }", "this needs a label"),
+        ("for _ in 0..2 { 'a: { continue; } }", "this needs a label"),
+        ("loop { 'a: { continue 'a; } }", "only a loop can be continued"),
+        ("'a: { fn f() { break 'a; } f(); }", "not inside such a loop or block"),
+        ("'a: {} break 'a;", "not inside such a loop or block"),
+        ("x = 'a: { if x > 2.0 { break 'a true; } 1.0 };", "bool"),
         ("let mut nest; nest = Some(nest);", "its own type"),
         (
             "let mut count = 200; for hit in [] { count += hit.damage; } x = (count << 1) as f32;",
@@ -106,6 +112,23 @@ fn no_rule_takes_long_to_compile() {
     ] {
         assert!(first(&with_rule(&rule)).unwrap_err().message().contains("this rule is larger than"), "{rule}");
     }
+}
+
+/// The plugin writes a game's systems so.
+#[test]
+fn labelled_blocks_nest_deeply_around_thousands_of_variables() {
+    let mut rule = "let v0 = x;".to_owned();
+    for depth in 0..100 {
+        rule += &format!("'b{depth}: {{");
+        for at in depth * 60..(depth + 1) * 60 {
+            rule += &format!("let v{} = v{at} + 1.0;", at + 1);
+            if at % 5 == 0 {
+                rule += &format!("if v{at} < -x {{ x = 0.5; break 'b{}; }}", at % (depth + 1));
+            }
+        }
+    }
+    rule += &format!("x = v6000; {} {}", "}".repeat(100), "'next: {} ".repeat(1000));
+    assert_eq!(first(&with_rule(&rule)), Ok(6002.0));
 }
 
 #[test]

@@ -74,7 +74,8 @@ impl<'a> Lowering<'a> {
             Expr::Call(call) => self.call(call),
             Expr::MethodCall(call) => self.method_call(call),
             Expr::Macro(call) => self.macro_call(&call.mac),
-            Expr::Block(block) if block.label.is_none() => self.block(&block.block.stmts),
+            Expr::Block(syn::ExprBlock { label: Some(label), block, .. }) => self.labelled_block(label, &block.stmts),
+            Expr::Block(block) => self.block(&block.block.stmts),
             Expr::If(branch) => self.lower_if(branch),
             Expr::Match(choice) => self.lower_match(choice),
             Expr::While(repeat) => self.lower_while(repeat),
@@ -89,7 +90,6 @@ impl<'a> Lowering<'a> {
             Expr::Try(attempt) => self.question_mark(attempt),
             Expr::Closure(_) => Err(self.unsupported(expression, "a closure").help("write a `fn`, or a `for` loop")),
             Expr::Unsafe(_) => Err(self.unsupported(expression, "`unsafe` code")),
-            Expr::Block(_) => Err(self.unsupported(expression, "a labelled block")),
             Expr::Range(_) => Err(self.unsupported(expression, "a range without both ends")),
             _ => Err(self.unsupported(expression, "this kind of expression")),
         }

@@ -16,10 +16,19 @@ pub(super) struct Path {
     pub is_dead: bool,
 }
 
-/// A function or a loop, with the paths that have jumped to its end so far.
+/// What a jump can leave.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Construct {
+    #[default]
+    Function,
+    Loop,
+    Block,
+}
+
+/// A function, a loop or a labelled block, with the paths that have jumped to its end so far.
 #[derive(Default)]
 pub(super) struct Target {
-    pub is_loop: bool,
+    pub construct: Construct,
     pub label: Option<syn::Lifetime>,
     pub exits: Vec<Path>,
     pub continues: Vec<Path>,
@@ -125,15 +134,20 @@ impl<'a> Lowering<'a> {
             self.slots.truncate(variables);
             return Ok(path.result);
         }
-        self.expand(paths.len() * variables / 16, at)?;
+        self.expand(paths.len() * variables / 64, at)?;
         let to = self.builder.join(paths.iter().map(|path| path.block));
         let mut edges = vec![Edge { to, moves: Vec::new() }; paths.len()];
         let leaves_loop = paths.iter().any(|path| self.builder.is_in_finished_loop(path.block));
-        self.slots.clear();
+        self.slots = std::mem::take(&mut paths[0].slots);
+        self.slots.truncate(variables);
         for slot in 0..variables {
-            let values: Vec<&Value> = paths.iter().map(|path| &path.slots[slot]).collect();
-            let merged = self.merge_values(&values, &mut edges, leaves_loop, at)?;
-            self.slots.push(merged);
+            // A long rule has thousands of variables, and a branch changes few of them.
+            if leaves_loop || paths[1..].iter().any(|path| path.slots[slot] != self.slots[slot]) {
+                let first = self.slots[slot].clone();
+                let values: Vec<&Value> =
+                    [&first].into_iter().chain(paths[1..].iter().map(|path| &path.slots[slot])).collect();
+                self.slots[slot] = self.merge_values(&values, &mut edges, leaves_loop, at)?;
+            }
         }
         let results: Vec<&Value> = paths.iter().map(|path| &path.result).collect();
         let result = self.merge_values(&results, &mut edges, leaves_loop, at)?;
@@ -199,7 +213,22 @@ impl<'a> Lowering<'a> {
         at: &dyn Spanned,
         body: impl FnOnce(&mut Self) -> Lowered<Value>,
     ) -> Lowered<Value> {
-        self.targets.push(Target::default());
+        self.with_exits(Target::default(), at, body)
+    }
+
+    pub(super) fn labelled_block(&mut self, label: &syn::Label, statements: &'a [Stmt]) -> Lowered<Value> {
+        let target = Target { construct: Construct::Block, label: Some(label.name.clone()), ..Target::default() };
+        self.with_exits(target, label, |lowering| lowering.block(statements))
+    }
+
+    /// Goes on where the end of `body` meets the jumps out of it.
+    fn with_exits(
+        &mut self,
+        target: Target,
+        at: &dyn Spanned,
+        body: impl FnOnce(&mut Self) -> Lowered<Value>,
+    ) -> Lowered<Value> {
+        self.targets.push(target);
         let mut paths = Vec::new();
         self.arm(&mut paths, body)?;
         paths.extend(self.targets.pop().into_iter().flat_map(|target| target.exits));
@@ -213,7 +242,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn return_with(&mut self, result: Value) -> Lowered<Value> {
         let path = self.leave(result);
-        if let Some(function) = self.targets.iter_mut().rfind(|target| !target.is_loop) {
+        if let Some(function) = self.targets.iter_mut().rfind(|target| target.construct == Construct::Function) {
             function.exits.push(path);
         }
         Err(Stop::Diverged)

@@ -3,6 +3,7 @@
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
+use super::flow::Construct;
 use super::value::{Kind, Shape, Value};
 use super::{Lowered, Lowering, Path, Stop, Target};
 use crate::ir::{Edge, Exit, Op, Reg, Scalar};
@@ -122,7 +123,7 @@ impl<'a> Lowering<'a> {
 
     fn enter(&mut self, label: &Option<syn::Label>) {
         self.targets.push(Target {
-            is_loop: true,
+            construct: Construct::Loop,
             label: label.as_ref().map(|label| label.name.clone()),
             ..Target::default()
         });
@@ -205,13 +206,21 @@ impl<'a> Lowering<'a> {
     ) -> Lowered<Value> {
         let breaks = result.is_some();
         let path = self.leave(result.unwrap_or_else(Value::unit));
-        let mut loops = self.targets.iter_mut().rev().take_while(|target| target.is_loop);
-        match loops.find(|target| label.is_none() || target.label.as_ref() == label) {
+        let mut around = self.targets.iter_mut().rev().take_while(|target| target.construct != Construct::Function);
+        match around.find(|target| label.is_none() || target.label.as_ref() == label) {
+            Some(Target { construct: Construct::Block, .. }) if label.is_none() => {
+                return Err(self
+                    .error(at, "inside a labelled block, this needs a label")
+                    .help("name the block or the loop that it is for, as in `break 'outer;`"));
+            }
+            Some(Target { construct: Construct::Block, .. }) if !breaks => {
+                return Err(self.error(at, "only a loop can be continued").help("`break` leaves a labelled block"));
+            }
             Some(target) if breaks => target.exits.push(path),
             Some(target) => target.continues.push(path),
             None => {
                 return Err(self
-                    .error(at, "this is not inside such a loop")
+                    .error(at, "this is not inside such a loop or block")
                     .help("`return` ends the behaviour for this tick"));
             }
         }

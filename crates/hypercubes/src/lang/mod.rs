@@ -131,7 +131,7 @@ pub(crate) struct Lowering<'a> {
     /// Whether no run gets here. Only a pass that infers types goes on then.
     is_dead: bool,
     frame: Frame,
-    /// The enclosing functions and loops.
+    /// The enclosing functions, loops and labelled blocks.
     targets: Vec<Target>,
     /// The functions and constants being inlined, to refuse recursion.
     inlining: Vec<&'a syn::Ident>,

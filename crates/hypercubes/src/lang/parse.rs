@@ -139,6 +139,7 @@ fn too_deep(tokens: TokenStream, around: usize) -> Option<Span> {
             TokenTree::Punct(punct) if punct.as_char() == ';' => (open, open_across_commas) = (0, 0),
             TokenTree::Punct(punct) if punct.as_char() == ',' => open = open_across_commas,
             TokenTree::Punct(punct) if matches!(punct.as_char(), '<' | '|') => open_across_commas += 1,
+            TokenTree::Punct(punct) if after_braces && punct.as_char() == '\'' => open = open_across_commas,
             TokenTree::Ident(word) if after_braces && word != "else" && word != "as" => open = open_across_commas,
             _ => {}
         }
