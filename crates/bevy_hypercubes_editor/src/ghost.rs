@@ -43,8 +43,8 @@ pub(crate) fn fly(Script { scene, selection, spawn, draws, until }: Script, canc
     let check = spawner.checks.get(selection.check);
     let mut simulator = Simulator::new(scene, selection.spawner, check.map(|_| selection.check))?;
     let ticks = check
-        .and_then(|check| check.property.span().ticks(scene.timestep))
-        .or(Span::Seconds(10.0).ticks(scene.timestep));
+        .and_then(|check| spawner.ticks(check.property.span(), scene.timestep))
+        .or(spawner.ticks(Span::Seconds(10.0), scene.timestep));
     let middle: Vec<f32> = simulator.usual_spawn();
     let mut run =
         simulator.spawn(if spawn.len() == middle.len() { &spawn } else { &middle }, Draws::replaying(&draws))?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::Error;
 use crate::executors::{Deadline, Halt, Machine, Meter};
 use crate::ir::{Fault, Op, Program, Scalar};
-use crate::model::{Model, Scope};
+use crate::model::{Clock, Model, Scope};
 use crate::scene::{Scene, Var};
 
 /// The most work for one tick of one body: a second or two.
@@ -62,6 +62,7 @@ impl Run {
     }
 
     /// The time that those have taken: the timestep for each, or the variable `dt` if there is one.
+    /// With frames, it is `t`.
     pub fn seconds(&self) -> f64 {
         self.seconds
     }
@@ -173,8 +174,11 @@ impl Simulator {
         }
         let dt = self.dt.and_then(|dt| run.number(dt)).unwrap_or_default();
         self.advance(run, run.tick.saturating_add(1))?;
-        run.seconds =
-            self.motion.clock.seconds(run.tick, Some(&run.spawn)).map_or(run.seconds + f64::from(dt), |ends| ends[0]);
+        run.seconds = match self.motion.clock {
+            // With frames, `t` is the last variable.
+            Clock::Frames { .. } => run.state.last().map_or(0.0, |t| t.float().into()),
+            clock => clock.seconds(run.tick, Some(&run.spawn)).map_or(run.seconds + f64::from(dt), |ends| ends[0]),
+        };
         Ok(())
     }
 

@@ -54,8 +54,24 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     input::check_names(&arguments.set, [&scene].into_iter())?;
     input::apply(&arguments.set, &mut scene)?;
     let mut simulator = Simulator::new(&scene, spawner, None).map_err(|error| file.locate(error))?;
-    let spans = scene.spawners[spawner].checks.iter().filter_map(|check| check.property.span().ticks(scene.timestep));
-    let ticks = arguments.ticks.or(spans.max()).or(USUAL_SPAN.ticks(scene.timestep)).unwrap_or(0);
+    let spawner = &scene.spawners[spawner];
+    let mut spans: Vec<Span> = match arguments.ticks {
+        Some(ticks) => vec![Span::Ticks(ticks)],
+        None => {
+            spawner.checks.iter().map(|check| check.property.span()).filter(|span| *span != Span::Forever).collect()
+        }
+    };
+    if spans.is_empty() {
+        spans.push(USUAL_SPAN);
+    }
+    let ticks = spans.iter().filter_map(|span| spawner.ticks(*span, scene.timestep)).max().unwrap_or(0);
+    // How many frames some seconds have is only known once they have passed.
+    let counts = |run: &Run| {
+        spans.iter().any(|span| match *span {
+            Span::Seconds(seconds) if spawner.frames.is_some() => run.seconds() <= seconds * (1.0 + 1e-6),
+            span => span.ticks(scene.timestep).is_some_and(|ticks| run.tick() <= ticks),
+        })
+    };
     let spawn = simulator.usual_spawn();
     let draws =
         if arguments.draws.is_empty() { Draws::seeded(arguments.seed) } else { Draws::replaying(&arguments.draws) };
@@ -65,7 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let mut out = BufWriter::new(io::stdout().lock());
     let mut result =
         writeln!(out, "{}", ["tick", "seconds"].into_iter().chain(simulator.variables()).collect::<Vec<_>>().join(","));
-    while result.is_ok() {
+    while result.is_ok() && counts(&run) {
         result = write_row(&mut out, &run);
         if run.tick() == ticks {
             break;

@@ -47,6 +47,8 @@ impl EnvelopeView {
         let near = status.report.clone().zip(ghost.map(|ghost| ghost.spawn.clone())).filter(|_| self.is_of_region);
         let dt = scene.0.spawners[spawner].vars.get("dt").map(|dt| dt.ends().map(f64::from));
         let seconds_per_tick = dt.map_or(scene.0.timestep.seconds(), |[least, most]| least.midpoint(most));
+        // The same frame comes at another time in each run.
+        let unit = if scene.0.spawners[spawner].frames.is_some() { (1.0, "frames") } else { (seconds_per_tick, "s") };
         let question = Question { scene, selection: Selection { spawner, ..selection }, near };
         self.answer = self.worker.update(&question, answer).or(self.answer.take());
         let envelope = match &self.answer {
@@ -74,20 +76,20 @@ impl EnvelopeView {
                 ui.spinner();
             }
         });
-        plot(ui, name, steps, seconds_per_tick, ghost);
+        plot(ui, name, steps, unit, ghost);
     }
 }
 
-fn plot(ui: &mut Ui, name: &str, steps: &[Trapezoid], seconds_per_tick: f64, ghost: Option<&Ghost>) {
+fn plot(ui: &mut Ui, name: &str, steps: &[Trapezoid], (per_tick, unit): (f64, &str), ghost: Option<&Ghost>) {
     let is_bounded = |step: &&Trapezoid| [step.lower, step.upper].as_flattened().iter().all(|end| end.is_finite());
     let bounded: Vec<&Trapezoid> = steps.iter().take_while(is_bounded).collect();
-    let side = |step: &Trapezoid, ends: [f64; 2]| [0, 1].map(|end| [step.during[end] * seconds_per_tick, ends[end]]);
+    let side = |step: &Trapezoid, ends: [f64; 2]| [0, 1].map(|end| [step.during[end] * per_tick, ends[end]]);
     let plot = Plot::new(("envelope", name))
         .height(120.0)
         .allow_scroll(false)
         .x_grid_spacer(round_marks)
         .y_grid_spacer(round_marks);
-    let plot = plot.x_axis_formatter(|mark, _| format!("{} s", mark.value as f32 + 0.0));
+    let plot = plot.x_axis_formatter(|mark, _| format!("{} {unit}", mark.value as f32 + 0.0));
     plot.y_axis_formatter(|mark, _| (mark.value as f32 + 0.0).to_string()).show_grid(false).show(ui, |plot| {
         for step in &bounded {
             let ([a, b], [d, c]) = (side(step, step.lower), side(step, step.upper));
@@ -101,11 +103,10 @@ fn plot(ui: &mut Ui, name: &str, steps: &[Trapezoid], seconds_per_tick: f64, gho
             let points = bounded.iter().flat_map(|step| side(step, if is_upper { step.upper } else { step.lower }));
             plot.line(Line::new("", points.collect::<Vec<_>>()).color(palette::CORRIDOR));
         }
-        ghost
-            .iter()
-            .for_each(|ghost| plot.vline(VLine::new("", ghost.tick() as f64 * seconds_per_tick).color(ghost.colour())));
+        ghost.iter().for_each(|ghost| plot.vline(VLine::new("", ghost.tick() as f64 * per_tick).color(ghost.colour())));
     });
-    let reached = bounded.last().map_or(0.0, |step| step.during[1] * seconds_per_tick);
+    let reached = bounded.last().map_or(0.0, |step| step.during[1] * per_tick);
+    let digits = if unit == "s" { 2 } else { 0 };
     let rest = if bounded.len() < steps.len() { " After that, none are known." } else { "" };
-    ui.weak(format!("No run takes {name} outside these bounds, up to {reached:.2} s.{rest}"));
+    ui.weak(format!("No run takes {name} outside these bounds, up to {reached:.digits$} {unit}.{rest}"));
 }

@@ -14,7 +14,7 @@ use crate::Error;
 use crate::domains::{Interval, Real, Trapezoid, Trapezoids};
 use crate::executors::{Deadline, Meter};
 use crate::model::{Model, Scope, width};
-use crate::scene::Scene;
+use crate::scene::{Property, Scene};
 
 /// The spawns are followed in at least this many cells, each with at most so many cubes.
 const CELLS: usize = 256;
@@ -91,7 +91,8 @@ fn cells(model: &Model) -> Vec<Cell> {
 impl Envelope {
     /// Follows the spawns of a spawner, or those in `region`, for as long as one of its checks lasts and at most 4,000 ticks.
     ///
-    /// A run ends before the state in which it meets a `Reach` or an `Exits`. If time runs out, the envelope is shorter.
+    /// A run ends before the state in which it meets a `Reach` or an `Exits`, or in which its frames are past the
+    /// check's seconds. If time runs out, the envelope is shorter.
     pub fn new(
         scene: &Scene,
         spawner: usize,
@@ -102,8 +103,13 @@ impl Envelope {
     ) -> Result<Envelope, Error> {
         let mut model = Model::new(scene, spawner, Some(check), Scope::Whole)?;
         let ticks = model.ticks.unwrap_or(ENDLESS_TICKS).min(ENDLESS_TICKS);
-        if !scene.spawners[spawner].checks[check].property.is_exit() {
-            model = Model::new(scene, spawner, None, Scope::Whole)?;
+        let property = &scene.spawners[spawner].checks[check].property;
+        if !property.is_exit() {
+            // Only time ends a run, which with frames takes each run its own number of ticks.
+            let mut scene = scene.clone();
+            scene.spawners[spawner].checks[check].property =
+                Property::Always { during: property.span(), holds: "true".to_owned() };
+            model = Model::new(&scene, spawner, model.clock.deadline().map(|_| check), Scope::Whole)?;
         }
         if let Some(region) = region {
             let is_range = |side: &[f32; 2]| Interval::between(*side).is_finite();

@@ -4,6 +4,7 @@ use super::cell::Cell;
 use super::round::Workshop;
 use super::strategy::{Cubes, Method};
 use crate::executors::Fidelity;
+use crate::model::Clock;
 use crate::report::Verdict;
 
 /// How many cells are split for each of the two ticks.
@@ -45,6 +46,16 @@ pub(super) fn exit_ticks(cells: &[Cell], workshop: &Workshop, tightens: bool) ->
         open.iter().map(|cell| cell.ticks[end]).max_by_key(|tick| rank(end, *tick))
     };
     Some([bound(0)?, bound(1)?])
+}
+
+/// The earliest and the latest second at which the yes spawns get there, if ticks are frames.
+///
+/// A frame's number says little by itself, so each cell's are taken at its own frame rates.
+pub(crate) fn exit_seconds(cells: &[Cell], clock: Clock) -> Option<[f64; 2]> {
+    let cells = cells.iter().filter(|cell| has_yes(cell) && cell.ticks[0] <= cell.ticks[1]);
+    cells
+        .filter_map(|cell| clock.frame_seconds(cell.ticks, &cell.bounds))
+        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 fn tightened(mut cell: Cell, workshop: &Workshop) -> Cell {

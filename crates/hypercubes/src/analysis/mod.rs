@@ -33,6 +33,7 @@ mod volume;
 mod warnings;
 
 pub use envelope::Envelope;
+pub(crate) use exits::exit_seconds;
 pub use options::{Cancel, Domain, Options, Vectors};
 pub use safe_ranges::Suggestion;
 pub use verifier::{Progress, Verifier};

@@ -1,7 +1,7 @@
 //! Learns which methods pay on a scene, by how much of a cell each decides for its work.
 
 use super::options::Domain;
-use crate::ir::{Inst, Op};
+use crate::ir::{Inst, Op, Origin};
 use crate::model::Model;
 
 /// From this many ticks on, an invariant may be cheaper than following a run to its end.
@@ -54,8 +54,13 @@ impl Method {
     pub fn of(domain: Domain, model: &Model, packs: bool) -> Vec<Method> {
         let has_invariants = model.last.is_none() && model.ticks.is_none_or(|ticks| ticks >= LONG_CHECK);
         let divides = model.programs().any(|program| {
-            let divides =
-                |inst: &Inst| matches!(inst.op, Op::Div | Op::Unit { .. }) && program.constant(inst.args[1]).is_none();
+            // The division by a frame rate is in no text, and never by zero.
+            let is_written = |inst: &Inst| inst.origin != Origin::default();
+            let divides = |inst: &Inst| {
+                matches!(inst.op, Op::Div | Op::Unit { .. })
+                    && program.constant(inst.args[1]).is_none()
+                    && is_written(inst)
+            };
             program.insts().any(divides) || program.sites().next().is_some()
         });
         // Elsewhere, halving a cell gets a divisor away from zero soon enough.

@@ -81,7 +81,8 @@ impl Verifier {
             check: spawner.checks[check].clone(),
             interval: spawner
                 .interval
-                .filter(|_| despawns)
+                // An interval counts fixed ticks, which say nothing of frames.
+                .filter(|_| despawns && spawner.frames.is_none())
                 .and_then(|interval: Span| interval.ticks(scene.timestep))
                 .map(|ticks| ticks.max(1)),
             timestep: scene.timestep,
@@ -222,6 +223,8 @@ impl Verifier {
         let ([no, yes], outcome) = (paving.decided(), paving.outcome(self.check.require));
         let axes = self.model.axes.iter().zip(&self.model.space.ranges).zip(&self.model.is_relevant);
         let (facts, share) = &paving.facts;
+        // An invariant of runs that a deadline ends says nothing of all time.
+        let facts = if self.model.clock.deadline().is_some() { &[][..] } else { facts };
         let whose =
             if *share < 1.0 { format!(", for {} of the spawns", percent(*share, f64::floor)) } else { String::new() };
         let inexact =
@@ -249,7 +252,13 @@ impl Verifier {
             illustration: None,
             exits: None,
             doubt: None,
-            assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),
+            assumptions: self
+                .model
+                .uses(Op::is_inexact)
+                .then_some(inexact)
+                .into_iter()
+                .chain(self.model.clock.assumption())
+                .collect(),
             warnings: warnings::of_model(&self.model, &self.check.property),
             gaps: Vec::new(),
             stop: None,

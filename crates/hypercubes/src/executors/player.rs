@@ -216,6 +216,12 @@ fn run<S: Simd>(
                 let truths = f32x16::load_array_ref(simd, &registers[condition.index()]).simd_gt(0.0).to_bitmask();
                 sides = [lanes & !truths, lanes & truths];
             }
+            // What comes after a check's time is no part of its margin.
+            Exit::Test { condition, passes, is_deadline: true, .. } => {
+                let truths = f32x16::load_array_ref(simd, &registers[condition.index()]).simd_gt(0.0).to_bitmask();
+                table.decide(lanes & truths, Some(passes));
+                sides[0] &= !truths;
+            }
             Exit::Test { condition, passes, .. } => {
                 let margin = f32x16::load_array_ref(simd, &registers[condition.index()]);
                 let mask = mask32x16::from_bitmask(simd, lanes);

@@ -141,6 +141,20 @@ impl<'a> ZonotopeRun<'a> {
         }
     }
 
+    /// The form of a draw, with the next symbol. It follows its ends, as a frame's length does the frame rate.
+    fn drawn(&self, ends: [Reg; 2], range: Interval) -> Form {
+        if ends.iter().all(|end| self.is_related[end.index()] && self.registers.get(*end).is_finite()) {
+            let [low, high] = ends.map(|end| &self.forms[end.index()]);
+            let (gap, reach) = self.noise.spread(&high.minus(low));
+            let mut form = low.mixed(0.5, high, 0.5, 0.0).widened(0.5 * (gap.abs() + reach));
+            if form.is_usable() && form.error < range.radius() {
+                form.name_error(self.symbols);
+                return form;
+            }
+        }
+        Form::of_symbol(range, self.symbols)
+    }
+
     #[inline(always)]
     fn execute(&mut self, op: Op, inst: &Inst) {
         let Inst { out, args: [a, b, c], .. } = *inst;
@@ -162,7 +176,7 @@ impl<'a> ZonotopeRun<'a> {
         let mut form = None;
         if range.lo < range.hi && range.is_finite() {
             if op == Op::Random && self.symbols < self.noise.ball {
-                form = Some(Form::of_symbol(range, self.symbols));
+                form = Some(self.drawn([a, b], range));
                 self.symbols += 1;
             } else if matches!(op, Op::Less | Op::LessEq | Op::Equal) {
                 range = self.compare(inst, range);

@@ -100,6 +100,8 @@ pub(crate) enum Exit {
         passes: bool,
         /// The operation that it guards, if it is no test of a property.
         site: Option<Site>,
+        /// Whether it is true once a check's time is over.
+        is_deadline: bool,
         next: Edge,
     },
     Fault(Fault),

@@ -29,10 +29,10 @@ impl Program {
         self.blocks.iter().filter_map(|block| if let Exit::Test { site, .. } = block.exit { site } else { None })
     }
 
-    /// Removes all tests but those of one site.
+    /// Removes all tests but those of one site, and the deadline.
     pub fn watch_only(&mut self, watched: Site) {
         for block in &mut self.blocks {
-            if let Exit::Test { site, next, .. } = &block.exit
+            if let Exit::Test { site, next, is_deadline: false, .. } = &block.exit
                 && *site != Some(watched)
             {
                 block.exit = Exit::Jump(next.clone());

@@ -24,7 +24,7 @@ impl Lowering<'_> {
             let fails = if operation == Operation::Sqrt { Op::Less } else { Op::Equal };
             let condition = self.emit(fails, &[operand, zero], span);
             let site = Some(Site { operation, origin: self.origin(span) });
-            self.builder.continue_after(|next| Exit::Test { condition, passes: false, site, next });
+            self.builder.continue_after(|next| Exit::Test { condition, passes: false, site, is_deadline: false, next });
         }
     }
 

@@ -290,8 +290,24 @@ impl<'a> Lowering<'a> {
     /// Ends the run with the verdict `passes` when `condition` is true.
     pub fn test(&mut self, condition: Reg, passes: bool) {
         if self.builder.known(condition) != Some(Scalar::Bool(false)) {
-            self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, next });
+            self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, is_deadline: false, next });
         }
+    }
+
+    /// Ends the run when `is_over` is true: by the tests that `last` makes, or else with the verdict `passes`.
+    pub fn deadline(
+        &mut self,
+        is_over: Reg,
+        passes: bool,
+        last: Option<impl FnOnce(&mut Self) -> Lowered<()>>,
+    ) -> Lowered<()> {
+        if let Some(last) = last {
+            let tests = |lowering: &mut Self| last(lowering).map(|()| Value::unit());
+            self.choose(is_over, &Span::call_site(), tests, |_| Ok(Value::unit()))?;
+        }
+        let condition = is_over;
+        self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, is_deadline: true, next });
+        Ok(())
     }
 
     fn origin(&self, span: Span) -> Origin {

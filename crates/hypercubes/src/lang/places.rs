@@ -245,6 +245,7 @@ impl<'a> Lowering<'a> {
         }
         let hint = match binding.name.as_str() {
             "t" | "dt" => "`t` and `dt` are kept by the game's clock".to_owned(),
+            "frame_rate" => "with `frames`, `frame_rate` is kept by the game's clock".to_owned(),
             name => format!("declare it with `let mut {name}`"),
         };
         Err(self.error(at, format!("`{}` cannot be changed", binding.name)).hint(hint))

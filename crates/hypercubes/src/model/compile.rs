@@ -1,9 +1,10 @@
 //! Lowers a spawner's texts to programs over its state, and leaves out of the state all that it can.
 
+use super::frames::FrameClock;
 use super::sources::{Sources, Tests};
 use crate::ir::{Builder, IntType, Op, Program, Reg, Scalar, optimise};
 use crate::lang::{Indexed, Kind, Lowered, Lowering, RuleError, Value, lower};
-use crate::scene::{Var, Vars};
+use crate::scene::{Frames, Var, Vars};
 
 /// Which tick a program is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,6 +20,8 @@ pub(super) struct Compiler<'a> {
     pub sources: &'a Sources,
     pub vars: &'a Vars,
     pub dt: f32,
+    /// With this, `dt` and `t` are the last two of `vars`.
+    pub frames: Option<FrameClock<'a>>,
     pub tests_hazards: bool,
 }
 
@@ -48,20 +51,25 @@ impl Compiler<'_> {
             });
             let inputs: Vec<Reg> = inputs.collect();
             let places = self.declare(lowering, &inputs);
-            let dt = match self.vars.names().position(|name| name == "dt") {
-                Some(index) => places[index].0,
-                None => {
-                    let dt = lowering.constant(Scalar::Float(self.dt));
-                    lowering.declare("dt", Value::floats(&[dt]), false)
-                }
-            };
+            let slot = |wanted| self.vars.names().position(|name| name == wanted).map(|index| places[index].0);
+            let dt = slot("dt").unwrap_or_else(|| {
+                let dt = lowering.constant(Scalar::Float(self.dt));
+                lowering.declare("dt", Value::floats(&[dt]), false)
+            });
             let mut ticks = if moment == Moment::Spawn { lowering.constant(Scalar::Float(0.0)) } else { Builder::TICK };
             let set_time = |lowering: &mut Lowering, ticks| {
-                let dt = lowering.slot(dt).registers()[0];
-                let time = lowering.compute(Op::Mul, &[ticks, dt]);
-                lowering.declare("t", Value::floats(&[time]), false)
+                slot("t").unwrap_or_else(|| {
+                    let dt = lowering.slot(dt).registers()[0];
+                    let time = lowering.compute(Op::Mul, &[ticks, dt]);
+                    lowering.declare("t", Value::floats(&[time]), false)
+                })
             };
             let time = set_time(lowering, ticks);
+            let mut frame_end = None;
+            if let Some((frames, rate)) = self.frames.zip(slot(Frames::RATE)) {
+                let last = frames.last_tests.map(|tests| |lowering: &mut Lowering| self.test(lowering, tests, &[]));
+                frame_end = frames.begin(lowering, moment, [rate, dt, time], last)?;
+            }
             if moment == Moment::Spawn {
                 self.set_signals(lowering, &places, time)?;
             }
@@ -76,17 +84,25 @@ impl Compiler<'_> {
                 ticks = lowering.compute(Op::Add, &[ticks, one]);
             }
             let time = set_time(lowering, ticks);
+            if let Some(end) = frame_end {
+                *lowering.slot(time) = Value::floats(&[end]);
+            }
             if moment == Moment::Tick {
                 self.set_signals(lowering, &places, time)?;
             }
             let outputs: Vec<Reg> = places.iter().map(|(slot, part)| lowering.slot(*slot).registers()[*part]).collect();
-            tests.map_or(Ok(()), |tests| self.test(lowering, tests, &outputs))?;
+            tests.map_or(Ok(()), |tests| self.test(lowering, tests, &outputs[..self.own_variables()]))?;
             Ok(outputs)
         })?;
         // A rule that always stops has no outputs, and nothing will read these.
         program.outputs.resize(fixed.len(), program.tick);
         optimise(&mut program);
         Ok(program)
+    }
+
+    /// How many of the variables are not the `dt` and the `t` of frames.
+    fn own_variables(&self) -> usize {
+        self.vars.0.len() - if self.frames.is_some() { 2 } else { 0 }
     }
 
     /// Declares the variables, and returns the slot of each and its index among the slot's parts.
@@ -107,7 +123,8 @@ impl Compiler<'_> {
                 }
                 (None, _) => (name.as_str(), vec![index], Value::floats(&[inputs[index]])),
             };
-            let slot = lowering.declare(name, value, true);
+            let is_of_clock = self.frames.is_some() && [Frames::RATE, "dt", "t"].contains(&name);
+            let slot = lowering.declare(name, value, !is_of_clock);
             members.into_iter().enumerate().for_each(|(part, member)| places[member] = (slot, part));
         }
         places
@@ -181,7 +198,7 @@ impl Compiler<'_> {
     /// The fields of a property whose conditions read nothing that changes.
     pub fn idle_conditions(&self, tests: &Tests, changes: &[bool]) -> Result<Vec<&'static str>, RuleError> {
         let Tests::Conditions(endings) = tests else {
-            return Ok(Vec::from_iter((!changes.contains(&true)).then_some("")));
+            return Ok(Vec::from_iter((!changes[..self.own_variables()].contains(&true)).then_some("")));
         };
         let mut idle = Vec::new();
         for ending in endings {

@@ -2,6 +2,7 @@
 
 mod clock;
 mod compile;
+mod frames;
 mod keyframes;
 mod sources;
 mod space;
@@ -11,9 +12,10 @@ use crate::Error;
 use crate::error::Route;
 use crate::ir::{Exit, Op, Program, Site, Sort};
 use crate::lang::{Indexed, RuleError, Syntax, on_parser_thread};
-use crate::scene::{Behaviour, Property, Scene, Spawner, Var, Vars, validate_level, validate_spawner};
+use crate::scene::{Behaviour, Frames, Property, Scene, Span, Spawner, Var, Vars, validate_level, validate_spawner};
 pub(crate) use clock::Clock;
 use compile::{Compiler, Moment, initial, keeps, slice};
+use frames::FrameClock;
 pub(crate) use sources::Sources;
 pub(crate) use space::{Bounds, Space, width};
 
@@ -47,7 +49,7 @@ pub(crate) struct Model {
     pub step: Program,
     /// The last tick, if it has a test that the others lack.
     pub last: Option<Program>,
-    /// `None` is for ever.
+    /// `None` is for ever. With a deadline, no run lasts longer.
     pub ticks: Option<u32>,
     /// The verdict of a run that no test ends.
     pub passes_by_default: bool,
@@ -85,29 +87,43 @@ impl Model {
         let tests = property
             .filter(|_| scope != Scope::Hazards)
             .map(|property| sources.tests(scene, spawner, property, &route));
-        let ticks = property.and_then(|property| property.span().ticks(scene.timestep));
+        let ticks = property.and_then(|property| spawner.ticks(property.span(), scene.timestep));
+        let passes_by_default = matches!(property, Some(Property::Always { .. } | Property::NeverNan { .. }));
+        let deadline = match property.map(Property::span) {
+            Some(Span::Seconds(seconds)) if spawner.frames.is_some() && ticks != Some(0) => {
+                Some(Frames::deadline(seconds))
+            }
+            _ => None,
+        };
         let (vars, dt) = (variables(spawner, &sources), scene.timestep.duration().as_secs_f32());
 
         let compile = |with_whole_library| -> Result<_, RuleError> {
             let syntax = Syntax::parse(sources.texts(), with_whole_library)?;
+            let tests_once = matches!(property, Some(Property::At { .. }));
+            let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
+            let (at_deadline, at_end) = if deadline.is_some() { (at_end, None) } else { (None, at_end) };
             let compiler = Compiler {
                 texts: Indexed::new(&syntax)?,
                 sources: &sources,
                 vars: &vars,
                 dt,
+                frames: spawner.frames.map(|frames| FrameClock {
+                    frames,
+                    deadline: deadline.map(|deadline| (deadline, passes_by_default)),
+                    last_tests: at_deadline,
+                }),
                 tests_hazards: scope == Scope::Hazards,
             };
-            let tests_once = matches!(property, Some(Property::At { .. }));
-            let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
             let mut start = compiler.program(
                 Moment::Spawn,
                 &compiler.spawn_values(),
                 always.or(at_end.filter(|_| ticks == Some(0))),
             )?;
             // It costs a lowering of the tick, and a whole model asks it only of `dt`.
-            let is_asked = scope != Scope::Whole || vars.get("dt").is_some();
+            let is_asked = scope != Scope::Whole || spawner.vars.get("dt").is_some();
             let changes = if is_asked { compiler.changes(&start)? } else { vec![true; vars.0.len()] };
-            let clock = Clock::new(scene.timestep, &vars, &start, &changes);
+            let clock = Clock::of_frames(spawner, deadline)
+                .unwrap_or_else(|| Clock::new(scene.timestep, &vars, &start, &changes));
             let constant =
                 |(output, changes): (&_, &bool)| start.constant(*output).filter(|_| !changes && scope != Scope::Whole);
             let constants: Vec<_> = start.outputs.iter().zip(&changes).map(constant).collect();
@@ -140,7 +156,7 @@ impl Model {
             axes: vars.ranges().map(|(name, _)| name.to_owned()).collect(),
             space: Space::of(spawner),
             state: state.collect(),
-            passes_by_default: matches!(property, Some(Property::Always { .. } | Property::NeverNan { .. })),
+            passes_by_default,
             can_rest: last.is_none() && !step.reads_time() && step.insts().all(|inst| inst.op != Op::Random),
             start,
             step,
@@ -202,7 +218,7 @@ impl Model {
     }
 }
 
-/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks, and its signals.
+/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks, its signals, and the clock of its frames.
 fn variables(spawner: &Spawner, sources: &Sources) -> Vars {
     let mut vars = spawner.vars.clone();
     let is_stock = |behaviour: &Behaviour| !matches!(behaviour, Behaviour::Rule(_) | Behaviour::RuleFile(_));
@@ -212,6 +228,9 @@ fn variables(spawner: &Spawner, sources: &Sources) -> Vars {
         }
     }
     sources.signals.iter().for_each(|signal| vars.set(&signal.name, 0.0));
+    if spawner.frames.is_some() {
+        ["dt", "t"].into_iter().for_each(|name| vars.set(name, 0.0));
+    }
     vars
 }
 

@@ -95,7 +95,11 @@ impl CheckReport {
 
     /// The number of ticks that the check lasts, if a variable `dt` makes them other than the timestep.
     fn ticks_of_own_length(&self) -> Option<u32> {
-        self.check.property.span().ticks(self.timestep).filter(|_| !matches!(self.clock, Clock::Timestep(_)))
+        self.check
+            .property
+            .span()
+            .ticks(self.timestep)
+            .filter(|_| !matches!(self.clock, Clock::Timestep(_) | Clock::Frames { .. }))
     }
 
     /// What was checked, with its time in ticks if its seconds would mislead.
@@ -156,7 +160,9 @@ impl CheckReport {
         }
         let idle = self.axes.iter().filter(|axis| !axis.matters && axis.range[0] < axis.range[1]);
         lines.extend(idle.map(|axis| format!("{} makes no difference", axis.name)));
-        if let Some(exits) = self.exits {
+        if let Some([first, last]) = self.exits.and_then(|_| crate::analysis::exit_seconds(&self.cells, self.clock)) {
+            lines.push(format!("yes spawns get there between {first:.2} s and {last:.2} s"));
+        } else if let Some(exits) = self.exits {
             lines.push(format!(
                 "yes spawns get there between {} and {}",
                 self.moment(exits.earliest_tick, None),

@@ -2,6 +2,7 @@
 
 mod decode;
 mod file;
+mod frames;
 mod level;
 mod outline;
 mod rewrite;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 #[doc(hidden)]
 pub use crate::lang::LIBRARY_TEXT as LIBRARY;
 pub use file::SceneFile;
+pub use frames::Frames;
 pub use level::{Collider, Point, Shape, Zone};
 pub use signal::{Curve, Signal};
 pub use spawner::{Behaviour, Check, Launch, Property, RuleFile, Spawner};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Point, Span, Var, Vars, is_default};
+use super::{Frames, Point, Span, Timestep, Var, Vars, is_default};
 
 /// A source of bodies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,9 @@ pub struct Spawner {
     /// A range for some of the variables. No body spawns with all of those strictly within them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hole: Vars,
+    /// With this, a tick is a frame and not the scene's timestep.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub frames: Option<Frames>,
     /// The variables that place a body in the world. If empty, those of `pos`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub position: Vec<String>,
@@ -67,6 +70,19 @@ impl Spawner {
             ["pos.x", "pos.y", "pos.z"].into_iter().filter(|name| self.vars.get(name).is_some()).collect()
         } else {
             self.position.iter().map(String::as_str).collect()
+        }
+    }
+
+    /// The most ticks that a run takes to get through a time, or `None` for [`Span::Forever`].
+    ///
+    /// With [`Spawner::frames`], that includes the frame which shows that the time is over.
+    pub fn ticks(&self, span: Span, timestep: Timestep) -> Option<u32> {
+        match (self.frames.zip(self.vars.get(Frames::RATE)), span) {
+            (Some((frames, rate)), Span::Seconds(seconds)) => match frames.most_within(seconds, rate.ends()[1]) {
+                0 => Some(0),
+                most => Some(most.saturating_add(1)),
+            },
+            _ => span.ticks(timestep),
         }
     }
 }

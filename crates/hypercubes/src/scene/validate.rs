@@ -1,6 +1,6 @@
 //! What a scene has to satisfy beyond its syntax. Rules are checked when they are lowered.
 
-use super::{Behaviour, Check, Curve, Property, Scene, Shape, Signal, Span, Spawner, Timestep, Var};
+use super::{Behaviour, Check, Curve, Frames, Property, Scene, Shape, Signal, Span, Spawner, Var};
 use crate::Error;
 use crate::error::{Route, Step};
 use crate::lang::is_identifier;
@@ -13,6 +13,8 @@ const RANGE_LIMIT: usize = 64;
 const SHAPE_LIMIT: usize = 5_000;
 const SIGNAL_LIMIT: usize = 100;
 const KEY_LIMIT: usize = 2_000;
+const FRAME_RATES: [f32; 2] = [1.0, 10_000.0];
+const JITTER_LIMIT: f32 = 0.9;
 
 const NAME_FORM: &str = "a name is made of letters, digits and `_`, starts with a letter, and is no keyword of Rust";
 
@@ -134,6 +136,7 @@ fn validate_shape(shape: Shape, route: Route) -> Result<(), Error> {
 pub(crate) fn validate_spawner(scene: &Scene, spawner: &Spawner, route: &Route) -> Result<(), Error> {
     validate_vars(spawner, &route.field("vars"))?;
     validate_hole(spawner, &route.field("hole"))?;
+    spawner.frames.map_or(Ok(()), |frames| validate_frames(spawner, frames, route))?;
     scene
         .signals_of(spawner)
         .into_iter()
@@ -156,7 +159,7 @@ pub(crate) fn validate_spawner(scene: &Scene, spawner: &Spawner, route: &Route) 
         )?;
     }
     if let Some(interval) = spawner.interval {
-        validate_span(interval, scene.timestep, route.field("interval"))?;
+        validate_span(interval, interval.ticks(scene.timestep), route.field("interval"))?;
         require(interval.ticks(scene.timestep).is_some_and(|ticks| ticks > 0), route.field("interval"), || {
             Error::new("the interval has to be finite, and at least one tick")
         })?;
@@ -249,6 +252,26 @@ fn validate_hole(spawner: &Spawner, route: &Route) -> Result<(), Error> {
     })
 }
 
+fn validate_frames(spawner: &Spawner, frames: Frames, route: &Route) -> Result<(), Error> {
+    require((0.0..=JITTER_LIMIT).contains(&frames.jitter), route.field("frames").field("jitter"), || {
+        Error::new(format!("`jitter` is a share of a frame, from 0 to {JITTER_LIMIT}")).help("1% is `0.01`")
+    })?;
+    let place = |wanted| spawner.vars.names().position(|name| name == wanted);
+    if let Some(index) = place("dt") {
+        let error = Error::new("with `frames`, `dt` is the length of each frame, and cannot be a variable");
+        return Err(error.help("remove it: `frame_rate` sets it").at(route.field("vars").item(index).then(Step::Key)));
+    }
+    let hint = "write `\"frame_rate\": (30.0, 240.0)`, the frames in a second";
+    let Some(index) = place(Frames::RATE) else {
+        return Err(Error::new("`frames` needs a variable `frame_rate`").help(hint).at(route.field("frames")));
+    };
+    let (rate, [least, most]) = (spawner.vars.0[index].1, FRAME_RATES);
+    let is_number = matches!(rate, Var::Number(_) | Var::Range(..));
+    require(is_number && least <= rate.ends()[0] && rate.ends()[1] <= most, route.field("vars").item(index), || {
+        Error::new(format!("`frame_rate` has to be a number or a range, from {least} to {most} Hz")).help(hint)
+    })
+}
+
 fn validate_use(spawner: &Spawner, Signal { name, phase, .. }: &Signal, route: Route) -> Result<(), Error> {
     require(spawner.vars.names().all(|known| known.split('.').next() != Some(name)), route.clone(), || {
         Error::new(format!("`{name}` is both a variable and a signal")).help("rename one of them")
@@ -296,11 +319,11 @@ fn validate_behaviour(spawner: &Spawner, behaviour: &Behaviour, route: Route) ->
     has_pos(spawner, route)
 }
 
-fn validate_span(span: Span, timestep: Timestep, route: Route) -> Result<(), Error> {
+fn validate_span(span: Span, ticks: Option<u32>, route: Route) -> Result<(), Error> {
     require(!matches!(span, Span::Seconds(seconds) if seconds < 0.0 || seconds.is_nan()), route.clone(), || {
         Error::new("a time has to be zero or more")
     })?;
-    require(span.ticks(timestep).is_none_or(|ticks| ticks <= TICK_LIMIT), route, || {
+    require(ticks.is_none_or(|ticks| ticks <= TICK_LIMIT), route, || {
         Error::new(format!("this is longer than the limit of {TICK_LIMIT} ticks"))
             .help("a check may also last `Forever`")
     })
@@ -311,7 +334,8 @@ fn validate_check(scene: &Scene, spawner: &Spawner, check: &Check, route: &Route
         Error::new("`require` is a percentage, from 0 to 100")
     })?;
     let route = route.field("property");
-    validate_span(check.property.span(), scene.timestep, route.clone())?;
+    let span = check.property.span();
+    validate_span(span, spawner.ticks(span, scene.timestep), route.clone())?;
     match &check.property {
         Property::At { time: Span::Forever, .. } => {
             Err(Error::new("`At` needs one moment").help("for all time, use `Always`").at(route.field("time")))

@@ -259,6 +259,14 @@ impl Relations {
             }
             Op::Atan2 | Op::Hypot => (tangent, curve) = (tangents::polar(inst.op, x, y), None),
             Op::Near => return out.copy(first),
+            // A draw is within half of its ends' gap of their middle, and so follows them.
+            Op::Random if !self.is_constant(a) && !self.is_constant(b) => {
+                let zero = out.splat(0.0);
+                out.set_sum(second, -1.0, first, zero);
+                let gap = out.spread();
+                let error = (gap.centre.abs() + gap.radius) * (0.5 * UPWARDS);
+                (tangent, curve) = (Tangent { value: zero, slopes: [zero + 0.5; 2], at: [zero; 2], error }, None);
+            }
             Op::Random | Op::ToFloat | Op::Seam => return out.flatten(mask32x16::splat(simd, true), result),
             op => match tangents::unary(op, [x, y, registers[c.index()].load(simd)], result) {
                 Some(both) => ((tangent, curve), operands, deviations[1]) = (both, (first, None), deviations[0]),
