@@ -37,6 +37,7 @@ mod headless;
 mod level;
 mod native;
 mod placement;
+mod play;
 mod verdicts;
 
 use bevy::app::{FixedMainScheduleOrder, MainScheduleOrder};
