@@ -31,6 +31,7 @@ mod executors;
 mod ir;
 mod lang;
 mod model;
+mod referee;
 mod report;
 pub mod scene;
 mod simulator;
@@ -40,8 +41,10 @@ pub use analysis::{Cancel, Domain, Envelope, Options, Progress, Suggestion, Vect
 pub use domains::Trapezoid;
 pub use error::{Error, printable};
 pub use ir::Operation;
+#[doc(hidden)]
+pub use referee::{Referee, Timeline};
 pub use report::{
-    Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Hazard, Outcome, Picture, Pixel, Reason, Region, Report,
-    Safety, Stop, Verdict,
+    Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Hazard, Outcome, Picture, Pixel, Play, Reason, Region,
+    Report, Safety, Sampled, Stop, Verdict,
 };
 pub use simulator::{Draws, Run, Simulator};

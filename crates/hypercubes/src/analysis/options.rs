@@ -84,6 +84,10 @@ pub struct Options {
     pub vectors: Vectors,
     /// Runs Algorithm 1 of the paper as printed, down to this minimal width.
     pub published: Option<f64>,
+    /// The most spawns to play in the real game, for a check that cannot be proved.
+    pub plays: usize,
+    /// Lets such a check pass if all its plays do, or if their bound meets what it requires. Its outcome stays unknown.
+    pub accept_sampled: bool,
 }
 
 impl Options {
@@ -103,6 +107,8 @@ impl Default for Options {
             domain: Domain::Auto,
             vectors: Vectors::Widest,
             published: None,
+            plays: 4096,
+            accept_sampled: false,
         }
     }
 }

@@ -127,6 +127,17 @@ impl Verifier {
         threads.install(|| self.analyse(options, cancel, &mut watch))
     }
 
+    /// A report in which every spawn is undecided, made with no analysis.
+    #[doc(hidden)]
+    pub fn without_verdicts(&self) -> CheckReport {
+        let paving = Paving::new(&self.model.space);
+        let mut report = self.report(&paving, Duration::ZERO);
+        (report.cells, report.stop) = (Arc::new(paving.into_cells()), Some(Stop::Finished));
+        report.assumptions = self.model.clock.assumption().into_iter().collect();
+        report.forget_verdicts();
+        report
+    }
+
     /// The same check, of every spawn within smaller ranges.
     pub(super) fn within(&self, ranges: &[[f32; 2]]) -> Verifier {
         let model = Arc::new(Model { space: self.model.space.within(ranges), ..(*self.model).clone() });
@@ -252,6 +263,7 @@ impl Verifier {
             illustration: None,
             exits: None,
             doubt: None,
+            sampled: None,
             assumptions: self
                 .model
                 .uses(Op::is_inexact)

@@ -4,6 +4,7 @@ mod clock;
 mod compile;
 mod frames;
 mod keyframes;
+mod observed;
 mod sources;
 mod space;
 mod stock;
@@ -16,6 +17,7 @@ use crate::scene::{Behaviour, Frames, Property, Scene, Span, Spawner, Var, Vars,
 pub(crate) use clock::Clock;
 use compile::{Compiler, Moment, initial, keeps, slice};
 use frames::FrameClock;
+pub(crate) use observed::Observed;
 pub(crate) use sources::Sources;
 pub(crate) use space::{Bounds, Space, width};
 

@@ -94,15 +94,15 @@ fn sketch(scene: &Scene, spawner: usize, failure: &Counterexample) -> Result<Opt
 }
 
 fn runs(picture: &Picture, row: usize) -> String {
-    let pixels: Vec<Pixel> = (0..Picture::SIDE).map(|column| picture.pixel(column, row)).collect();
-    let letter = |pixel| match pixel {
+    let letter = |column| match picture.pixel(column, row) {
         Pixel::Yes => 'y',
         Pixel::No => 'n',
         Pixel::Both => 'b',
-        Pixel::Maybe => 'm',
+        Pixel::Maybe => picture.sampled(column, row).map_or('m', |passes| if passes { 'p' } else { 'f' }),
         Pixel::Hole => 'h',
     };
-    pixels.chunk_by(PartialEq::eq).map(|run| format!("{}{}", run.len(), letter(run[0]))).collect()
+    let letters: Vec<char> = (0..Picture::SIDE).map(letter).collect();
+    letters.chunk_by(PartialEq::eq).map(|run| format!("{}{}", run.len(), run[0])).collect()
 }
 
 impl CheckReport {
@@ -111,8 +111,9 @@ impl CheckReport {
         let axes = Picture::telling_axes(self);
         let picture = Picture::new(self, axes, &[]);
         let spawner = scene.spawners.iter().position(|spawner| spawner.name == self.spawner);
-        let failure =
-            spawner.zip(self.counterexample.as_ref()).map(|(spawner, failure)| sketch(scene, spawner, failure));
+        // The scene's rules do not take a body where the real game took it.
+        let failure = self.counterexample.as_ref().filter(|_| self.sampled.is_none());
+        let failure = spawner.zip(failure).map(|(spawner, failure)| sketch(scene, spawner, failure));
         let rows = (0..Picture::SIDE).rev().map(|row| runs(&picture, row)).collect();
         self.illustration = Some(Illustration { axes, rows, failure: failure.transpose()?.flatten() });
         Ok(())

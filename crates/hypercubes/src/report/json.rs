@@ -48,6 +48,8 @@ struct Check<'a> {
     exits: Option<Exits>,
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<Doubt>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sampled: Option<Sampled>,
     #[serde(skip_serializing_if = "<[String]>::is_empty")]
     invariants: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -66,6 +68,21 @@ struct Check<'a> {
     pictures: Option<&'a Illustration>,
     #[serde(skip_serializing_if = "Option::is_none")]
     regions: Option<Regions<'a>>,
+}
+
+#[derive(Serialize)]
+struct Sampled {
+    even: usize,
+    estimated_yes: f64,
+    at_least: f64,
+    accepted: bool,
+    plays: Vec<Play>,
+}
+
+#[derive(Serialize)]
+struct Play {
+    spawn: Vec<f64>,
+    passes: bool,
 }
 
 /// The text report's lines.
@@ -153,6 +170,15 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
             counterexample,
         }
     });
+    let play =
+        |play: &super::Play| Play { spawn: play.spawn.iter().copied().map(f64::from).collect(), passes: play.passes };
+    let sampled = report.sampled.as_ref().map(|sampled| Sampled {
+        even: sampled.even,
+        estimated_yes: sampled.estimated_yes,
+        at_least: sampled.at_least,
+        accepted: sampled.is_accepted,
+        plays: sampled.plays.iter().map(play).collect(),
+    });
     Check {
         scene: &report.scene,
         line: report.line,
@@ -170,6 +196,7 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
         hazards: hazards.collect(),
         exits: report.exits,
         doubt: report.doubt,
+        sampled,
         assumptions: &report.assumptions,
         warnings: &report.warnings,
         gaps: &report.gaps,

@@ -5,6 +5,7 @@ mod hazards;
 mod illustration;
 mod json;
 mod picture;
+mod sampled;
 mod text;
 
 use std::sync::Arc;
@@ -22,6 +23,7 @@ pub(crate) use hazards::Position;
 pub use hazards::{Hazard, Safety};
 use illustration::Illustration;
 pub use picture::{Picture, Pixel};
+pub use sampled::{Play, Sampled};
 pub(crate) use text::percent;
 
 /// What is known of the spawns in a region.
@@ -129,6 +131,13 @@ impl Region<'_> {
         self.bounds.iter().zip(spawn).all(|([low, high], value)| (low..=high).contains(&value))
             && self.cuts.iter().all(|cut| sum(cut) <= cut.at_most)
     }
+
+    /// False only if it holds no spawn with these values of the first axes, which are within its bounds.
+    fn may_meet(&self, first: &[f32]) -> bool {
+        let sides = || first.iter().map(|value| [*value; 2]).chain(self.bounds[first.len()..].iter().copied());
+        let least = |(weight, [low, high]): (&f64, [f32; 2])| (weight * f64::from(low)).min(weight * f64::from(high));
+        self.cuts.iter().all(|cut| cut.normal.iter().zip(sides()).map(least).sum::<f64>() <= cut.at_most)
+    }
 }
 
 /// A run that is shown to fail.
@@ -218,11 +227,13 @@ pub struct CheckReport {
     pub envelope: Option<Envelope>,
     /// An estimate of the undecided part.
     pub doubt: Option<Doubt>,
+    /// For a check that cannot be proved, the plays of the real game. No region is then decided.
+    pub sampled: Option<Sampled>,
     /// What the verdicts take for granted.
     pub assumptions: Vec<String>,
     /// Signs that the check does not ask what was meant, such as that every spawn passes before anything moves.
     pub warnings: Vec<String>,
-    /// Ways in which a game may run other code than was analysed. With any, the outcome is unknown.
+    /// Ways in which a game may run other code than was analysed. With any, only a failing play decides the outcome.
     pub gaps: Vec<String>,
     /// `None` while the analysis runs.
     pub stop: Option<Stop>,
@@ -265,11 +276,17 @@ impl CheckReport {
     }
 
     /// What is known of the spawn with these values of the axes.
+    ///
+    /// With values for only the first axes, it is yes or no only if that holds for all values of the others.
     pub fn verdict_at(&self, spawn: &[f32]) -> Verdict {
         let near = self
             .cells
             .iter()
             .filter(|cell| Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() }.contains(spawn));
+        if spawn.len() < self.axes.len() {
+            let mut verdicts = near.flat_map(regions).filter(|region| region.may_meet(spawn)).map(|met| met.verdict);
+            return verdicts.next().filter(|first| verdicts.all(|other| other == *first)).unwrap_or(Verdict::Maybe);
+        }
         let mut decided = near.flat_map(regions).filter(|region| region.verdict != Verdict::Maybe);
         decided.find(|region| region.contains(spawn)).map_or(Verdict::Maybe, |region| region.verdict)
     }
@@ -303,7 +320,13 @@ pub struct Report {
 
 impl Report {
     /// 0 if all is proved, 1 if a check is refuted, 2 after an error, and 3 if a check is unknown.
+    ///
+    /// A check whose plays [are accepted](Sampled::is_accepted) does not count as unknown.
     pub fn exit_code(&self) -> u8 {
-        if self.errors.is_empty() { Outcome::exit_code(self.checks.iter().map(|check| check.outcome)) } else { 2 }
+        let is_accepted = |check: &CheckReport| {
+            check.outcome == Outcome::Unknown && check.sampled.as_ref().is_some_and(|sampled| sampled.is_accepted)
+        };
+        let outcomes = self.checks.iter().filter(|check| !is_accepted(check)).map(|check| check.outcome);
+        if self.errors.is_empty() { Outcome::exit_code(outcomes) } else { 2 }
     }
 }

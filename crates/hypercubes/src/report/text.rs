@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Stop, Verdict};
+use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Sampled, Stop, Verdict};
 use crate::error::printable;
 use crate::ir::Operation;
 use crate::model::Clock;
@@ -66,6 +66,9 @@ pub(crate) fn percent(share: f64, round: fn(f64) -> f64) -> String {
 impl CheckReport {
     /// The result in one sentence, such as "61.5% of spawns surely exit, 37.5% surely do not".
     pub fn sentence(&self) -> String {
+        if let Some(sampled) = &self.sampled {
+            return sampled.sentence();
+        }
         let verb = if matches!(self.check.property, Property::Exits { .. }) { "exit" } else { "pass" };
         let mut sentence = match (self.yes, self.no) {
             (1.0, _) => format!("Every spawn surely {}", if verb == "exit" { "exits" } else { "passes" }),
@@ -146,10 +149,11 @@ impl CheckReport {
         printable(&format!("{place}the {} in `{}` {finding}", hazard.operation, hazard.code()))
     }
 
-    /// What else there is to say, a line each: gaps, warnings, borders, times, a failure, invariants, hazards, the undecided part and assumptions.
+    /// What else there is to say, a line each: gaps, warnings, plays, borders, times, a failure, invariants, hazards, the undecided part and assumptions.
     pub fn remarks(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.gaps.iter().map(|gap| format!("GAP: {gap}")).collect();
         lines.extend(self.warnings.iter().map(|warning| format!("WARNING: {warning}")));
+        lines.extend(self.sampled.iter().flat_map(Sampled::remarks));
         lines.extend(self.ticks_of_own_length().map(|ticks| match self.seconds(ticks, None) {
             Some(seconds) => format!("`dt` is a variable, so the check's ticks come to {seconds}"),
             None => "the rules compute `dt`, so the seconds that the check's ticks come to are not known".to_owned(),
@@ -212,8 +216,10 @@ impl fmt::Display for CheckReport {
         writeln!(out, "  check: {}{required}", self.property())?;
         writeln!(out, "  {}", self.sentence())?;
         self.remarks().iter().try_for_each(|line| writeln!(out, "  - {line}"))?;
-        let cells = if self.cells_tried == 1 { "cell" } else { "cells" };
-        write!(out, "  {} {cells} in {:.3} s", self.cells_tried, self.elapsed.as_secs_f64())
+        let (count, unit) =
+            self.sampled.as_ref().map_or((self.cells_tried, "cell"), |sampled| (sampled.plays.len() as u64, "play"));
+        let plural = if count == 1 { "" } else { "s" };
+        write!(out, "  {count} {unit}{plural} in {:.3} s", self.elapsed.as_secs_f64())
     }
 }
 

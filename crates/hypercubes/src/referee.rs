@@ -1,0 +1,210 @@
+//! Judges a check on states that are observed in a real game, and not simulated.
+
+use std::time::Duration;
+
+use crate::Error;
+use crate::executors::{Deadline, Halt, Machine, Meter};
+use crate::ir::{Fault, Scalar};
+use crate::model::{Model, Observed, Scope};
+use crate::scene::{Frames, Property, Scene, Span, Var};
+
+/// The most work for the tests of one state: a second or two.
+const WORK: u64 = 2_000_000_000;
+
+/// The state that a play has got to, and the tick that comes next. Bodies that are played together share one.
+#[derive(Clone, Debug)]
+pub struct Timeline {
+    tick: u32,
+    dt: f32,
+    t: f32,
+    /// With frames, the shortest and the longest in seconds, and what draws between them.
+    frames: Option<([f64; 2], fastrand::Rng)>,
+    next_frame: Option<Duration>,
+    last_tick: u32,
+    deadline: f32,
+}
+
+impl Timeline {
+    /// The number of the state.
+    pub fn tick(&self) -> u32 {
+        self.tick
+    }
+
+    /// The length of the next tick, if ticks are frames.
+    pub fn next_frame(&self) -> Option<Duration> {
+        self.next_frame
+    }
+
+    /// Whether no later state counts.
+    pub fn is_over(&self) -> bool {
+        self.tick >= self.last_tick || self.next_frame.is_some_and(|frame| self.t + frame.as_secs_f32() > self.deadline)
+    }
+
+    /// Goes on to the next state.
+    pub fn advance(&mut self) {
+        self.tick += 1;
+        (self.dt, self.t) = match self.next_frame.map(|frame| frame.as_secs_f32()) {
+            Some(dt) => (dt, self.t + dt),
+            None => (self.dt, self.tick as f32 * self.dt),
+        };
+        self.draw_frame();
+    }
+
+    fn draw_frame(&mut self) {
+        let seconds = self.frames.as_mut().map(|([short, long], rng)| *short + (*long - *short) * rng.f64());
+        self.next_frame = seconds.map(Duration::from_secs_f64);
+    }
+}
+
+/// One check of a spawner, with none of the spawner's behaviours.
+#[derive(Clone, Debug)]
+pub struct Referee {
+    model: Model,
+    observed: Observed,
+    property: Property,
+    /// The jitter, and the ends of the frame rate.
+    frames: Option<(Frames, [f32; 2])>,
+    dt: f32,
+    machine: Machine,
+    state: Vec<Scalar>,
+    /// It never passes.
+    deadline: Deadline,
+}
+
+impl Referee {
+    /// How many ticks are played of a check that lasts for ever.
+    pub const ENDLESS_TICKS: u32 = 1024;
+
+    /// Compiles a check, given by the places of its spawner in the scene and of it in the spawner.
+    pub fn new(scene: &Scene, spawner: usize, check: usize) -> Result<Referee, Error> {
+        let model = Model::new(scene, spawner, Some(check), Scope::Whole)?;
+        let (observed, spawner) = (Observed::new(scene, spawner, check)?, &scene.spawners[spawner]);
+        Ok(Referee {
+            model,
+            observed,
+            property: spawner.checks[check].property.clone(),
+            frames: spawner.frames.zip(spawner.vars.get(Frames::RATE).map(Var::ends)),
+            dt: scene.timestep.duration().as_secs_f32(),
+            machine: Machine::default(),
+            state: Vec::new(),
+            deadline: Deadline::default(),
+        })
+    }
+
+    /// The names of the values that it judges, which are those of [`Simulator::variables`](crate::Simulator::variables).
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.model.state.iter().map(|variable| variable.name.as_str())
+    }
+
+    /// The place of the frame rate among the axes, if ticks are frames and it is one.
+    pub fn rate_axis(&self) -> Option<usize> {
+        self.frames.and(self.model.axes.iter().position(|axis| axis == Frames::RATE))
+    }
+
+    /// Whether the spawner's hole holds these values.
+    pub fn is_in_hole(&self, spawn: &[f32]) -> bool {
+        self.model.space.is_in_hole(spawn)
+    }
+
+    /// State 0 of a spawn. Its frames follow from its frame rate alone, so that a play can be repeated.
+    pub fn timeline(&self, spawn: &[f32]) -> Timeline {
+        let rate = |[fixed, _]: [f32; 2]| self.rate_axis().and_then(|axis| spawn.get(axis).copied()).unwrap_or(fixed);
+        let frames = self.frames.map(|(frames, rates)| (frames.jitter, rate(rates).clamp(rates[0], rates[1])));
+        let lengths = |jitter: f32, rate: f32| [-jitter, jitter].map(|off| (1.0 + f64::from(off)) / f64::from(rate));
+        let mut timeline = Timeline {
+            tick: 0,
+            dt: frames.map_or(self.dt, |(_, rate)| rate.recip()),
+            t: 0.0,
+            frames: frames
+                .map(|(jitter, rate)| (lengths(jitter, rate), fastrand::Rng::with_seed(rate.to_bits().into()))),
+            next_frame: None,
+            last_tick: self.model.ticks.unwrap_or(Referee::ENDLESS_TICKS),
+            deadline: self.model.clock.deadline().unwrap_or(f32::INFINITY),
+        };
+        timeline.draw_frame();
+        timeline
+    }
+
+    /// Whether a body passes, if its values in this state settle that. Ask for each state in turn until they do.
+    ///
+    /// Signals, `dt` and `t` follow from the timeline. A check that lasts for ever is settled only by a failure.
+    pub fn judge(&mut self, timeline: &Timeline, values: &[Var]) -> Result<Option<bool>, Error> {
+        let is_over = timeline.is_over();
+        if !is_over && matches!(self.property, Property::At { .. }) {
+            return Ok(None);
+        }
+        let Observed { program, sources, dt, t } = &self.observed;
+        self.state.clear();
+        self.state.extend(values.iter().map(|value| match *value {
+            Var::Number(number) | Var::Range(number, _) => Scalar::Float(number),
+            Var::Bool(flag) => Scalar::Bool(flag),
+            Var::Int(whole) => Scalar::Int(whole.into()),
+        }));
+        if !self.state.iter().map(|value| value.sort()).eq(self.model.state.iter().map(|variable| variable.sort)) {
+            return Err(Error::new("the values that were observed are not of the spawner's variables"));
+        }
+        self.state.resize(program.inputs.len(), Scalar::Float(0.0));
+        dt.iter().for_each(|dt| self.state[*dt] = Scalar::Float(timeline.dt));
+        self.state[*t] = Scalar::Float(timeline.t);
+        let mut meter = Meter::with_ceiling(&self.deadline, WORK);
+        let ended = self.machine.run(program, &mut self.state, timeline.tick, &mut f32::midpoint, &mut meter);
+        let ended = ended.map_err(|halt| {
+            let fault = match halt {
+                Halt::Fault(fault) => fault,
+                Halt::Late(origin) => {
+                    Fault { cause: "this loop takes over 400 million operations in one test", origin }
+                }
+            };
+            sources.fault(&fault, timeline.tick, "")
+        })?;
+        Ok(ended.or_else(|| (is_over && self.property.span() != Span::Forever).then_some(self.model.passes_by_default)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::{Behaviour, Check, Spawner};
+    use crate::{Draws, Simulator};
+
+    #[test]
+    fn the_referee_judges_simulated_states_as_the_simulator_does() {
+        let (time, text) = (Span::Seconds(0.5), str::to_owned);
+        let properties = [
+            Property::At { time, holds: text("x > 1.0 && t > 0.4") },
+            Property::At { time: Span::Ticks(0), holds: text("speed > 2.0") },
+            Property::Reach { within: time, goal: text("x > 1.0"), avoid: Some(text("speed * dt > 0.06")) },
+            Property::Always { during: time, holds: text("x < 1.0 + t") },
+            Property::NeverNan { during: time },
+        ];
+        for (property, has_frames) in properties.iter().flat_map(|property| [(property, false), (property, true)]) {
+            let mut spawner =
+                Spawner::new("puck").with_var("x", 0.0).with_var("speed", 0.0..=5.0).with_var("room", 0.0);
+            spawner = spawner.with_behaviour(Behaviour::Rule(text("x += speed * dt; room = (2.0 - x).sqrt();")));
+            spawner = spawner.with_var("frame_rate", 30.0..=240.0).with_check(Check::new("check", property.clone()));
+            spawner.frames = has_frames.then_some(Frames { jitter: 0.2 });
+            let mut scene = Scene::default();
+            scene.spawners.push(spawner);
+            let (mut simulator, mut referee) =
+                (Simulator::new(&scene, 0, Some(0)).unwrap(), Referee::new(&scene, 0, 0).unwrap());
+            assert!(referee.variables().eq(simulator.variables()));
+            for seed in 0..40 {
+                let spawn = simulator.random_spawn(&mut Draws::seeded(seed));
+                let (mut timeline, mut ahead) = (referee.timeline(&spawn), referee.timeline(&spawn));
+                let frames = (0..200).filter_map(|_| ahead.next_frame().inspect(|_| ahead.advance()));
+                let frames: Vec<f32> = frames.map(|frame| frame.as_secs_f32()).collect();
+                let mut run = simulator.spawn(&spawn, Draws::replaying(&frames)).unwrap();
+                let passes = loop {
+                    if let Some(passes) = referee.judge(&timeline, &run.values().collect::<Vec<_>>()).unwrap() {
+                        break passes;
+                    }
+                    simulator.step(&mut run).unwrap();
+                    timeline.advance();
+                };
+                // The simulator learns that the time is over from the frame after the last.
+                simulator.step(&mut run).unwrap();
+                assert_eq!(run.passes(), Some(passes), "{property} at {spawn:?}");
+            }
+        }
+    }
+}
