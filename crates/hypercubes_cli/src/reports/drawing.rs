@@ -8,7 +8,14 @@ use super::summary::{Check, Outline, Pictures, Sketch};
 const SIDE: usize = Picture::SIDE;
 
 /// The letter of each kind of pixel, and what it means.
-const KINDS: [(char, &str); 4] = [('y', "passes"), ('n', "fails"), ('b', "both"), ('m', "undecided")];
+const KINDS: [(char, &str); 6] = [
+    ('y', "passes"),
+    ('n', "fails"),
+    ('b', "both"),
+    ('m', "undecided"),
+    ('p', "sampled: passed"),
+    ('f', "sampled: failed"),
+];
 
 /// The width and the height of the drawing of a failure.
 const SKETCH: [f64; 2] = [400.0, SIDE as f64];

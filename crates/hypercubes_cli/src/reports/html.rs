@@ -11,15 +11,20 @@ use super::summary::{Check, Summary};
 fn badge(check: &Check) -> Markup {
     html! {
         span class={ "badge " (check.outcome) } { (check.outcome) }
+        @if check.sampled.is_some() { " " span class="badge unknown" { "sampled" } }
         @if check.drop.is_some() { " " span class="badge refuted" { "dropped" } }
         @if !check.warnings.is_empty() { " " span class="badge warning" { "warning" } }
     }
 }
 
 fn bar(check: &Check) -> Markup {
+    let shares = match &check.sampled {
+        Some(sampled) => vec![("p", sampled.estimated_yes), ("f", 1.0 - sampled.estimated_yes)],
+        None => vec![("y", check.yes), ("m", check.maybe), ("n", check.no)],
+    };
     html! {
         div.bar role="img" aria-label=(printable(&check.words.sentence)) {
-            @for (class, share) in [("y", check.yes), ("m", check.maybe), ("n", check.no)] {
+            @for (class, share) in shares {
                 span class=(class) style={ "width:" (format!("{:.2}", share * 100.0)) "%" } {}
             }
         }

@@ -46,6 +46,7 @@ pub struct Check {
     #[serde(default)]
     pub words: Words,
     pub pictures: Option<Pictures>,
+    pub sampled: Option<Sampled>,
     /// How its yes share has fallen below the baseline's.
     #[serde(skip)]
     pub drop: Option<String>,
@@ -58,6 +59,12 @@ pub struct Hazard {
     pub line: usize,
     pub column: usize,
     pub words: String,
+}
+
+#[derive(Deserialize)]
+pub struct Sampled {
+    pub estimated_yes: f64,
+    pub accepted: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -98,7 +105,8 @@ impl Check {
 
     /// Whether it lets CI go on.
     pub fn passes(&self) -> bool {
-        self.outcome == Outcome::Proved && self.drop.is_none()
+        let is_accepted = self.outcome == Outcome::Unknown && self.sampled.as_ref().is_some_and(|plays| plays.accepted);
+        (self.outcome == Outcome::Proved || is_accepted) && self.drop.is_none()
     }
 
     /// What was checked, and of how many spawns.
@@ -132,8 +140,8 @@ impl fmt::Display for Problem {
 
 impl Summary {
     pub fn exit_code(&self) -> u8 {
-        let outcomes =
-            self.checks.iter().map(|check| if check.drop.is_some() { Outcome::Refuted } else { check.outcome });
+        let failing = self.checks.iter().filter(|check| !check.passes());
+        let outcomes = failing.map(|check| if check.drop.is_some() { Outcome::Refuted } else { check.outcome });
         if self.errors.is_empty() {
             Outcome::exit_code(outcomes.chain(self.gone.iter().map(|_| Outcome::Refuted)))
         } else {
