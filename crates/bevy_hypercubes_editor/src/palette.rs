@@ -6,6 +6,8 @@ use hypercubes::Verdict;
 pub(crate) const YES: Color32 = Color32::from_rgb(62, 150, 220);
 pub(crate) const NO: Color32 = Color32::from_rgb(230, 125, 30);
 pub(crate) const MAYBE: Color32 = Color32::from_rgb(190, 190, 190);
+/// Paler forms of no and yes, for plays of the real game that failed and passed.
+pub(crate) const SAMPLED: [Color32; 2] = [Color32::from_rgb(244, 197, 155), Color32::from_rgb(169, 207, 238)];
 /// The two stripes of a place where the hidden ranges hold both yes and no.
 pub(crate) const MIXED: [Color32; 2] = [Color32::from_rgb(42, 96, 140), Color32::from_rgb(146, 82, 26)];
 

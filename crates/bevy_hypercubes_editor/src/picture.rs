@@ -43,7 +43,9 @@ fn colour(picture: &Picture, column: usize, row: usize) -> Color32 {
         Pixel::Yes => palette::YES,
         Pixel::No => palette::NO,
         Pixel::Both => palette::MIXED[(column + Picture::SIDE - 1 - row) / 12 % 2],
-        Pixel::Maybe => palette::MAYBE,
+        Pixel::Maybe => {
+            picture.sampled(column, row).map_or(palette::MAYBE, |passes| palette::SAMPLED[usize::from(passes)])
+        }
         Pixel::Hole => Color32::TRANSPARENT,
     }
 }
@@ -75,11 +77,16 @@ impl Painting {
     /// What is known of the spawns at shares of the way across and up, if there are any.
     pub fn words(&self, shares: [f32; 2]) -> Option<&'static str> {
         let [column, row] = shares.map(|share| (share * Picture::SIDE as f32) as usize);
-        match self.shown.as_ref()?.1.pixel(column, row) {
+        let picture = &self.shown.as_ref()?.1;
+        match picture.pixel(column, row) {
             Pixel::Yes => Some("surely passes"),
             Pixel::No => Some("surely fails"),
             Pixel::Both => Some("some surely pass, some surely fail"),
-            Pixel::Maybe => Some("undecided"),
+            Pixel::Maybe => Some(match picture.sampled(column, row) {
+                Some(true) => "sampled, not proved: the nearest play passed",
+                Some(false) => "sampled, not proved: the nearest play failed",
+                None => "undecided",
+            }),
             Pixel::Hole => None,
         }
     }

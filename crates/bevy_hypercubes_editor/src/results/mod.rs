@@ -165,7 +165,11 @@ fn summary(ui: &mut Ui, report: &CheckReport, status: &Status) {
     });
     let (bar, _) = ui.allocate_exact_size([ui.available_width(), 8.0].into(), egui::Sense::hover());
     let mut left = bar.left();
-    for (share, colour) in [(report.yes, palette::YES), (report.maybe, palette::MAYBE), (report.no, palette::NO)] {
+    let shares = match report.sampled.as_ref().filter(|sampled| sampled.even > 0).map(|sampled| sampled.estimated_yes) {
+        Some(share) => vec![(share, palette::SAMPLED[1]), (1.0 - share, palette::SAMPLED[0])],
+        None => vec![(report.yes, palette::YES), (report.maybe, palette::MAYBE), (report.no, palette::NO)],
+    };
+    for (share, colour) in shares {
         let right = left + bar.width() * share as f32;
         ui.painter().rect_filled(
             egui::Rect::from_x_y_ranges(left..=right, bar.y_range()),

@@ -48,7 +48,7 @@ impl RegionPlot {
         if self.view.axes[0].is_some() {
             self.choose_axes(ui);
             self.plot(ui, shared, is_stale, ghost);
-            legend(ui);
+            legend(ui, report.sampled.is_some());
             self.slices(ui, report);
         }
     }
@@ -162,15 +162,21 @@ impl RegionPlot {
     }
 }
 
-fn legend(ui: &mut Ui) {
-    let entries = [
+fn legend(ui: &mut Ui, is_sampled: bool) {
+    let [failed, passed] = palette::SAMPLED;
+    let plays = [
+        ("sampled: passed", [passed; 2], "The nearest play in the real game passed. Nothing is proved"),
+        ("sampled: failed", [failed; 2], "The nearest play in the real game failed. Nothing is proved"),
+    ];
+    let verdicts = [
         ("yes", [palette::YES; 2], "Every spawn here surely passes, whatever the hidden ranges"),
         ("no", [palette::NO; 2], "Every spawn here surely fails, whatever the hidden ranges"),
         ("both", palette::MIXED, "Some surely pass and some surely fail. Slice a hidden range to part them"),
         ("undecided", [palette::MAYBE; 2], "Not all is proved either way"),
     ];
+    let entries: &[_] = if is_sampled { &plays } else { &verdicts };
     ui.horizontal(|ui| {
-        for (word, [first, second], meaning) in entries {
+        for &(word, [first, second], meaning) in entries {
             let (swatch, _) = ui.allocate_exact_size([14.0, 12.0].into(), egui::Sense::hover());
             let (left, right) = swatch.split_left_right_at_fraction(0.5);
             ui.painter().rect_filled(left, 0.0, first);
