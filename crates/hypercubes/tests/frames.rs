@@ -68,9 +68,16 @@ fn seconds_are_real_at_every_frame_rate() {
 
 #[test]
 fn a_jump_that_depends_on_the_frame_rate_has_both_verdicts() {
-    let report = checked(&bundled("mechanics/frame_rate_jump"), &budget(1500));
-    assert_eq!([60.0, 144.0].map(|rate| report.verdict_at(&[rate])), [Verdict::Yes, Verdict::No]);
-    assert!(report.outcome == Outcome::Refuted && report.maybe < 0.1, "{report}");
+    let euler = at_any_rate(
+        "\"y\": 0.0, \"vy\": 12.0",
+        "vy -= 20.0 * dt; y += vy * dt;",
+        r#"Reach(within: Seconds(1.0), goal: "y > 3.52")"#,
+    );
+    for (scene, [yes, no]) in [(bundled("mechanics/frame_rate_jump"), [60.0, 144.0]), (euler, [144.0, 60.0])] {
+        let report = checked(&scene, &budget(1500));
+        assert_eq!([yes, no].map(|rate| report.verdict_at(&[rate])), [Verdict::Yes, Verdict::No]);
+        assert!(report.outcome == Outcome::Refuted && report.maybe < 0.1, "{report}");
+    }
 }
 
 #[test]

@@ -3,6 +3,9 @@
 use crate::domains::Needs;
 use crate::ir::{Inst, Op, Program, Reg};
 
+/// The most variables that the ball of either kind of zonotope holds.
+const BALL_VARIABLES: u32 = 6;
+
 pub(crate) struct Roles {
     /// For a part of a normalised vector, the part and the length that it is the quotient of.
     pub quotients: Vec<Option<[Reg; 2]>>,
@@ -10,6 +13,8 @@ pub(crate) struct Roles {
     pub is_length: Vec<bool>,
     /// The results that only guards read. They get no form unless intervals leave a guard undecided.
     pub is_lazy: Vec<bool>,
+    /// The draw that is the length of a frame.
+    pub frame: Option<Reg>,
     pub needs: Needs,
 }
 
@@ -17,7 +22,7 @@ impl Roles {
     pub fn new(program: &Program) -> Roles {
         let (quotients, is_length) = find_quotients(program);
         let drawn = program.insts().filter(|inst| inst.op == Op::Random).map(|inst| inst.out).collect::<Vec<_>>();
-        let draws = drawn.len();
+        let (draws, frame) = (drawn.len(), drawn.first().copied().filter(|_| program.is_frame));
         // A guard's causes end at a move, so a number that is moved needs its form in advance.
         let moves = program.blocks.iter().flat_map(|block| block.exit.edges()).flat_map(|edge| &edge.moves);
         let mut is_bool = vec![false; program.registers];
@@ -29,7 +34,9 @@ impl Roles {
         Roles {
             needs: Needs {
                 symbols: (draws + is_length.iter().filter(|is_length| **is_length).count()).min(3),
-                variables: spreading_inputs(program),
+                variables: frame
+                    .into_iter()
+                    .fold(spreading_inputs(program), |bits, frame| with_totals(program, frame, bits)),
             },
             is_lazy: program
                 .ingredients_of(program.outputs.iter().copied().chain(drawn).chain(moved).collect())
@@ -38,6 +45,7 @@ impl Roles {
                 .collect(),
             quotients,
             is_length,
+            frame,
         }
     }
 }
@@ -79,4 +87,18 @@ fn spreading_inputs(program: &Program) -> u64 {
         u64::from(!is_total || program.sources_of(others.collect())[input.index()]) << index
     };
     program.inputs.iter().enumerate().take(64).map(spreads).sum()
+}
+
+/// Adds the variables that a frame's length goes into, while a ball has room for them.
+///
+/// A longer frame takes a body further and also slows it more, and at the top of a jump the two cancel.
+fn with_totals(program: &Program, frame: Reg, mut variables: u64) -> u64 {
+    let places = || program.inputs.iter().zip(&program.outputs).enumerate().take(64);
+    let changing: u64 = places().map(|(index, (input, output))| u64::from(input != output) << index).sum();
+    for (index, (_, output)) in places() {
+        if (variables & changing).count_ones() < BALL_VARIABLES && program.sources_of(vec![*output])[frame.index()] {
+            variables |= 1 << index;
+        }
+    }
+    variables
 }

@@ -55,6 +55,7 @@ impl Builder {
             tick: Builder::TICK,
             blocks: self.blocks,
             outputs,
+            is_frame: false,
         }
     }
 

@@ -187,6 +187,8 @@ pub(crate) struct Program {
     pub blocks: Vec<Block>,
     pub outputs: Vec<Reg>,
     pub registers: usize,
+    /// Whether its first draw is the length of a frame.
+    pub is_frame: bool,
 }
 
 impl Program {

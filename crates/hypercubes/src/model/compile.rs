@@ -96,6 +96,7 @@ impl Compiler<'_> {
         })?;
         // A rule that always stops has no outputs, and nothing will read these.
         program.outputs.resize(fixed.len(), program.tick);
+        program.is_frame = self.frames.is_some() && moment == Moment::Tick;
         optimise(&mut program);
         Ok(program)
     }

@@ -32,7 +32,7 @@ pub(crate) struct Symbols {
     pub round: usize,
     /// None, or one for each product of two boxed symbols. That of a square stands for `2ε² - 1`.
     pub bent: usize,
-    /// Each is within [-1, 1], and lasts for one tick.
+    /// Each is within [-1, 1], and lasts for one tick. If that is a frame, the first is for its length.
     pub passing: usize,
     /// Whether each cube has a trace after its forms.
     pub is_traced: bool,
@@ -247,6 +247,14 @@ impl<'a, S: Simd> Forms<'a, S> {
         for (row, from) in self.rows.iter().zip(from.rows) {
             row.set(mask.select(from.get(self.simd), row.get(self.simd)));
         }
+    }
+
+    /// Makes the error the term of a passing symbol that is unused.
+    #[inline(always)]
+    pub fn name_error(self, symbol: usize) {
+        let [centre, error, size] = self.head();
+        self.passing()[symbol].set(error);
+        self.set_head([centre, self.splat(0.0), size + error]);
     }
 
     /// Forgets all but the range, in the lanes of `mask`.

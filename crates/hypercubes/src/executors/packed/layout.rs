@@ -44,7 +44,8 @@ impl Symbols {
             bent: if bends { axes * (axes + 1) / 2 } else { 0 },
             boxed: if merges { axes.max(numbers) } else { axes }.min(ORIGINS),
             round: members(model, &roles).len(),
-            passing: roles.is_length.iter().filter(|is_length| **is_length).count().min(2),
+            passing: roles.is_length.iter().filter(|is_length| **is_length).count().min(2)
+                + usize::from(roles.frame.is_some()),
         };
         model.programs().all(|program| program.registers * symbols.rows() * 64 < MEMORY_LIMIT).then_some(symbols)
     }

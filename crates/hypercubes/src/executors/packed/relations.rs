@@ -90,7 +90,7 @@ impl Relations {
     }
 
     pub fn begin_tick(&mut self) {
-        self.passed = 0;
+        self.passed = usize::from(self.roles.frame.is_some());
         self.strips.clear();
     }
 
@@ -157,6 +157,9 @@ impl Relations {
                     if has_form {
                         meter.spend(self.symbols.rows());
                         self.linearise(simd, inst, registers, lanes, meter);
+                        if self.roles.frame == Some(inst.out) {
+                            self.at(simd, out).name_error(0);
+                        }
                     }
                 }
                 widths
@@ -300,9 +303,7 @@ impl Relations {
         }
         // The error of a length gets a symbol at once, so that it can cancel.
         if self.roles.is_length[inst.out.index()] && self.passed < self.symbols.passing {
-            let [centre, error, size] = out.head();
-            out.passing()[self.passed].set(error);
-            out.set_head([centre, out.splat(0.0), size + error]);
+            out.name_error(self.passed);
             self.passed += 1;
         }
     }
@@ -421,6 +422,8 @@ impl Relations {
                 for (place, reg) in outputs.iter().enumerate() {
                     Forms::at(simd, &self.state, self.symbols, place).copy(self.ensure(simd, *reg, registers, lanes));
                 }
+                // The symbol of a frame's length goes into the ball, and so keeps its direction.
+                let is_frame = self.roles.frame.is_some() && !self.members.is_empty();
                 let mut empty = self.strips.apply(simd, &self.state, &self.trace);
                 for (place, reg) in outputs.iter().enumerate() {
                     let (forms, range) =
@@ -429,8 +432,9 @@ impl Relations {
                     let by_form = spread.range();
                     empty |= (by_form.lo.simd_gt(range.hi) | by_form.hi.simd_lt(range.lo)).to_bitmask();
                     let range = range.tightened(by_form, mask32x16::splat(simd, true));
-                    let error = (error + forms.sum_of_sizes(forms.passing())) * (1.0 + 4.0 * ROUNDING);
-                    forms.passing().iter().for_each(|term| term.0.set([0.0; 16]));
+                    let passing = &forms.passing()[usize::from(is_frame && self.members.contains(&place))..];
+                    let error = (error + forms.sum_of_sizes(passing)) * (1.0 + 4.0 * ROUNDING);
+                    passing.iter().for_each(|term| term.0.set([0.0; 16]));
                     forms.set_head([centre, error, forms.sum_of_sizes(forms.terms()) * UPWARDS]);
                     let is_useless = !(error.simd_lt(range.width() * 0.5) & spread.radius.simd_lt(1e15));
                     if is_useless.to_bitmask() != 0 {
@@ -438,7 +442,7 @@ impl Relations {
                     }
                     self.sides[place] = range.store();
                 }
-                let mut is_due = (tick as u32).is_multiple_of(GATHERING_TICKS);
+                let mut is_due = is_frame || (tick as u32).is_multiple_of(GATHERING_TICKS);
                 for member in &self.members {
                     let forms = Forms::at(simd, &self.state, self.symbols, *member);
                     let large = forms.head()[1].simd_gt(forms.ball_radius() * GATHERING_SHARE)
@@ -446,7 +450,7 @@ impl Relations {
                     is_due |= lanes & large.to_bitmask() != 0;
                 }
                 if is_due {
-                    self.ball.gather(simd, &self.state, self.symbols, &self.members, tick);
+                    self.ball.gather(simd, &self.state, self.symbols, &self.members, tick, is_frame);
                 }
                 lanes & !empty
             },
