@@ -3,7 +3,7 @@
 //! Each case is one piece of Rust, which is both compiled here and handed to the simulator as text.
 
 // The cases are written to reach the front end's features, and not to be tidy.
-#![allow(unused, clippy::all)]
+#![allow(unused, deprecated, clippy::all)]
 
 use std::f32::consts::*;
 
@@ -165,6 +165,100 @@ cases! { |a b c d e f p q u v|
         { let w = u.clamp(Vec3::NEG_ONE, Vec3::ONE).min(v).max(Vec3::Z); [w.x, w.y, w.z] };
         { let w = u.clamp_length_max(2.0).abs() + v.round(); [w.x, w.y, w.z] };
         { let w = u.truncate() + v.xz(); [w.x, w.y, u.min_element() + v.max_element()] };
+    }
+    rarer_float_methods: Bits {
+        [a.div_euclid(b), a.div_euclid(-2.0), a.midpoint(b)];
+        [a.round_ties_even(), a.is_normal() as u8 as f32, a.is_subnormal() as u8 as f32];
+    }
+    rarer_methods_in_two_dimensions: Bits {
+        [p.angle_to(q), p.angle_to(p * e), p.element_product()];
+        [p.min_position() as f32, p.max_position() as f32, p.is_negative_bitmask() as f32];
+        [p.abs_diff_eq(q, e) as u8 as f32, p.is_normalized() as u8 as f32, (p.normalize() * (1.0 + e * 1e-4)).is_normalized() as u8 as f32];
+        { let (w, length) = p.normalize_and_length(); w.extend(length).to_array() };
+        p.refract(q, e).extend(0.0).to_array();
+        p.normalize().refract(q.normalize(), e).extend(0.0).to_array();
+        p.project_onto_normalized(q).extend(p.dot_into_vec(q).y).to_array();
+        p.reject_from_normalized(q).extend(p.dot_into_vec(q).x).to_array();
+        p.div_euclid(q).extend(0.0).to_array();
+        p.rem_euclid(q).extend(0.0).to_array();
+        p.step(q).extend(0.0).to_array();
+        p.saturate().extend(0.0).to_array();
+        p.fract_gl().extend(0.0).to_array();
+        p.fract().extend(0.0).to_array();
+        p.trunc().extend(0.0).to_array();
+        p.recip().extend(0.0).to_array();
+        p.sqrt().extend(0.0).to_array();
+        p.mul_add(q, vec2(e, f)).with_y(a).extend(p.mul_add(q, p).y).to_array();
+        p.copysign(q.max(Vec2::MIN)).extend(0.0).to_array();
+        p.normalize_or(q).extend(0.0).to_array();
+        { let [m, n] = Vec2::from_array([a, b]).to_array(); [m, n, Vec2::AXES[c as usize % 2].y] };
+        { let mut list = [a, b, c]; Vec2::from_slice(&[d, e, f]).write_to_slice(&mut list); list };
+        [Vec2::MAX.x + Vec2::NEG_ONE.y, Vec2::INFINITY.x * a, Vec2::NEG_INFINITY.y.max(Vec2::NAN.x)];
+        [Vec2::USES_SCALAR_MATH as u8 as f32, (Vec2::USES_CORE_SIMD | Vec2::USES_NEON | Vec2::USES_SSE2) as u8 as f32, (Vec2::USES_WASM_SIMD | Vec2::USES_WASM32_SIMD) as u8 as f32];
+    }
+    rarer_methods_in_three_dimensions: Bits {
+        [u.angle_between(v), u.angle_between(u * d), u.element_product()];
+        [u.min_position() as f32, u.max_position() as f32, u.is_negative_bitmask() as f32];
+        [u.abs_diff_eq(v, 3.0) as u8 as f32, u.is_normalized() as u8 as f32, (u.normalize() * (1.0 + e * 1e-4)).is_normalized() as u8 as f32];
+        [u.normalize_and_length().1, u.length_recip(), u.distance_squared(v)];
+        [u.element_sum(), u.is_nan() as u8 as f32, u.is_finite() as u8 as f32];
+        u.normalize_and_length().0.to_array();
+        u.normalize_or(v).to_array();
+        u.try_normalize().unwrap_or(v).to_array();
+        u.refract(v, a).to_array();
+        u.normalize().refract(v.normalize(), a).to_array();
+        u.project_onto(v).to_array();
+        u.reject_from(v).to_array();
+        u.project_onto_normalized(v).to_array();
+        u.reject_from_normalized(v).to_array();
+        u.dot_into_vec(v).to_array();
+        u.any_orthogonal_vector().to_array();
+        u.any_orthonormal_vector().to_array();
+        u.any_orthonormal_pair().0.to_array();
+        u.any_orthonormal_pair().1.to_array();
+        u.div_euclid(v).to_array();
+        u.rem_euclid(v).to_array();
+        u.step(v).to_array();
+        u.saturate().to_array();
+        u.fract_gl().to_array();
+        u.fract().to_array();
+        (u.trunc() + v.floor() * u.ceil()).to_array();
+        (u.recip() * v.signum()).to_array();
+        u.sqrt().to_array();
+        u.midpoint(v).to_array();
+        u.mul_add(v, u).to_array();
+        u.copysign(v.max(Vec3::MIN)).to_array();
+        (u.clamp_length(1.0, 2.0) + v.clamp_length_min(3.0)).to_array();
+        (u.with_x(d) + u.with_y(e) * u.with_z(f)).to_array();
+        (Vec3::from_array([c, a, b]) + Vec3::AXES[d as usize % 3]).to_array();
+        { let mut list = [0.0; 3]; Vec3::from_slice(&[d, e, f, a]).write_to_slice(&mut list); list };
+        (Vec3::NEG_X * a + Vec3::NEG_Y * b + Vec3::NEG_Z * c).to_array();
+        [Vec3::USES_SCALAR_MATH as u8 as f32, (Vec3::USES_CORE_SIMD | Vec3::USES_NEON | Vec3::USES_SSE2) as u8 as f32, (Vec3::USES_WASM_SIMD | Vec3::USES_WASM32_SIMD) as u8 as f32];
+    }
+    inexact_methods_of_vectors: Nearly {
+        [a.exp2(), a.log2(), 0.0];
+        [p.exp().x, p.exp().y, p.exp2().x];
+        [p.exp2().y, p.ln().x, p.ln().y];
+        [p.log2().x, p.log2().y, p.powf(c).x];
+        [p.powf(c).y, p.sin().x, p.sin().y];
+        [p.cos().x, p.cos().y, p.sin_cos().0.x];
+        p.sin_cos().1.extend(p.sin_cos().0.y).to_array();
+        u.exp().to_array();
+        u.exp2().to_array();
+        u.ln().to_array();
+        u.log2().to_array();
+        u.powf(d).to_array();
+        u.sin().to_array();
+        u.cos().to_array();
+        u.sin_cos().0.to_array();
+        u.sin_cos().1.to_array();
+    }
+    // Both sides call the same `sin` and `cos` here, and a sum may cancel all but their last digits.
+    rotations: Bits {
+        u.rotate_x(d).to_array();
+        u.rotate_y(d).to_array();
+        u.rotate_z(d).to_array();
+        if p.angle_to(q).is_nan() { [0.0; 3] } else { p.rotate_towards(q, e).extend(0.0).to_array() };
     }
     statements: Bits {
         { let (mut m, mut n) = (a, b); (m, n) = (n, m + n); m *= c; n -= m; n /= 2.0; m %= 3.0; [m, n, if m < n { c } else if m > n { d } else { e }] };

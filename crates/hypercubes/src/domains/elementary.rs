@@ -94,6 +94,8 @@ pub(super) fn apply(op: Op, a: Interval, b: Interval) -> Interval {
         Op::Atan => ends(a, libm::atan),
         Op::Exp => ends(a, libm::exp),
         Op::Ln => on(0.0, f32::INFINITY, libm::log),
+        Op::Exp2 => ends(a, libm::exp2),
+        Op::Log2 => on(0.0, f32::INFINITY, libm::log2),
         Op::Atan2 => atan2(a, b),
         Op::Powf => power(a, b),
         Op::Hypot => {

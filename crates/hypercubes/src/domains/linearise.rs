@@ -161,6 +161,8 @@ fn rare(op: Op, [a, b, c]: [Operand; 3], result: Interval) -> Option<Form> {
         }
         Op::Exp => bent(a, libm::exp, |_, value| value),
         Op::Ln => bent(a, libm::log, |x, _| 1.0 / x),
+        Op::Exp2 => bent(a, libm::exp2, |_, value| value * std::f64::consts::LN_2),
+        Op::Log2 => bent(a, libm::log2, |x, _| std::f64::consts::LOG2_E / x),
         Op::Atan if is_one_sided => bent(a, libm::atan, |x, _| 1.0 / (1.0 + x * x)),
         Op::Atan => tangent(a, libm::atan(x), 1.0 / (1.0 + x * x)).widened(0.33 * radius * radius),
         Op::Tan if is_one_sided && low > -1.57 && high < 1.57 => bent(a, libm::tan, |_, tan| 1.0 + tan * tan),

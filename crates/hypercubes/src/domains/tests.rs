@@ -26,7 +26,7 @@ const SPECIAL: [f32; 16] = [
 
 const BYTE: IntType = IntType { bits: 8, signed: false };
 
-pub(crate) const FLOAT_OPS: [Op; 42] = {
+pub(crate) const FLOAT_OPS: [Op; 44] = {
     use Op::*;
     [
         Copy,
@@ -46,6 +46,8 @@ pub(crate) const FLOAT_OPS: [Op; 42] = {
         Atan,
         Exp,
         Ln,
+        Exp2,
+        Log2,
         Inexact,
         IsNan,
         SignBit,

@@ -134,6 +134,8 @@ fn one_by_one(
             (Op::Atan, true) => libm::atanf(a),
             (Op::Exp, true) => libm::expf(a),
             (Op::Ln, true) => libm::logf(a),
+            (Op::Exp2, true) => libm::exp2f(a),
+            (Op::Log2, true) => libm::log2f(a),
             (Op::Powf, true) => libm::powf(a, b),
             (Op::Hypot, true) => libm::hypotf(a, b),
             (op, _) => {

@@ -117,6 +117,8 @@ pub(crate) enum Op {
     Atan,
     Exp,
     Ln,
+    Exp2,
+    Log2,
     /// The identity, on a value that another platform may round differently.
     Inexact,
     IsNan,
@@ -177,7 +179,7 @@ impl Op {
     /// Whether Rust leaves the last digits of the result to the platform.
     pub fn is_inexact(self) -> bool {
         use Op::*;
-        matches!(self, Sin | Cos | Tan | Asin | Acos | Atan | Exp | Ln | Inexact | Atan2 | Powf | Hypot)
+        matches!(self, Sin | Cos | Tan | Asin | Acos | Atan | Exp | Ln | Exp2 | Log2 | Inexact | Atan2 | Powf | Hypot)
     }
 
     /// Whether the result is an f32. That of [`Op::Copy`] is whatever its argument is.
@@ -237,6 +239,8 @@ impl Op {
             Op::Atan => unary(f32::atan),
             Op::Exp => unary(f32::exp),
             Op::Ln => unary(f32::ln),
+            Op::Exp2 => unary(f32::exp2),
+            Op::Log2 => unary(f32::log2),
             Op::IsNan => Bool(a.float().is_nan()),
             Op::SignBit => Bool(a.float().is_sign_negative()),
             Op::Not => Bool(!a.is_true()),

@@ -28,6 +28,8 @@ fn float_operation(name: &str) -> Option<Op> {
         "atan" => Op::Atan,
         "exp" => Op::Exp,
         "ln" => Op::Ln,
+        "exp2" => Op::Exp2,
+        "log2" => Op::Log2,
         "inexact" => Op::Inexact,
         "min" => Op::Min,
         "max" => Op::Max,

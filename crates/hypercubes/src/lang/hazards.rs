@@ -33,7 +33,7 @@ impl Lowering<'_> {
         let Some(last) = arguments.last().filter(|_| self.is_watching()) else { return };
         let (parts, span) = (last.registers(), name.span());
         let operation = match name.to_string().as_str() {
-            "sqrt" => return self.hazard(Operation::Sqrt, parts[0], span),
+            "sqrt" => return parts.into_iter().for_each(|part| self.hazard(Operation::Sqrt, part, span)),
             "recip" => return self.hazard(Operation::Division, parts[0], span),
             "normalize" => Operation::Normalize,
             "length_recip" | "project_onto" | "reject_from" => Operation::Division,

@@ -19,6 +19,17 @@ use crate::ir::IntType;
 pub(super) const COMPONENTWISE: [&str; 11] =
     ["abs", "signum", "copysign", "floor", "ceil", "round", "trunc", "fract", "recip", "rem_euclid", "mul_add"];
 
+/// Members that the library of version 0.1 lacked. A scene may have its own, which then hides the library's.
+const LATER_MEMBERS: &str = "AXES abs_diff_eq angle_between angle_to any_orthogonal_vector any_orthonormal_pair \
+    any_orthonormal_vector div_euclid dot_into_vec element_product exp2 fract_gl from_array from_slice \
+    is_negative_bitmask is_normal is_normalized is_subnormal log2 max_position min_position normalize_and_length \
+    project_onto_normalized refract reject_from_normalized rotate_towards rotate_x rotate_y rotate_z \
+    round_ties_even saturate step to_array write_to_slice";
+
+/// The same, where only `f32` or only the vectors lacked them.
+const LATER_OF_FLOATS: &str = "midpoint";
+const LATER_OF_VECTORS: &str = "cos exp ln powf sin sin_cos sqrt";
+
 #[derive(Clone, Copy)]
 pub(super) enum Definition<'a> {
     Function(&'a syn::Signature, &'a syn::Block),
@@ -194,7 +205,12 @@ impl<'a> Items<'a> {
 
     /// A method or an associated item: the nearest, or else the only one.
     pub fn member(&self, from: Scope, owner: Owner, name: &Ident) -> Option<Found<'a>> {
-        let all = owner.with_family().find_map(|owner| self.members.get(&(owner, name.to_string())))?;
+        let all: Vec<Found> = owner
+            .with_family()
+            .filter_map(|owner| self.members.get(&(owner, name.to_string())))
+            .flatten()
+            .copied()
+            .collect();
         let nearest = || self.outwards(from).find_map(|scope| all.iter().find(|found| found.scope == scope));
         if let [only] = all[..] { Some(only) } else { nearest().copied() }
     }
@@ -302,6 +318,9 @@ impl<'a> Collector<'a, '_> {
             let is_componentwise = owner.with_family().any(|owner| owner == Owner::Vectors)
                 && COMPONENTWISE.iter().any(|method| name == method);
             let is_built_in = self.items.member(scope, owner, name).is_some_and(|found| found.scope == Scope::LIBRARY);
+            let later = [LATER_MEMBERS, if owner == Owner::Float { LATER_OF_FLOATS } else { LATER_OF_VECTORS }];
+            let is_built_in =
+                is_built_in && !later.iter().flat_map(|names| names.split(' ')).any(|later| name == later);
             let known = self.items.members.entry((owner, name.to_string())).or_default();
             let is_repeated = known.iter().any(|found| found.scope == scope);
             known.push(Found { definition, scope });
