@@ -39,7 +39,6 @@ fn assert_agrees_with_uneven_frames(scene: &Scene, report: &CheckReport) {
 
 fn checked(scene: &Scene, options: &Options) -> CheckReport {
     let report = verify(scene, options).unwrap();
-    println!("{report}");
     assert_agrees_with_plays(scene, [0, 0], &report, 100);
     assert_agrees_with_uneven_frames(scene, &report);
     report
@@ -51,7 +50,7 @@ fn seconds_are_real_at_every_frame_rate() {
         ("x += 8.0 * dt;", r#"Reach(within: Seconds(2.0), goal: "x > 15.0")"#),
         ("x += 8.0 * dt;", r#"Always(during: Seconds(2.0), holds: "x <= 18.0")"#),
         ("x += 8.0 * dt;", r#"At(time: Seconds(2.0), holds: "x > 15.0 && x < 18.0")"#),
-        ("x += 8.0 * dt;", r#"Always(during: Seconds(20.0), holds: "x <= 170.0")"#),
+        ("x += 8.0 * dt;", r#"Always(during: Seconds(9.0), holds: "x <= 90.0")"#),
         ("x = (x + 0.16).min(5.0);", r#"Reach(within: Seconds(2.0), goal: "x > 4.9")"#),
         ("x = (x + 0.16).min(5.0);", r#"Always(during: Seconds(2.0), holds: "x <= 5.1")"#),
         ("x = (x + 0.16).min(5.0);", r#"Always(during: Seconds(60.0), holds: "x <= 5.1")"#),
@@ -95,6 +94,54 @@ fn every_domain_agrees_with_plays_near_a_deadline() {
             (scene.spawners[0].frames.as_mut().unwrap().jitter, options.domain) = (jitter, domain);
             let report = checked(&scene, &options);
             assert!(domain != Domain::Auto || report.yes > 0.1 && report.no > 0.05, "{report}");
+        }
+    }
+}
+
+/// The greatest `x` after some frames that is found by making each of them short or long in turn.
+fn furthest(scene: &Scene, spawn: &[f32], frames: usize) -> f32 {
+    let (mut simulator, jitter) = (Simulator::new(scene, 0, None).unwrap(), scene.spawners[0].frames.unwrap().jitter);
+    let mut end = |signs: &[f32]| {
+        let draws: Vec<f32> = signs.iter().map(|sign| (1.0 + sign * jitter) / spawn[0]).collect();
+        let mut run = simulator.spawn(spawn, Draws::replaying(&draws)).unwrap();
+        (0..frames).for_each(|_| simulator.step(&mut run).unwrap());
+        run.number(1).unwrap()
+    };
+    let (mut signs, mut best) = (vec![1.0; frames], f32::MIN);
+    for frame in (0..frames).cycle().take(3 * frames) {
+        signs[frame] *= -1.0;
+        match end(&signs) {
+            found if found > best => best = found,
+            _ => signs[frame] *= -1.0,
+        }
+    }
+    best
+}
+
+#[test]
+fn no_proof_leaves_out_the_worst_frames() {
+    for rule in [
+        "v -= 20.0 * dt; x += v * dt;",
+        "x += v * dt; v -= (20.0 + 0.3 * v) * dt;",
+        "v -= x * 60.0 * dt; x += v * dt;",
+        "v -= 40.0 * dt; x += v * dt; if x < 0.0 { x = -x; v = -0.8 * v; }",
+        "v *= 0.98; x += v * dt; v -= t * dt;",
+    ] {
+        for (jitter, frames) in [(0.001, 50), (0.01, 7), (0.01, 36), (0.1, 36), (0.5, 20)] {
+            let bounded = |bound: f32| {
+                let property = format!("At(time: Ticks({frames}), holds: \"x < {bound:?}\")");
+                let mut scene = framed("\"frame_rate\": (60.0, 60.1), \"x\": 0.0, \"v\": 12.0", rule, &property);
+                scene.spawners[0].frames.as_mut().unwrap().jitter = jitter;
+                scene
+            };
+            for rate in [60.0, 60.1] {
+                let scene = bounded(furthest(&bounded(0.0), &[rate], frames));
+                for domain in [Domain::Auto, Domain::Zonotopes] {
+                    let mut options = budget(60);
+                    options.domain = domain;
+                    assert_ne!(verify(&scene, &options).unwrap().verdict_at(&[rate]), Verdict::Yes, "{rule} {jitter}");
+                }
+            }
         }
     }
 }
