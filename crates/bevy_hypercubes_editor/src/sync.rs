@@ -54,8 +54,8 @@ impl Link {
         let (scene, mut spawners) = (level.scene(), Vec::new());
         for (entity, spawner) in level.spawners().iter().zip(&scene.spawners) {
             let spans = spawner.checks.iter().map(|check| check.property.span()).chain([Span::Seconds(3.0)]);
-            let life =
-                spans.filter_map(|span| span.ticks(scene.timestep).or(Span::Seconds(20.0).ticks(scene.timestep))).max();
+            let ticks = |span| spawner.ticks(span, scene.timestep);
+            let life = spans.filter_map(|span| ticks(span).or(ticks(Span::Seconds(20.0)))).max();
             spawners.push((*entity, life.unwrap_or(0), spawner.interval.is_none()));
         }
         let age = |body: &Body| if body.run().passes() == Some(false) { u32::MAX } else { body.run().tick() };
