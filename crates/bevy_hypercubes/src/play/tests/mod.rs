@@ -1,3 +1,5 @@
+mod physics;
+mod sampling;
 mod stage;
 
 use bevy::prelude::*;

@@ -169,7 +169,9 @@ fn the_messages_and_removals_of_one_play_do_not_reach_the_next() {
     let mut stage = Stage::new(&mut app);
     for spawns in [false, true] {
         stage.world().write_message(Hit);
-        spawns.then(|| stage.world().spawn(Brick(0)).id());
+        if spawns {
+            stage.world().spawn(Brick(0));
+        }
         stage.restore();
         stage.world().write_message(Hit);
         stage.step(Step::Tick);
