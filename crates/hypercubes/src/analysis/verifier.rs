@@ -81,7 +81,8 @@ impl Verifier {
             check: spawner.checks[check].clone(),
             interval: spawner
                 .interval
-                .filter(|_| despawns)
+                // An interval counts fixed ticks, which say nothing of frames.
+                .filter(|_| despawns && spawner.frames.is_none())
                 .and_then(|interval: Span| interval.ticks(scene.timestep))
                 .map(|ticks| ticks.max(1)),
             timestep: scene.timestep,
@@ -124,6 +125,17 @@ impl Verifier {
             .thread_name(|index| format!("hypercubes {index}"));
         let threads = threads.build().map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
         threads.install(|| self.analyse(options, cancel, &mut watch))
+    }
+
+    /// A report in which every spawn is undecided, made with no analysis.
+    #[doc(hidden)]
+    pub fn without_verdicts(&self) -> CheckReport {
+        let paving = Paving::new(&self.model.space);
+        let mut report = self.report(&paving, Duration::ZERO);
+        (report.cells, report.stop) = (Arc::new(paving.into_cells()), Some(Stop::Finished));
+        report.assumptions = self.model.clock.assumption().into_iter().collect();
+        report.forget_verdicts();
+        report
     }
 
     /// The same check, of every spawn within smaller ranges.
@@ -222,6 +234,8 @@ impl Verifier {
         let ([no, yes], outcome) = (paving.decided(), paving.outcome(self.check.require));
         let axes = self.model.axes.iter().zip(&self.model.space.ranges).zip(&self.model.is_relevant);
         let (facts, share) = &paving.facts;
+        // An invariant of runs that a deadline ends says nothing of all time.
+        let facts = if self.model.clock.deadline().is_some() { &[][..] } else { facts };
         let whose =
             if *share < 1.0 { format!(", for {} of the spawns", percent(*share, f64::floor)) } else { String::new() };
         let inexact =
@@ -249,7 +263,14 @@ impl Verifier {
             illustration: None,
             exits: None,
             doubt: None,
-            assumptions: self.model.uses(Op::is_inexact).then_some(inexact).into_iter().collect(),
+            sampled: None,
+            assumptions: self
+                .model
+                .uses(Op::is_inexact)
+                .then_some(inexact)
+                .into_iter()
+                .chain(self.model.clock.assumption())
+                .collect(),
             warnings: warnings::of_model(&self.model, &self.check.property),
             gaps: Vec::new(),
             stop: None,

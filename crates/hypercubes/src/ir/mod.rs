@@ -100,6 +100,8 @@ pub(crate) enum Exit {
         passes: bool,
         /// The operation that it guards, if it is no test of a property.
         site: Option<Site>,
+        /// Whether it is true once a check's time is over.
+        is_deadline: bool,
         next: Edge,
     },
     Fault(Fault),
@@ -185,6 +187,8 @@ pub(crate) struct Program {
     pub blocks: Vec<Block>,
     pub outputs: Vec<Reg>,
     pub registers: usize,
+    /// Whether its first draw is the length of a frame.
+    pub is_frame: bool,
 }
 
 impl Program {

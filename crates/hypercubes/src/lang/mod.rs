@@ -34,6 +34,7 @@ use crate::ir::{Builder, Exit, Op, Origin, Program, Reg, Scalar, Sort};
 use flow::{Path, Target};
 use infer::Inference;
 use items::{Items, Scope};
+pub use library::TEXT as LIBRARY_TEXT;
 pub(crate) use parse::{Role, Syntax, Text, is_identifier, on_parser_thread};
 pub(crate) use value::{Kind, Value};
 
@@ -130,7 +131,7 @@ pub(crate) struct Lowering<'a> {
     /// Whether no run gets here. Only a pass that infers types goes on then.
     is_dead: bool,
     frame: Frame,
-    /// The enclosing functions and loops.
+    /// The enclosing functions, loops and labelled blocks.
     targets: Vec<Target>,
     /// The functions and constants being inlined, to refuse recursion.
     inlining: Vec<&'a syn::Ident>,
@@ -289,8 +290,24 @@ impl<'a> Lowering<'a> {
     /// Ends the run with the verdict `passes` when `condition` is true.
     pub fn test(&mut self, condition: Reg, passes: bool) {
         if self.builder.known(condition) != Some(Scalar::Bool(false)) {
-            self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, next });
+            self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, is_deadline: false, next });
         }
+    }
+
+    /// Ends the run when `is_over` is true: by the tests that `last` makes, or else with the verdict `passes`.
+    pub fn deadline(
+        &mut self,
+        is_over: Reg,
+        passes: bool,
+        last: Option<impl FnOnce(&mut Self) -> Lowered<()>>,
+    ) -> Lowered<()> {
+        if let Some(last) = last {
+            let tests = |lowering: &mut Self| last(lowering).map(|()| Value::unit());
+            self.choose(is_over, &Span::call_site(), tests, |_| Ok(Value::unit()))?;
+        }
+        let condition = is_over;
+        self.builder.continue_after(|next| Exit::Test { condition, passes, site: None, is_deadline: true, next });
+        Ok(())
     }
 
     fn origin(&self, span: Span) -> Origin {

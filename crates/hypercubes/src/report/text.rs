@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Stop, Verdict};
+use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Sampled, Stop, Verdict};
 use crate::error::printable;
 use crate::ir::Operation;
 use crate::model::Clock;
@@ -66,6 +66,9 @@ pub(crate) fn percent(share: f64, round: fn(f64) -> f64) -> String {
 impl CheckReport {
     /// The result in one sentence, such as "61.5% of spawns surely exit, 37.5% surely do not".
     pub fn sentence(&self) -> String {
+        if let Some(sampled) = &self.sampled {
+            return sampled.sentence();
+        }
         let verb = if matches!(self.check.property, Property::Exits { .. }) { "exit" } else { "pass" };
         let mut sentence = match (self.yes, self.no) {
             (1.0, _) => format!("Every spawn surely {}", if verb == "exit" { "exits" } else { "passes" }),
@@ -95,7 +98,11 @@ impl CheckReport {
 
     /// The number of ticks that the check lasts, if a variable `dt` makes them other than the timestep.
     fn ticks_of_own_length(&self) -> Option<u32> {
-        self.check.property.span().ticks(self.timestep).filter(|_| !matches!(self.clock, Clock::Timestep(_)))
+        self.check
+            .property
+            .span()
+            .ticks(self.timestep)
+            .filter(|_| !matches!(self.clock, Clock::Timestep(_) | Clock::Frames { .. }))
     }
 
     /// What was checked, with its time in ticks if its seconds would mislead.
@@ -142,10 +149,11 @@ impl CheckReport {
         printable(&format!("{place}the {} in `{}` {finding}", hazard.operation, hazard.code()))
     }
 
-    /// What else there is to say, a line each: gaps, warnings, borders, times, a failure, invariants, hazards, the undecided part and assumptions.
+    /// What else there is to say, a line each: gaps, warnings, plays, borders, times, a failure, invariants, hazards, the undecided part and assumptions.
     pub fn remarks(&self) -> Vec<String> {
         let mut lines: Vec<String> = self.gaps.iter().map(|gap| format!("GAP: {gap}")).collect();
         lines.extend(self.warnings.iter().map(|warning| format!("WARNING: {warning}")));
+        lines.extend(self.sampled.iter().flat_map(Sampled::remarks));
         lines.extend(self.ticks_of_own_length().map(|ticks| match self.seconds(ticks, None) {
             Some(seconds) => format!("`dt` is a variable, so the check's ticks come to {seconds}"),
             None => "the rules compute `dt`, so the seconds that the check's ticks come to are not known".to_owned(),
@@ -156,7 +164,9 @@ impl CheckReport {
         }
         let idle = self.axes.iter().filter(|axis| !axis.matters && axis.range[0] < axis.range[1]);
         lines.extend(idle.map(|axis| format!("{} makes no difference", axis.name)));
-        if let Some(exits) = self.exits {
+        if let Some([first, last]) = self.exits.and_then(|_| crate::analysis::exit_seconds(&self.cells, self.clock)) {
+            lines.push(format!("yes spawns get there between {first:.2} s and {last:.2} s"));
+        } else if let Some(exits) = self.exits {
             lines.push(format!(
                 "yes spawns get there between {} and {}",
                 self.moment(exits.earliest_tick, None),
@@ -206,8 +216,10 @@ impl fmt::Display for CheckReport {
         writeln!(out, "  check: {}{required}", self.property())?;
         writeln!(out, "  {}", self.sentence())?;
         self.remarks().iter().try_for_each(|line| writeln!(out, "  - {line}"))?;
-        let cells = if self.cells_tried == 1 { "cell" } else { "cells" };
-        write!(out, "  {} {cells} in {:.3} s", self.cells_tried, self.elapsed.as_secs_f64())
+        let (count, unit) =
+            self.sampled.as_ref().map_or((self.cells_tried, "cell"), |sampled| (sampled.plays.len() as u64, "play"));
+        let plural = if count == 1 { "" } else { "s" };
+        write!(out, "  {count} {unit}{plural} in {:.3} s", self.elapsed.as_secs_f64())
     }
 }
 
