@@ -1,141 +1,238 @@
-//! Systems, helper functions and methods.
+//! Puts into a function what tells the plugin of it. All of that goes inside its body, where it needs no name.
 
 use proc_macro2::TokenStream as Tokens;
-use quote::{format_ident, quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::visit_mut::VisitMut;
-use syn::{Block, Error, ImplItem, ItemFn, ItemImpl, Pat, Result, Signature, parse_quote};
+use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, FnArg, Generics, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, Signature, Stmt, Type, parse_quote};
 
-use crate::body::Extractor;
-use crate::parameters::{Kind, Parameter, check_filter, fetch, parts};
-use crate::types::refuse_generics;
-use crate::{is_mark, support, text_of};
+use crate::outline::{Outliner, count_cfgs, number};
+use crate::twin::{Twin, without_self};
+use crate::{Unmark, is_settled, mentions, probes, quiet, support};
 
-/// A function that returns the text, with the constants that it names put in, and adds all else that it names.
-fn writer(item: Tokens, extractor: Extractor) -> Result<Tokens> {
-    if let Some(error) = extractor.error {
-        return Err(error);
-    }
-    let (text, needs, skipped, support) = (text_of(item)?, extractor.needs, extractor.skipped, support());
-    Ok(quote! {
-        |definitions: &mut #support::Definitions| {
-            #[allow(unused_mut)]
-            let mut constants = ::std::string::String::new();
-            #(#needs)*
-            definitions.text(#text, &constants, #skipped)
-        }
-    })
+/// What a function is inside of.
+enum Around<'a> {
+    Module,
+    Impl(&'a ItemImpl),
+    /// A trait, or an `impl` block that has no mark.
+    Unknown,
 }
 
-/// Rewrites a function, and leaves a place for its constants.
-fn extract(extractor: &mut Extractor, signature: &Signature, block: &Block) -> Result<Tokens> {
-    refuse_generics(&signature.generics)?;
-    let (mut signature, mut block) = (signature.clone(), block.clone());
-    signature.constness = None;
-    extractor.visit_signature_mut(&mut signature);
-    extractor.visit_block_mut(&mut block);
-    block.stmts.insert(0, parse_quote!(__constants__;));
-    Ok(quote!(#signature #block))
+fn has_parameters(generics: &Generics) -> bool {
+    generics.type_params().next().is_some() || generics.const_params().next().is_some()
 }
 
-pub fn function(item: &ItemFn) -> Result<Tokens> {
-    let parameters = item.sig.inputs.iter().map(Parameter::new).collect::<Result<Vec<_>>>()?;
-    if parameters.iter().any(|parameter| matches!(parameter.kind, Kind::Query { .. })) {
-        return system(item, &parameters);
-    }
-    let mut extractor = Extractor::new(&[]);
-    let text = extract(&mut extractor, &item.sig, &item.block)?;
-    let (write, support, name, visibility) = (writer(text, extractor)?, support(), &item.sig.ident, &item.vis);
-    let label = name.to_string();
-    // Types and functions have separate names, and one `use` brings in both.
-    Ok(quote! {
-        #[doc(hidden)]
-        #[allow(non_camel_case_types, dead_code)]
-        #visibility struct #name {}
-        impl #support::Helper for #name {
-            fn declare(definitions: &mut #support::Definitions) { definitions.helper::<Self>(#label, #write) }
-        }
-    })
+pub fn function(item: &mut ItemFn) {
+    let is_method = mentions(&item.sig, &["self", "Self"]) || mentions(&item.block, &["Self"]);
+    mark(&item.sig, &mut item.block, if is_method { Around::Unknown } else { Around::Module });
 }
 
-pub fn methods(block: &ItemImpl) -> Result<Tokens> {
-    refuse_generics(&block.generics)?;
-    let (owner, support) = (&block.self_ty, support());
-    let name = parts(owner).filter(|_| block.trait_.is_none()).map(|(name, _)| format_ident!("{name}"));
-    let name = name.ok_or_else(|| {
-        Error::new_spanned(owner, "only a type's own `impl` block can be verified; write this as a plain method")
-    })?;
-    let (mut extractor, mut members) = (Extractor::new(&[]), Vec::new());
-    for member in &block.items {
-        match member {
-            ImplItem::Fn(method) if method.attrs.iter().any(is_mark) => {}
-            ImplItem::Fn(method) => members.push(extract(&mut extractor, &method.sig, &method.block)?),
-            ImplItem::Const(constant) => {
-                let (name, mut kind, mut value) = (&constant.ident, constant.ty.clone(), constant.expr.clone());
-                extractor.visit_type_mut(&mut kind);
-                extractor.visit_expr_mut(&mut value);
-                members.push(quote!(const #name: #kind = { __constants__; #value };));
-            }
-            other => return Err(Error::new_spanned(other, "this cannot be verified; move it to another `impl` block")),
+pub fn methods(block: &mut ItemImpl) {
+    let whole = block.clone();
+    for member in &mut block.items {
+        if let ImplItem::Fn(method) = member
+            && !is_settled(&method.attrs)
+        {
+            mark(&method.sig, &mut method.block, Around::Impl(&whole));
         }
     }
-    let write = writer(quote!(impl #name { #(#members)* }), extractor)?;
-    Ok(registered(quote!(#support::Methods { owner: ::std::any::TypeId::of::<#owner>, write: #write })))
 }
 
-fn system(item: &ItemFn, parameters: &[Parameter]) -> Result<Tokens> {
-    refuse_generics(&item.sig.generics)?;
-    if let syn::ReturnType::Type(_, kind) = &item.sig.output {
-        return Err(Error::new_spanned(
-            kind,
-            "a system that returns a value cannot be verified; return early with `let … else`",
-        ));
+pub fn provided_methods(definition: &mut ItemTrait) {
+    for member in &mut definition.items {
+        if let syn::TraitItem::Fn(syn::TraitItemFn { attrs, sig, default: Some(block), .. }) = member
+            && !is_settled(attrs)
+        {
+            mark(sig, block, Around::Unknown);
+        }
     }
-    let (mut extractor, mut block, support) = (Extractor::new(parameters), (*item.block).clone(), support());
-    extractor.visit_block_mut(&mut block);
-    let (mut bindings, mut inputs) = (Vec::new(), Vec::new());
-    for (index, Parameter { pattern, kind }) in parameters.iter().enumerate() {
-        // The names in a pattern such as `(a, b)` are not followed, so such a parameter counts as used.
-        let (value, is_used) = (
-            format_ident!("__value_{index}__"),
-            extractor.used.contains(&index) || !matches!(pattern, Pat::Ident(_) | Pat::Wild(_)),
-        );
-        inputs.push(match kind {
-            Kind::Time if is_used => quote!(#support::Input::Time),
-            Kind::Resource(resource) if is_used => {
-                quote_spanned!(resource.span()=> #support::Input::resource::<#resource>())
+}
+
+/// Rewrites the types of a signature and a body, so that they can stand in another function.
+struct Detach<'a> {
+    owner: Option<&'a ItemImpl>,
+    is_generic: bool,
+}
+
+impl VisitMut for Detach<'_> {
+    fn visit_type_mut(&mut self, kind: &mut Type) {
+        for member in self.owner.iter().flat_map(|owner| &owner.items) {
+            if let ImplItem::Type(syn::ImplItemType { ident, ty, .. }) = member
+                && *kind == parse_quote!(Self::#ident)
+            {
+                *kind = ty.clone();
             }
-            Kind::Query { data, filter, is_single } if is_used || *is_single => {
-                filter.as_deref().map_or(Ok(()), check_filter)?;
-                let (fetch, filter) = (
-                    if is_used { fetch(data)? } else { quote!(#support::Fetch::Entity) },
-                    filter.clone().unwrap_or(parse_quote!(())),
-                );
-                let is_coupled = extractor.coupled.contains(&index);
-                quote!(#support::Input::query::<#data, #filter>(#fetch, #is_single, #is_coupled))
+        }
+        visit_mut::visit_type_mut(self, kind);
+    }
+
+    fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
+        reference.lifetime.take_if(|_| !self.is_generic);
+        visit_mut::visit_type_reference_mut(self, reference);
+    }
+
+    fn visit_generic_argument_mut(&mut self, argument: &mut syn::GenericArgument) {
+        match argument {
+            syn::GenericArgument::Lifetime(lifetime) if !self.is_generic && lifetime.ident != "_" => {
+                *lifetime = parse_quote!('static);
             }
-            _ => quote!(#support::Input::Unused),
+            _ => visit_mut::visit_generic_argument_mut(self, argument),
+        }
+    }
+
+    fn visit_item_mut(&mut self, _: &mut Item) {}
+}
+
+/// Whether a block has an `impl` inside an inner block, which a copy of it would repeat.
+fn has_inner_impl(block: &Block) -> bool {
+    block.stmts.iter().any(|statement| !matches!(statement, Stmt::Item(_)) && mentions(statement, &["impl"]))
+}
+
+/// The outline of a function as text, and the body of its twin.
+fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Option<(String, Tokens)> {
+    let (support, mut outliner, mut parameters) = (support(), Outliner::default(), Vec::new());
+    // The twin stands beside the function's own items, and sees those.
+    block.stmts.retain(|statement| !matches!(statement, Stmt::Item(item) if !matches!(item, Item::Macro(_))));
+    for (place, input) in signature.inputs.iter().enumerate() {
+        let (attributes, mut pattern, kind): (_, syn::Pat, _) = match input {
+            FnArg::Receiver(it) if it.reference.is_none() && it.mutability.is_some() => {
+                (&it.attrs, parse_quote!(mut self), &it.ty)
+            }
+            FnArg::Receiver(it) => (&it.attrs, parse_quote!(self), &it.ty),
+            FnArg::Typed(it) => (&it.attrs, (*it.pat).clone(), &it.ty),
+        };
+        let fact = outliner.facts.len() + usize::from(attributes.iter().any(|it| it.path().is_ident("cfg")));
+        outliner.under(attributes, |outliner| {
+            outliner.fact();
+            outliner.bind(&mut pattern, false);
         });
-        if is_used && !matches!(kind, Kind::Query { is_single: false, .. }) {
-            bindings.push(quote!(let #pattern = #value;));
-        }
+        parameters.push((place, fact, pattern, (**kind).clone()));
     }
-    let (name, statements) = (&item.sig.ident, &block.stmts);
-    let write =
-        writer(quote!(fn #name(__parameters__: ()) { __constants__; #(#bindings)* #(#statements)* }), extractor)?;
-    let label = name.to_string();
-    Ok(registered(quote! {
-        #support::System {
-            name: #label,
-            id: || #support::system_id(#name),
-            inputs: || ::std::vec![#(#inputs),*],
-            write: #write,
+    outliner.visit_block_mut(&mut block);
+    if outliner.has_stray_cfg || count_cfgs(&mut block) > 0 {
+        return None;
+    }
+    let listed = parameters.iter().map(|(_, fact, pattern, _)| {
+        let fact = number(*fact);
+        quote!(#[__at(#fact)] #pattern)
+    });
+    let text = without_self(quote!(|#(#listed),*| #block)).to_string();
+
+    let cfgs = outliner.facts.clone();
+    let mut twin = Twin::new(outliner.facts, outliner.replaced);
+    let mut bindings = Tokens::new();
+    for (place, fact, pattern, mut kind) in parameters {
+        let (slot, cfgs) = (twin.slot(fact, Some("kind")), &cfgs[fact]);
+        detach.visit_type_mut(&mut kind);
+        bindings.extend(if mentions(&kind, &["impl"]) {
+            let (given, place) = (quote::format_ident!("__given_{place}"), &slot);
+            quote!(#(#cfgs)* let #pattern = #support::tie(#place, #support::any(#given));)
+        } else {
+            quote!(#(#cfgs)* let #pattern: #kind = #support::any(#slot);)
+        });
+    }
+    detach.visit_block_mut(&mut block);
+    twin.visit_block_mut(&mut block);
+    Unmark.visit_block_mut(&mut block);
+    let result = match signature.output.clone() {
+        syn::ReturnType::Type(_, kind) if mentions(&kind, &["impl"]) => Tokens::new(),
+        syn::ReturnType::Type(_, mut kind) => {
+            detach.visit_type_mut(&mut kind);
+            quote!(-> #kind)
         }
-    }))
+        syn::ReturnType::Default => quote!(-> ()),
+    };
+    let copy = without_self(quote!(let _ = || #result { #support::never(); #bindings #block };));
+    Some((text, twin.finish(copy)))
 }
 
-/// Puts a value where the plugin finds it.
-fn registered(value: Tokens) -> Tokens {
-    let support = support();
-    quote!(#support::inventory::submit!(#value);)
+/// Takes down whether the type has a method of its own by this name, which rustc prefers to a trait's.
+fn ask_for_inherent(signature: &Signature, owner: &ItemImpl) -> Tokens {
+    let (name, kind) = (&signature.ident, &owner.self_ty);
+    let is_asked = owner.trait_.is_some() && signature.receiver().is_some() && probes::is_probed(name);
+    if !is_asked
+        || !owner.generics.params.is_empty()
+        || !matches!(**kind, Type::Path(_))
+        || kind.to_token_stream().to_string().contains('<')
+    {
+        return Tokens::new();
+    }
+    quote! {
+        #[no_implicit_prelude]
+        mod __bare {
+            pub(super) trait Names { type Type: ?::core::marker::Sized; }
+            trait __Absent { fn #name() {} }
+            impl<T: ?::core::marker::Sized> __Absent for T {}
+            pub(super) fn found() -> &'static str { ::core::any::type_name_of_val(&<<() as Names>::Type>::#name) }
+        }
+        impl __bare::Names for () { type Type = #kind; }
+        __facts.inherent(__bare::found());
+    }
+}
+
+fn mark(signature: &Signature, block: &mut Block, around: Around) {
+    let owner = if let Around::Impl(owner) = around { Some(owner) } else { None };
+    let takes_impl = mentions(&signature.inputs, &["impl"]);
+    let is_generic = matches!(around, Around::Unknown)
+        || has_parameters(&signature.generics)
+        || takes_impl
+        || owner.is_some_and(|owner| has_parameters(&owner.generics));
+    let cannot_announce = is_generic && signature.constness.is_some();
+    let outlined = (signature.asyncness.is_none() && !cannot_announce && !has_inner_impl(block))
+        .then(|| outline(signature, block.clone(), Detach { owner, is_generic }));
+    for statement in &mut block.stmts {
+        if let Stmt::Item(Item::Fn(inner)) = statement
+            && !is_settled(&inner.attrs)
+        {
+            function(inner);
+        }
+    }
+    let Some((text, twin)) = outlined.flatten() else { return };
+    let (support, quiet, line) = (support(), quiet(), signature.ident.span().start().line);
+    let source =
+        quote!(#support::Source { text: #text, file: ::core::file!(), line: #line, module: ::core::module_path!() });
+    let facts = quote!(__facts: &mut #support::Facts);
+    let registered = |twin| quote!(#support::inventory::submit!(#support::Marked { inside: || ::core::any::type_name_of_val(&__here), source: #source, twin: #twin }););
+    let added = match owner {
+        _ if is_generic => {
+            // The type of an `impl Trait` parameter has no name, so it is taken from the value.
+            let mut given = Tokens::new();
+            for (place, input) in signature.inputs.iter().enumerate() {
+                if let FnArg::Typed(syn::PatType { pat, ty, attrs, .. }) = input
+                    && mentions(ty, &["impl"])
+                {
+                    let syn::Pat::Ident(syn::PatIdent { ident, by_ref: None, .. }) = &**pat else { return };
+                    let name = quote::format_ident!("__given_{place}");
+                    given.extend(quote!(#(#attrs)* let #name = #support::slot_of(&#ident);));
+                }
+            }
+            quote!({
+                static SEEN: #support::Seen = #support::Seen::new();
+                #given
+                SEEN.announce(&#source, move |#facts| { #twin });
+            })
+        }
+        None => {
+            let registered = registered(quote!(__here));
+            quote!(const _: () = { fn __here(#facts) { #twin } #registered };)
+        }
+        Some(owner) => {
+            let (kind, inherent) = (&owner.self_ty, ask_for_inherent(signature, owner));
+            let (parameters, _, bounds) = owner.generics.split_for_impl();
+            let in_scope = owner.trait_.iter().map(|(_, path, _)| {
+                let (colons, names) = (path.leading_colon, path.segments.iter().map(|segment| &segment.ident));
+                quote!(use #colons #(#names)::* as _;)
+            });
+            let mut named = (**kind).clone();
+            Detach { owner: None, is_generic: false }.visit_type_mut(&mut named);
+            let registered = registered(quote!(<#named as __Twin>::twin));
+            quote!(const _: () = {
+                #(#in_scope)*
+                fn __here() {}
+                trait __Twin { fn twin(#facts); }
+                impl #parameters __Twin for #kind #bounds { fn twin(#facts) { #inherent #twin } }
+                #registered
+            };)
+        }
+    };
+    block.stmts.insert(0, Stmt::Item(Item::Verbatim(quote!(#quiet #added))));
 }

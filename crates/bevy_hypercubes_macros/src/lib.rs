@@ -1,41 +1,71 @@
 //! The `#[verifiable]` attribute. Use it through `bevy_hypercubes`, which documents it.
 //!
-//! The item is left as it is, but for `#[unverified]` marks. Beside it goes its text in the rule
-//! language, and the means to look up the constants, types and helpers that the text names.
+//! A macro sees no types, so this one decides nothing. It numbers the literals, paths and calls of a
+//! function ([`outline`]), and writes a copy that never runs, in which rustc infers what each of them
+//! is ([`twin`]). The plugin reads the text and rustc's answers together.
 
-mod body;
-mod coupling;
 mod functions;
-mod parameters;
+mod outline;
+mod probes;
+mod twin;
 mod types;
 
 use proc_macro::TokenStream;
-use proc_macro2::TokenStream as Tokens;
+use proc_macro2::{TokenStream as Tokens, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
 use syn::{Attribute, Item};
 
-/// Makes a system, a helper function, an `impl` block, a struct or an enum part of what is proved.
+/// Makes a function, an `impl` block, a trait, a struct, an enum or a whole module part of what is proved.
 #[proc_macro_attribute]
 pub fn verifiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let mut item = syn::parse_macro_input!(item as Item);
-    let extracted = match &item {
-        _ if !arguments.is_empty() => {
-            Err(syn::Error::new_spanned(Tokens::from(arguments), "`#[verifiable]` takes no arguments"))
-        }
+    let item = Tokens::from(item);
+    if !arguments.is_empty() {
+        let error = syn::Error::new_spanned(Tokens::from(arguments), "`#[verifiable]` takes no arguments");
+        return error.into_compile_error().into_iter().chain(item).collect::<Tokens>().into();
+    }
+    // What does not parse is left for rustc to explain.
+    let Ok(mut parsed) = syn::parse2::<Item>(item.clone()) else { return item.into() };
+    let beside = mark(&mut parsed);
+    Unmark.visit_item_mut(&mut parsed);
+    quote!(#parsed #beside).into()
+}
+
+/// Adds to an item what the plugin needs of it, and returns what has to stand beside it.
+fn mark(item: &mut Item) -> Tokens {
+    match item {
         Item::Fn(function) => functions::function(function),
         Item::Impl(block) => functions::methods(block),
-        Item::Struct(data) => types::structure(data),
-        Item::Enum(data) => types::enumeration(data),
-        Item::Const(_) => Ok(Tokens::new()),
-        other => Err(syn::Error::new_spanned(
-            other,
-            "put `#[verifiable]` on a function, an `impl` block, a struct or an enum",
-        )),
+        Item::Trait(definition) => functions::provided_methods(definition),
+        Item::Struct(data) => return types::structure(data),
+        Item::Enum(data) => return types::enumeration(data),
+        Item::Mod(syn::ItemMod { content: Some((_, items)), .. }) => {
+            let beside: Vec<Tokens> = items.iter_mut().filter(|item| !has_own_mark(item)).map(mark).collect();
+            items.extend(beside.into_iter().map(Item::Verbatim));
+        }
+        _ => {}
+    }
+    Tokens::new()
+}
+
+fn has_own_mark(item: &Item) -> bool {
+    let attributes = match item {
+        Item::Fn(syn::ItemFn { attrs, .. })
+        | Item::Impl(syn::ItemImpl { attrs, .. })
+        | Item::Trait(syn::ItemTrait { attrs, .. })
+        | Item::Struct(syn::ItemStruct { attrs, .. })
+        | Item::Enum(syn::ItemEnum { attrs, .. })
+        | Item::Mod(syn::ItemMod { attrs, .. }) => attrs,
+        _ => return false,
     };
-    let extracted = extracted.unwrap_or_else(syn::Error::into_compile_error);
-    Unmark.visit_item_mut(&mut item);
-    quote!(#item #extracted).into()
+    is_settled(attributes)
+}
+
+/// Whether an item inside a marked one is marked by itself, or is left out.
+fn is_settled(attributes: &[Attribute]) -> bool {
+    let is_own =
+        |attribute: &Attribute| attribute.path().segments.last().is_some_and(|last| last.ident == "verifiable");
+    attributes.iter().any(|attribute| is_own(attribute) || is_unverified(attribute))
 }
 
 /// The path of what the generated code uses.
@@ -43,13 +73,31 @@ fn support() -> Tokens {
     quote!(::bevy_hypercubes::__macro_support)
 }
 
-fn is_mark(attribute: &Attribute) -> bool {
+/// Generated code is not the game's, so no lint is to speak of it.
+fn quiet() -> Tokens {
+    quote!(#[allow(warnings, unused, unexpected_cfgs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)])
+}
+
+fn is_unverified(attribute: &Attribute) -> bool {
     attribute.path().is_ident("unverified")
 }
 
-/// An item as tidy text, which is what errors quote and exported scenes hold.
-fn text_of(item: impl ToTokens) -> syn::Result<String> {
-    Ok(prettyplease::unparse(&syn::parse2(item.into_token_stream())?))
+fn is_cfg(attribute: &&Attribute) -> bool {
+    attribute.path().is_ident("cfg")
+}
+
+/// Every identifier of some tokens.
+fn identifiers(tokens: impl ToTokens) -> Vec<syn::Ident> {
+    let inside = |token| match token {
+        TokenTree::Ident(name) => vec![name],
+        TokenTree::Group(group) => identifiers(group.stream()),
+        _ => Vec::new(),
+    };
+    tokens.into_token_stream().into_iter().flat_map(inside).collect()
+}
+
+fn mentions(tokens: impl ToTokens, words: &[&str]) -> bool {
+    identifiers(tokens).iter().any(|name| words.iter().any(|word| name == word))
 }
 
 /// Takes the `#[unverified]` marks off, which the compiler does not know.
@@ -57,6 +105,6 @@ struct Unmark;
 
 impl VisitMut for Unmark {
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-        attributes.retain(|attribute| !is_mark(attribute));
+        attributes.retain(|attribute| !is_unverified(attribute));
     }
 }

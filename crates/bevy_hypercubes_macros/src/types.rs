@@ -1,79 +1,136 @@
-//! Structs and enums: their values as data that the plugin can read and write.
+//! Structs and enums: their values as data that the plugin can read and write, and what is derived for them.
 
 use proc_macro2::TokenStream as Tokens;
-use quote::{quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::{Error, Fields, Generics, ItemEnum, ItemStruct, Result};
+use quote::{format_ident, quote};
+use syn::{Attribute, Field, Fields, Generics, Ident, ItemEnum, ItemStruct, Visibility};
 
-use crate::{is_mark, support, text_of};
+use crate::{identifiers, is_cfg, is_unverified, quiet, support};
 
-pub fn refuse_generics(generics: &Generics) -> Result<()> {
-    match generics.type_params().next().map(Spanned::span).or(generics.const_params().next().map(Spanned::span)) {
-        Some(span) => {
-            Err(Error::new(span, "a generic item cannot be verified; write it for the one type that the game uses"))
+/// For the fields of a struct or a variant: a pattern that binds them, code that reads and writes those, and their names.
+fn parts(fields: &Fields) -> Option<[Tokens; 4]> {
+    let (support, [mut pattern, mut reads, mut writes, mut labels]) = (support(), [(); 4].map(|()| Tokens::new()));
+    for (index, (field, member)) in fields.iter().zip(fields.members()).enumerate() {
+        let cfgs: Vec<&Attribute> = field.attrs.iter().filter(is_cfg).collect();
+        if field.ident.is_none() && !cfgs.is_empty() {
+            // Which numbers the later fields have depends on it.
+            return None;
         }
-        None => Ok(()),
-    }
-}
-
-pub fn structure(item: &ItemStruct) -> Result<Tokens> {
-    refuse_generics(&item.generics)?;
-    let (name, support) = (&item.ident, support());
-    let (mut declares, mut reads, mut blanks, mut writes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (index, (field, member)) in item.fields.iter().zip(item.fields.members()).enumerate() {
-        let (kind, label) = (&field.ty, quote!(#member).to_string());
-        // Bevy's `Deref` derive needs no mark on an only field.
-        let derefs = item.fields.len() == 1 || field.attrs.iter().any(|attribute| attribute.path().is_ident("deref"));
-        // An empty tuple keeps the place of a field that is left out.
-        let (kind, value) = if field.attrs.iter().any(is_mark) {
-            (quote!(()), quote!(()))
+        let (name, label) = (format_ident!("__field_{index}"), quote!(#member).to_string());
+        pattern.extend(quote!(#(#cfgs)* #member: #name,));
+        let value = if field.attrs.iter().any(is_unverified) {
+            quote!(#support::Data::Opaque(::core::any::type_name_of_val(#name)))
         } else {
-            (quote!(#kind), quote!(self.#member))
+            writes.extend(quote!(#(#cfgs)* #support::Writer(#name).__write(data.field(#label));));
+            quote!(#support::Reader(#name).__read())
         };
-        let modelled = quote_spanned!(field.ty.span()=> <#kind as #support::Modelled>);
-        declares.push(quote!((#label, #derefs, #modelled::declare(definitions))));
-        reads.push(quote!((#label, #modelled::read(&#value))));
-        blanks.push(quote!((#label, #modelled::blank())));
-        writes.push(quote!(#modelled::write(&mut #value, data.part(#index));));
+        reads.extend(quote!(#(#cfgs)* (#label, #value),));
+        labels.extend(quote!(#(#cfgs)* #label,));
     }
-    let label = name.to_string();
-    Ok(quote! {
-        impl #support::Modelled for #name {
-            fn declare(definitions: &mut #support::Definitions) -> ::std::string::String {
-                let fields = ::std::vec![#(#declares),*];
-                definitions.structure::<Self>(#label, fields)
-            }
-            fn blank() -> #support::Data { #support::Data::Struct(#label, ::std::vec![#(#blanks),*]) }
-            fn read(&self) -> #support::Data { #support::Data::Struct(#label, ::std::vec![#(#reads),*]) }
-            #[allow(unused_variables)]
-            fn write(&mut self, data: &#support::Data) { #(#writes)* }
-        }
-    })
+    Some([quote!({ #pattern }), quote!(::std::vec![#reads]), writes, quote!(&[#labels])])
 }
 
-pub fn enumeration(item: &ItemEnum) -> Result<Tokens> {
-    refuse_generics(&item.generics)?;
-    if let Some(variant) = item.variants.iter().find(|variant| !matches!(variant.fields, Fields::Unit)) {
-        return Err(Error::new_spanned(
-            &variant.fields,
-            "a variant with fields cannot be verified; keep them in a struct beside the enum",
-        ));
+/// What both structs and enums get. `shape` has the fields of `Shape` that differ between them.
+fn modelled(attributes: &[Attribute], name: &Ident, generics: &Generics, [read, write, shape]: [Tokens; 3]) -> Tokens {
+    if generics.lifetimes().next().is_some() {
+        return Tokens::new();
     }
-    let (name, support) = (&item.ident, support());
-    let names: Vec<_> = item.variants.iter().map(|variant| &variant.ident).collect();
-    let values = item.variants.iter().map(|variant| variant.discriminant.as_ref().map(|(_, value)| quote!(= #value)));
-    let text = text_of(quote!(enum #name { #(#names #values),* }))?;
-    let (label, labels, indices) =
-        (name.to_string(), names.iter().map(ToString::to_string), (0..names.len()).collect::<Vec<_>>());
-    let variant = quote!(#support::Data::Enum(#label, &[#(#labels),*], index));
-    Ok(quote! {
-        impl #support::Modelled for #name {
-            fn declare(definitions: &mut #support::Definitions) -> ::std::string::String { definitions.kind::<Self>(#label, #text) }
-            fn blank() -> #support::Data { let index = 0; #variant }
-            fn read(&self) -> #support::Data { let index = match self { #(Self::#names => #indices),* }; #variant }
-            fn write(&mut self, data: &#support::Data) {
-                match data { #(#support::Data::Enum(_, _, #indices) => *self = Self::#names,)* _ => {} }
+    let (support, quiet, cfgs) = (support(), quiet(), attributes.iter().filter(is_cfg));
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let (kind, bounds) =
+        (quote!(#name #arguments), bounds.iter().flat_map(|bounds| &bounds.predicates).collect::<Vec<_>>());
+    let header = quote!(#kind where #kind: 'static, #(#bounds),*);
+    let derived = derives(attributes).into_iter().map(|name| name.to_string());
+    // The binder keeps a bound that does not hold from being an error.
+    let derefs = quote!(impl #parameters #support::Derefs for #kind where for<'__any> #kind: ::core::ops::Deref, #(#bounds),* {});
+    let has_default = generics.params.is_empty() && derives(attributes).iter().any(|name| name == "Default");
+    let default = has_default.then(|| {
+        quote!(default: ::core::option::Option::Some(|| #support::Modelled::read(&<Self as ::core::default::Default>::default())),)
+    });
+    let registered =
+        generics.params.is_empty().then(|| quote!(#support::inventory::submit!(#support::Kind::of::<#name>());));
+    quote! {
+        #(#cfgs)*
+        #quiet
+        const _: () = {
+            use #support::fallbacks::*;
+            impl #parameters #support::Modelled for #header {
+                fn read(&self) -> #support::Data { #read }
+                fn write(&mut self, data: &#support::Data) { #write }
+                fn shape() -> #support::Shape {
+                    #support::Shape { module: ::core::module_path!(), derives: &[#(#derived),*], #shape #default ..#support::Shape::PLAIN }
+                }
             }
+            impl #parameters #support::Known for #header {}
+            #derefs
+            #registered
+        };
+    }
+}
+
+/// The derives that stand below the mark. Those above it have been expanded, and cannot be seen.
+fn derives(attributes: &[Attribute]) -> Vec<Ident> {
+    attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("derive"))
+        .flat_map(|it| identifiers(&it.meta).split_off(1))
+        .collect()
+}
+
+pub fn structure(item: &ItemStruct) -> Tokens {
+    let is_packed = item.attrs.iter().any(|it| it.path().is_ident("repr") && crate::mentions(it, &["packed"]));
+    let Some([pattern, reads, writes, labels]) = parts(&item.fields).filter(|_| !is_packed) else {
+        return Tokens::new();
+    };
+    let (support, derived) = (support(), derives(&item.attrs));
+    let labelled = || item.fields.iter().zip(item.fields.members().map(|member| quote!(#member).to_string()));
+    let is_target = |field: &Field| item.fields.len() == 1 || field.attrs.iter().any(|it| it.path().is_ident("deref"));
+    let may_be_derived = derived.is_empty() || derived.iter().any(|name| name == "Deref");
+    let target =
+        labelled().find(|(field, _)| may_be_derived && is_target(field) && !field.attrs.iter().any(|it| is_cfg(&it)));
+    let target = target.map_or(
+        quote!(::core::option::Option::None),
+        |(Field { ty, .. }, label)| quote!(#support::Target::<Self, #ty>::NEW.__field(#label)),
+    );
+    let private = labelled().filter(|(field, _)| !matches!(field.vis, Visibility::Public(_))).map(|(_, label)| label);
+    let read = quote!(let Self #pattern = self; #support::Data::Struct(::core::any::type_name::<Self>(), #reads));
+    let write = quote!(let Self #pattern = self; #writes);
+    let shape = quote!(derefs_to: #target, fields: &[#labels], private: &[#(#private),*],);
+    modelled(&item.attrs, &item.ident, &item.generics, [read, write, shape])
+}
+
+pub fn enumeration(item: &ItemEnum) -> Tokens {
+    let (support, [mut names, mut reads, mut writes, mut switches]) = (support(), [(); 4].map(|()| Tokens::new()));
+    let (mut numbers, mut all_labels) = (Tokens::new(), Tokens::new());
+    let has_numbers = item.variants.iter().all(|variant| matches!(variant.fields, Fields::Unit));
+    for variant in &item.variants {
+        let Some([pattern, fields, written, labels]) = parts(&variant.fields) else { return Tokens::new() };
+        let (name, label) = (&variant.ident, variant.ident.to_string());
+        let cfgs: Vec<&Attribute> = variant.attrs.iter().filter(is_cfg).collect();
+        all_labels.extend(quote!(#(#cfgs)* #labels,));
+        names.extend(quote!(#(#cfgs)* #label,));
+        reads.extend(quote!(#(#cfgs)* Self::#name #pattern => #support::Data::variant::<Self>(#label, #fields),));
+        writes.extend(quote!(#(#cfgs)* Self::#name #pattern if data.is_variant(#label) => { #written }));
+        if variant.fields.is_empty() {
+            switches.extend(quote!(#(#cfgs)* _ if data.is_variant(#label) => *self = Self::#name {},));
         }
-    })
+        let number = variant.discriminant.as_ref().map(|(_, number)| quote!(= #number));
+        numbers.extend(quote!(#(#cfgs)* #name #number,));
+    }
+    // A cast of the enum itself would not compile if it has a `Drop`.
+    let numbers = (has_numbers && !item.variants.is_empty() && !crate::mentions(&numbers, &["Self"])).then(|| {
+        let reprs = item.attrs.iter().filter(|attribute| attribute.path().is_ident("repr"));
+        let each = item.variants.iter().map(|variant| {
+            let (name, cfgs) = (&variant.ident, variant.attrs.iter().filter(is_cfg));
+            quote!(#(#cfgs)* { __Numbers::#name as i128 })
+        });
+        quote!(numbers: { #(#reprs)* enum __Numbers { #numbers } &[#(#each),*] },)
+    });
+    let read = quote!(match self { #reads _ => #support::Data::Opaque(::core::any::type_name::<Self>()) });
+    let write = quote!(match self { #writes #switches _ => {} });
+    modelled(
+        &item.attrs,
+        &item.ident,
+        &item.generics,
+        [read, write, quote!(variants: &[#names], fields: &[#all_labels], #numbers)],
+    )
 }

@@ -1,0 +1,108 @@
+//! Asks rustc how far along a receiver's `Deref` chain it finds a method.
+//!
+//! rustc tries `T`, `&T` and `&mut T` for each type of the chain, and takes the first that has the
+//! method. A probe makes the same call with a stand-in method in scope at one of those places. If the
+//! stand-in answers, nothing before it has the method. Two trait methods at one place would not
+//! compile, so `&mut T` is first tried alone, with the stand-in at `&mut &mut T`.
+
+use proc_macro2::TokenStream as Tokens;
+use quote::{format_ident, quote};
+use syn::{ExprMethodCall, Ident};
+
+use crate::{identifiers, support};
+
+/// Methods that references have as well, or whose result only its use gives a type. A probe of one may not compile.
+const UNPROBED: &str = "into try_into into_iter borrow borrow_mut as_ref as_mut deref deref_mut clone clone_from clone_into \
+    to_owned to_string type_id eq ne lt le gt ge cmp partial_cmp hash fmt add sub mul div rem neg not parse collect sum \
+    product unzip partition random r#gen gen sample cast conv pipe tap tap_mut downcast downcast_ref downcast_mut \
+    try_downcast_ref try_downcast_mut path path_mut get_field get_field_mut as_any as_any_mut into_any";
+
+#[derive(Default)]
+pub struct Probes {
+    /// The name and the number of arguments of each stand-in.
+    stand_ins: Vec<(Ident, usize)>,
+}
+
+pub fn is_probed(method: &Ident) -> bool {
+    !UNPROBED.split_whitespace().any(|name| method == name)
+}
+
+impl Probes {
+    /// A closure takes its type from the method that it is given to, so a stand-in cannot be given one.
+    pub fn is_safe(call: &ExprMethodCall) -> bool {
+        let arguments = &call.args;
+        let text = quote!(#arguments).to_string();
+        is_probed(&call.method)
+            && call.turbofish.is_none()
+            && !text.contains('|')
+            && !identifiers(arguments).iter().any(|name| name == "__unknown")
+    }
+
+    fn module(&mut self, method: &Ident, arguments: usize) -> Ident {
+        let wanted = (method.clone(), arguments);
+        let place = self.stand_ins.iter().position(|known| *known == wanted).unwrap_or_else(|| {
+            self.stand_ins.push(wanted);
+            self.stand_ins.len() - 1
+        });
+        format_ident!("__stand_in_{place}")
+    }
+
+    /// Ties `borrows` to whether the receiver's own type has the method with `&mut self`, and `passes` to whether
+    /// the search gets past the last type of the chain that derefs.
+    pub fn ask(
+        &mut self,
+        method: &Ident,
+        receiver: &Ident,
+        arguments: &[Ident],
+        [borrows, passes]: [Ident; 2],
+    ) -> Tokens {
+        let (support, module) = (support(), self.module(method, arguments.len()));
+        let call = quote!(#method(#(#support::any(#arguments)),*));
+        // A reference to what is `Ord` has these too, for other arguments. No trait has them with `&mut self`.
+        let borrowed = if ["min", "max", "clamp"].iter().any(|name| method == name) {
+            quote!(#support::tie(#borrows, #support::answer(__chain.__own(), #support::Passed)); __chain.__last())
+        } else {
+            quote! {
+                use #module::Behind as _;
+                #support::tie(#borrows, #support::answer(__chain.__own(), __chain.__own().borrowed().#call));
+                #support::answer(__chain.__last(), __chain.__last().borrowed().#call).__if_passed()
+            }
+        };
+        quote! {
+            let __chain = #support::chain(#receiver).__peel().__peel().__peel();
+            let __last = { #borrowed };
+            {
+                use #module::Beside as _;
+                #support::tie(#passes, #support::answer(__last, (*__last.borrowed()).#call));
+            }
+        }
+    }
+
+    /// Ties `answer` to whether Bevy's `FloatExt` is in scope. Games without it often have a `lerp` of their own.
+    pub fn ask_for_float_ext(&mut self, method: &Ident, answer: &Ident) -> Tokens {
+        let (support, module) = (support(), self.module(method, 2));
+        quote!({
+            use #module::Beside as _;
+            #support::tie(#answer, #support::Witness.#method(#support::Witness, #support::Witness));
+        })
+    }
+
+    pub fn definitions(&self) -> Tokens {
+        let support = support();
+        let modules = self.stand_ins.iter().enumerate().map(|(place, (method, arguments))| {
+            let (module, kinds) = (format_ident!("__stand_in_{place}"), (0..*arguments).map(|n| format_ident!("A{n}")));
+            let kinds: Vec<Ident> = kinds.collect();
+            let function =
+                quote!(fn #method<#(#kinds),*>(self, #(_: #kinds),*) -> #support::Passed { #support::Passed });
+            quote! {
+                mod #module {
+                    pub trait Behind: Sized { #function }
+                    impl<T: ?Sized> Behind for &mut &mut T {}
+                    pub trait Beside: Sized { #function }
+                    impl<T: #support::Derefs> Beside for &mut T {}
+                }
+            }
+        });
+        modules.collect()
+    }
+}
