@@ -135,11 +135,7 @@ impl Referee {
         }
         let Observed { program, sources, dt, t } = &self.observed;
         self.state.clear();
-        self.state.extend(values.iter().map(|value| match *value {
-            Var::Number(number) | Var::Range(number, _) => Scalar::Float(number),
-            Var::Bool(flag) => Scalar::Bool(flag),
-            Var::Int(whole) => Scalar::Int(whole.into()),
-        }));
+        self.state.extend(values.iter().copied().map(Scalar::from));
         if !self.state.iter().map(|value| value.sort()).eq(self.model.state.iter().map(|variable| variable.sort)) {
             return Err(Error::new("the values that were observed are not of the spawner's variables"));
         }

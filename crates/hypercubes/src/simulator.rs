@@ -16,13 +16,15 @@ const TICK_WORK: u64 = 2_000_000_000;
 pub struct Draws {
     /// The next last.
     given: Vec<f32>,
+    /// Whether those count even outside the range that is asked for.
+    is_forced: bool,
     rng: fastrand::Rng,
 }
 
 impl Draws {
     /// Even draws from a seed.
     pub fn seeded(seed: u64) -> Draws {
-        Draws { given: Vec::new(), rng: fastrand::Rng::with_seed(seed) }
+        Draws { given: Vec::new(), is_forced: false, rng: fastrand::Rng::with_seed(seed) }
     }
 
     /// The draws of a counterexample, and even ones after them.
@@ -33,8 +35,18 @@ impl Draws {
     /// The next value, which is within the closed range.
     pub fn draw(&mut self, low: f32, high: f32) -> f32 {
         match self.given.pop() {
-            Some(given) if (low..=high).contains(&given) => given,
+            Some(given) if self.is_forced || (low..=high).contains(&given) => given,
             _ => crate::executors::Luck::Steady(self.rng.f32()).draw(low, high),
+        }
+    }
+}
+
+impl From<Var> for Scalar {
+    fn from(value: Var) -> Scalar {
+        match value {
+            Var::Number(number) | Var::Range(number, _) => Scalar::Float(number),
+            Var::Bool(flag) => Scalar::Bool(flag),
+            Var::Int(whole) => Scalar::Int(whole.into()),
         }
     }
 }
@@ -79,6 +91,15 @@ impl Run {
             Scalar::Int(whole) => Var::Int(whole as i64),
             Scalar::Bool(flag) => Var::Bool(flag),
         })
+    }
+
+    /// Takes over the state of a real game, and what that has drawn in its next tick.
+    #[doc(hidden)]
+    pub fn resume(&mut self, values: &[Var], draws: &[f32]) {
+        self.state.iter_mut().zip(values).for_each(|(old, new)| {
+            *old = Some(Scalar::from(*new)).filter(|new| new.sort() == old.sort()).unwrap_or(*old)
+        });
+        (self.draws.given, self.draws.is_forced) = (draws.iter().rev().copied().collect(), true);
     }
 
     /// The variable at a place of [`Simulator::variables`], as a number.
