@@ -1,198 +1,268 @@
-//! A game's value as a tree, and the rule text and variables for it.
+//! A game's value as a tree, and the types that can be read as one.
 
+use std::any::type_name;
+
+use bevy::prelude::*;
 use hypercubes::scene::Var;
 
+/// The names of types in it are those of `std::any::type_name`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Data {
     Float(f32),
+    Double(f64),
     Bool(bool),
-    /// The name of its type, and its bits.
-    Int(&'static str, i64),
-    /// The name of its type, the names of its variants, and the index of one.
-    Enum(&'static str, &'static [&'static str], usize),
-    Vector(Vec<Data>),
-    /// Whether it is `Some`, and its content or a blank one.
-    Option(bool, Box<Data>),
+    Int(&'static str, i128),
+    Entity(Entity),
+    Button(Button),
     Struct(&'static str, Vec<(&'static str, Data)>),
+    Enum {
+        kind: &'static str,
+        variants: &'static [&'static str],
+        index: usize,
+        fields: Vec<(&'static str, Data)>,
+    },
     Tuple(Vec<Data>),
-    Array(Vec<Data>),
+    List(Vec<Data>),
+    /// A value that cannot be read.
+    Opaque(&'static str),
 }
 
-/// How variables are named.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Names {
-    /// Whether `pos` is a `Vec2`, so that the third part of a translation needs a name of its own.
-    pub is_flat: bool,
+/// What a player can hold down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Button {
+    Key(KeyCode),
+    Mouse(MouseButton),
 }
 
-fn snake_case(name: &str) -> String {
-    let letters = name.char_indices().flat_map(|(index, letter)| {
-        (index > 0 && letter.is_uppercase()).then_some('_').into_iter().chain(letter.to_lowercase())
-    });
-    letters.collect()
+/// One step from a value to a part of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Part {
+    /// A field or an element, by its place.
+    Nth(usize),
+    /// The fields of an enum, if it is this variant.
+    Variant(usize),
+    /// An element, by the node that computes its place.
+    At(usize),
+    /// Which variant an enum is.
+    Tag,
 }
+
+pub trait Modelled: 'static {
+    fn read(&self) -> Data;
+
+    /// Takes over what it can. A variant with fields cannot be made, nor a list given another length.
+    fn write(&mut self, data: &Data);
+
+    fn shape() -> Shape {
+        Shape::PLAIN
+    }
+}
+
+/// What a mark tells of a type beside its values.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    pub module: &'static str,
+    pub derives: &'static [&'static str],
+    /// The field that a derived `Deref` leads to.
+    pub derefs_to: Option<&'static str>,
+    /// The fields that are not `pub`.
+    pub private: &'static [&'static str],
+    pub variants: &'static [&'static str],
+    /// The names of the fields of a struct, or of each variant.
+    pub fields: &'static [&'static [&'static str]],
+    /// What `as` makes of each variant.
+    pub numbers: &'static [i128],
+    /// What a derived `Default` gives.
+    pub default: Option<fn() -> Data>,
+}
+
+impl Shape {
+    pub const PLAIN: Shape = Shape {
+        module: "",
+        derives: &[],
+        derefs_to: None,
+        private: &[],
+        variants: &[],
+        fields: &[],
+        numbers: &[],
+        default: None,
+    };
+}
+
+static NOTHING: Data = Data::Opaque("");
 
 impl Data {
-    /// A field or an element. A tree of the wrong shape gives itself, which changes nothing when written.
+    pub fn variant<T: Modelled>(name: &str, fields: Vec<(&'static str, Data)>) -> Data {
+        let variants = T::shape().variants;
+        let index = variants.iter().position(|known| *known == name).unwrap_or_default();
+        Data::Enum { kind: type_name::<T>(), variants, index, fields }
+    }
+
+    pub fn is_variant(&self, name: &str) -> bool {
+        matches!(self, Data::Enum { variants, index, .. } if variants.get(*index) == Some(&name))
+    }
+
+    /// A field or an element. One that is not there changes nothing when it is written.
     pub fn part(&self, index: usize) -> &Data {
         match self {
-            Data::Struct(_, fields) => fields.get(index).map(|(_, field)| field),
-            Data::Vector(parts) | Data::Tuple(parts) | Data::Array(parts) => parts.get(index),
+            Data::Struct(_, fields) | Data::Enum { fields, .. } => fields.get(index).map(|(_, field)| field),
+            Data::Tuple(parts) | Data::List(parts) => parts.get(index),
             _ => None,
         }
-        .unwrap_or(self)
+        .unwrap_or(&NOTHING)
     }
 
-    fn len(&self) -> usize {
-        match self {
-            Data::Struct(_, fields) => fields.len(),
-            Data::Vector(parts) | Data::Tuple(parts) | Data::Array(parts) => parts.len(),
-            _ => 0,
+    pub fn field(&self, name: &str) -> &Data {
+        let (Data::Struct(_, fields) | Data::Enum { fields, .. }) = self else { return &NOTHING };
+        fields.iter().find(|(known, _)| *known == name).map_or(&NOTHING, |(_, field)| field)
+    }
+
+    /// The number, flag or variant at the end of a path. With `new`, it is replaced.
+    pub(crate) fn exchange(&mut self, path: &[Part], new: Option<Var>) -> Option<Var> {
+        let whole = match new {
+            Some(Var::Int(whole)) => Some(whole),
+            Some(Var::Bool(flag)) => Some(flag.into()),
+            _ => None,
+        };
+        match (self, path) {
+            (Data::Float(old), []) => Some(Var::Number(std::mem::replace(old, new.map_or(*old, |new| new.ends()[0])))),
+            (Data::Bool(old), []) => Some(Var::Bool(std::mem::replace(old, whole.map_or(*old, |new| new != 0)))),
+            (Data::Int(_, old), []) => Some(Var::Int(std::mem::replace(old, whole.map_or(*old, i128::from)) as i64)),
+            (Data::Enum { index, .. }, [Part::Tag]) => {
+                Some(Var::Int(std::mem::replace(index, whole.map_or(*index, |new| new as usize)) as i64))
+            }
+            (Data::Enum { index, fields, .. }, [Part::Variant(wanted), Part::Nth(place), rest @ ..])
+                if index == wanted =>
+            {
+                fields.get_mut(*place)?.1.exchange(rest, new)
+            }
+            (Data::Struct(_, fields), [Part::Nth(place), rest @ ..]) => fields.get_mut(*place)?.1.exchange(rest, new),
+            (Data::Tuple(parts) | Data::List(parts), [Part::Nth(place), rest @ ..]) => {
+                parts.get_mut(*place)?.exchange(rest, new)
+            }
+            _ => None,
         }
-    }
-
-    /// What the variables of a component or a resource start with.
-    pub(crate) fn name(&self) -> String {
-        match self {
-            Data::Struct(name, _) | Data::Enum(name, ..) => snake_case(name),
-            _ => "value".to_owned(),
-        }
-    }
-
-    /// The variable of a part, and the text that picks the part out.
-    fn child(&self, index: usize, name: &str, names: &Names) -> (String, String) {
-        match self {
-            Data::Vector(_) if name == "pos" && index == 2 && names.is_flat => ("pos_z".to_owned(), ".z".to_owned()),
-            Data::Vector(_) => (format!("{name}.{}", ["x", "y", "z"][index]), format!(".{}", ["x", "y", "z"][index])),
-            Data::Struct("Transform", _) if index == 0 => ("pos".to_owned(), ".translation".to_owned()),
-            Data::Struct(_, fields) if fields.len() == 1 && fields[0].0 == "0" => (name.to_owned(), ".0".to_owned()),
-            Data::Struct(_, fields) => {
-                (format!("{name}_{}", fields[index].0.trim_start_matches("r#")), format!(".{}", fields[index].0))
-            }
-            Data::Array(_) => (format!("{name}_{index}"), format!("[{index}]")),
-            _ => (format!("{name}_{index}"), format!(".{index}")),
-        }
-    }
-
-    /// An expression for the value itself.
-    pub(crate) fn literal(&self) -> String {
-        match self {
-            Data::Float(number) if number.is_finite() => format!("{number:?}_f32"),
-            Data::Float(number) if number.is_nan() => "f32::NAN".to_owned(),
-            Data::Float(number) => format!("f32::{}INFINITY", if *number < 0.0 { "NEG_" } else { "" }),
-            Data::Bool(flag) => flag.to_string(),
-            Data::Int(kind, bits) if *bits >= 0 => format!("{bits}_{kind}"),
-            Data::Int(kind, bits) => format!("({}_i64 - 1) as {kind}", bits + 1),
-            Data::Enum(kind, variants, index) => format!("{kind}::{}", variants[*index]),
-            Data::Option(is_some, content) => format!("if {is_some} {{ Some({}) }} else {{ None }}", content.literal()),
-            _ => self.assembled(|index| self.part(index).literal()),
-        }
-    }
-
-    /// An expression for a value of this type, from the variables called `name`.
-    pub(crate) fn loaded(&self, name: &str, names: &Names) -> String {
-        match self {
-            Data::Float(_) | Data::Bool(_) => name.to_owned(),
-            Data::Int(kind, _) => format!("{name} as {kind}"),
-            Data::Enum(kind, variants, _) => {
-                let arms: String = variants
-                    .iter()
-                    .enumerate()
-                    .skip(1)
-                    .map(|(index, variant)| format!("{index} => {kind}::{variant}, "))
-                    .collect();
-                format!("match {name} {{ {arms}_ => {kind}::{} }}", variants[0])
-            }
-            Data::Option(_, content) => {
-                format!("if {name}_is_some {{ Some({}) }} else {{ None }}", content.loaded(name, names))
-            }
-            _ => self.assembled(|index| self.part(index).loaded(&self.child(index, name, names).0, names)),
-        }
-    }
-
-    fn assembled(&self, part: impl Fn(usize) -> String) -> String {
-        let list = |item: &dyn Fn(usize) -> String| (0..self.len()).map(item).collect::<Vec<_>>().join(", ");
-        match self {
-            Data::Vector(parts) => format!("Vec{}::new({})", parts.len(), list(&part)),
-            Data::Struct(kind, fields) if fields.is_empty() => (*kind).to_owned(),
-            Data::Struct(kind, fields) if fields[0].0 == "0" => format!("{kind}({})", list(&part)),
-            Data::Struct(kind, fields) => {
-                format!("{kind} {{ {} }}", list(&|index| format!("{}: {}", fields[index].0, part(index))))
-            }
-            Data::Array(_) => format!("[{}]", list(&part)),
-            _ => format!("({}{})", list(&part), if self.len() == 1 { "," } else { "" }),
-        }
-    }
-
-    /// Statements that put the value at `place` into the variables called `name`.
-    pub(crate) fn stored(&self, name: &str, place: &str, names: &Names) -> String {
-        match self {
-            Data::Float(_) | Data::Bool(_) => format!("{name} = {place};\n"),
-            Data::Int(..) => format!("{name} = {place} as i64;\n"),
-            Data::Enum(kind, variants, _) => {
-                let arms: String = variants
-                    .iter()
-                    .enumerate()
-                    .map(|(index, variant)| format!("{kind}::{variant} => {index}, "))
-                    .collect();
-                format!("{name} = match {place} {{ {arms}}};\n")
-            }
-            Data::Option(_, content) => {
-                format!(
-                    "{name}_is_some = {place}.is_some();\nif let Some(__content) = {place} {{\n{}}}\n",
-                    content.stored(name, "__content", names)
-                )
-            }
-            _ => {
-                let part = |index| {
-                    let (name, pick) = self.child(index, name, names);
-                    self.part(index).stored(&name, &format!("({place}{pick})"), names)
-                };
-                (0..self.len()).map(part).collect()
-            }
-        }
-    }
-
-    /// Replaces each number and flag by what `visit` gives for its variable and its value.
-    pub(crate) fn each_variable(&mut self, names: &Names, mut visit: impl FnMut(&str, Var) -> Var) {
-        self.visit(&self.name(), names, &mut visit);
-    }
-
-    fn visit(&mut self, name: &str, names: &Names, visit: &mut dyn FnMut(&str, Var) -> Var) {
-        let mut whole = |old: i64| if let Var::Int(new) = visit(name, Var::Int(old)) { new } else { old };
-        match self {
-            Data::Int(_, bits) => *bits = whole(*bits),
-            Data::Enum(_, variants, index) => {
-                *index = usize::try_from(whole(*index as i64)).ok().filter(|new| *new < variants.len()).unwrap_or(0)
-            }
-            Data::Float(number) => *number = visit(name, Var::Number(*number)).ends()[0],
-            Data::Bool(flag) => *flag = visit(name, Var::Bool(*flag)) == Var::Bool(true),
-            Data::Option(is_some, content) => {
-                *is_some = visit(&format!("{name}_is_some"), Var::Bool(*is_some)) == Var::Bool(true);
-                content.visit(name, names, visit);
-            }
-            _ => {
-                let children: Vec<String> = (0..self.len()).map(|index| self.child(index, name, names).0).collect();
-                let parts: Vec<&mut Data> = match self {
-                    Data::Struct(_, fields) => fields.iter_mut().map(|(_, field)| field).collect(),
-                    Data::Vector(parts) | Data::Tuple(parts) | Data::Array(parts) => parts.iter_mut().collect(),
-                    _ => Vec::new(),
-                };
-                parts.into_iter().zip(children).for_each(|(part, name)| part.visit(&name, names, visit));
-            }
-        }
-    }
-
-    /// The variables that hold nothing, as they are inside a `None`.
-    pub(crate) fn is_hidden(variable: &str, variables: &[(String, Var)]) -> bool {
-        let empty = variables
-            .iter()
-            .filter(|(_, value)| *value == Var::Bool(false))
-            .filter_map(|(name, _)| name.strip_suffix("_is_some"));
-        empty.into_iter().any(|option| {
-            variable
-                .strip_prefix(option)
-                .is_some_and(|rest| rest != "_is_some" && (rest.is_empty() || rest.starts_with(['.', '_'])))
-        })
     }
 }
+
+macro_rules! leaves {
+    ($($($kind:ty),*: $value:ident => $read:expr, $pattern:pat => $written:expr;)*) => {$($(
+        impl Modelled for $kind {
+            fn read(&self) -> Data {
+                let $value = *self;
+                $read
+            }
+
+            fn write(&mut self, data: &Data) {
+                if let $pattern = *data {
+                    *self = $written;
+                }
+            }
+        }
+    )*)*};
+}
+
+leaves! {
+    f32: value => Data::Float(value), Data::Float(new) => new;
+    f64: value => Data::Double(value), Data::Double(new) => new;
+    bool: value => Data::Bool(value), Data::Bool(new) => new;
+    Entity: value => Data::Entity(value), Data::Entity(new) => new;
+    KeyCode: value => Data::Button(Button::Key(value)), Data::Button(Button::Key(new)) => new;
+    MouseButton: value => Data::Button(Button::Mouse(value)), Data::Button(Button::Mouse(new)) => new;
+    u8, u16, u32, u64, usize, i8, i16, i32, i64, isize:
+        value => Data::Int(type_name::<Self>(), value as i128), Data::Int(_, new) => new as Self;
+}
+
+impl<T: Modelled> Modelled for Option<T> {
+    fn read(&self) -> Data {
+        let fields = self.iter().map(|content| ("0", content.read())).collect();
+        Data::Enum { kind: type_name::<Self>(), variants: &["None", "Some"], index: self.is_some().into(), fields }
+    }
+
+    fn write(&mut self, data: &Data) {
+        self.take_if(|_| data.is_variant("None"));
+        self.iter_mut().for_each(|content| content.write(data.part(0)));
+    }
+}
+
+impl<T: Modelled> Modelled for [T] {
+    fn read(&self) -> Data {
+        Data::List(self.iter().map(T::read).collect())
+    }
+
+    fn write(&mut self, data: &Data) {
+        self.iter_mut().enumerate().for_each(|(index, element)| element.write(data.part(index)));
+    }
+}
+
+impl<T: Modelled, const N: usize> Modelled for [T; N] {
+    fn read(&self) -> Data {
+        self[..].read()
+    }
+
+    fn write(&mut self, data: &Data) {
+        self[..].write(data);
+    }
+}
+
+impl<T: Modelled> Modelled for Vec<T> {
+    fn read(&self) -> Data {
+        self[..].read()
+    }
+
+    fn write(&mut self, data: &Data) {
+        self[..].write(data);
+    }
+}
+
+impl<T: Modelled + ?Sized> Modelled for &'static T {
+    fn read(&self) -> Data {
+        Data::Struct("&", vec![("0", T::read(self))])
+    }
+
+    fn write(&mut self, _: &Data) {}
+}
+
+/// For types that are made of public fields.
+macro_rules! structs {
+    ($(<$($parameter:ident),*> $kind:ty { $($field:ident),* })*) => {$(
+        impl<$($parameter: Modelled),*> Modelled for $kind {
+            fn read(&self) -> Data {
+                Data::Struct(type_name::<Self>(), vec![$((stringify!($field), self.$field.read())),*])
+            }
+
+            fn write(&mut self, _data: &Data) {
+                $(self.$field.write(_data.field(stringify!($field)));)*
+            }
+        }
+    )*};
+}
+
+structs! {
+    <T> std::ops::Range<T> { start, end }
+    <> Gamepad {}
+}
+
+impl<T: Modelled> Modelled for std::ops::RangeInclusive<T> {
+    fn read(&self) -> Data {
+        Data::Struct(type_name::<Self>(), vec![("start", self.start().read()), ("end", self.end().read())])
+    }
+
+    fn write(&mut self, _: &Data) {}
+}
+
+macro_rules! tuples {
+    ($(($($index:tt $kind:ident)*))*) => {$(
+        impl<$($kind: Modelled),*> Modelled for ($($kind,)*) {
+            fn read(&self) -> Data {
+                Data::Tuple(vec![$(self.$index.read()),*])
+            }
+
+            fn write(&mut self, _data: &Data) {
+                $(self.$index.write(_data.part($index));)*
+            }
+        }
+    )*};
+}
+
+tuples!(() (0 A) (0 A 1 B) (0 A 1 B 2 C) (0 A 1 B 2 C 3 D) (0 A 1 B 2 C 3 D 4 E) (0 A 1 B 2 C 3 D 4 E 5 F));

@@ -1,330 +1,368 @@
-//! Writes a rule for each marked system that moves a kind of body.
+//! Writes the rule for what the game's systems do to one kind of body, and says what it leaves out.
 
-use std::any::TypeId;
 use std::collections::BTreeSet;
 
 use bevy::prelude::*;
-use hypercubes::scene::{Behaviour, Property, Spawner, Timestep, Var, Vars};
+use hypercubes::scene::{Behaviour, Frames, Property, Scene, Spawner, Var};
 use hypercubes::{CheckReport, Error, Outcome};
 
-use super::Prototype;
-use super::data::{Data, Names};
-use super::definitions::Definitions;
-use super::gaps::{self, Dependency};
-use super::inputs::{Fetch, Input, Part, System};
-use super::schedules::{self, Recorded, Scheduled};
+use super::machine::{self, Clock, ELAPSED, Home, Variable};
+use super::mentions::Mentions;
+use super::model::{self, Model, Slicer, Terms};
+use super::naming::{self, FRAME_RATE, refuse};
+use super::plan::Plan;
+use super::program::slice::Slice;
+use super::program::{CauseKind, Draw, Node, Op, print};
+use super::prototype::Specimen;
+use super::survey::{Role, Survey, Thing};
+use super::{Diverged, Prototype, schedules, surroundings};
 
-/// What systems take from Bevy, in the rule language.
-const BEVY: &str = include_str!("bevy.rule");
+/// The frame rates and the age of the app that are proved, unless the spawner gives others.
+const FRAME_RATES: Var = Var::Range(30.0, 240.0);
+const AGES: Var = Var::Range(0.0, 3600.0);
+
+/// The machine recurses as deeply as the game's code and the library are nested.
+const STACK: usize = 256 << 20;
+
+/// A variable of the rule that the real game has too.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Link {
+    pub name: String,
+    pub home: Home,
+    /// Whether the spawner gives it its value.
+    pub is_set: bool,
+    pub is_checked: bool,
+    /// Whether the rule tells its value from what can be read off the game.
+    pub is_exact: bool,
+}
+
+/// What is known of one check before it is run.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Standing {
+    pub gaps: Vec<String>,
+    /// Whether the rule has runs that the game has not, so that one which fails refutes nothing.
+    pub is_loose: bool,
+}
 
 /// What the game's systems do to the bodies of one spawner.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Extraction {
-    /// The spawner, with a variable for each field and a rule for each system.
+    /// The spawner, with a variable for each field that matters, and the rule.
     pub spawner: Result<Spawner, Error>,
-    pub gaps: Vec<String>,
+    pub checks: Vec<Standing>,
+    pub assumptions: BTreeSet<String>,
+    pub links: Vec<Link>,
+    /// What the rule draws at the start of each tick, after the length of a frame.
+    pub draws: Vec<Draw>,
+    /// Whether it draws more than that.
+    pub is_random: bool,
+    /// How many ranges it has beyond those that it was given.
+    pub added_axes: usize,
     /// The ticks from one body to the next.
     interval: Option<u32>,
-    pub assumptions: BTreeSet<String>,
-    /// The components that the rules use.
-    pub(super) parts: Vec<Part>,
-    pub(super) names: Names,
 }
 
 impl Extraction {
-    pub fn annotate(extraction: Option<&Extraction>, mut report: CheckReport) -> CheckReport {
-        if let Some(extraction) = extraction {
-            report.assumptions.extend(extraction.assumptions.iter().cloned());
-            report.gaps.clone_from(&extraction.gaps);
-            if !report.gaps.is_empty() {
-                report.outcome = Outcome::Unknown;
-            }
-            // Nothing but the game's own `despawn` takes such a body away.
-            let despawns = matches!(&report.check.property, Property::Reach { goal, .. } if goal.trim() == "despawned");
-            let interval = extraction.interval.filter(|_| despawns && report.yes == 1.0 && report.gaps.is_empty());
-            if let Some(exits) = &mut report.exits {
-                exits.live_bodies = interval.map(|interval| exits.latest_tick.div_ceil(interval.max(1)));
-            }
+    fn failed(error: Error) -> Extraction {
+        let (checks, assumptions, links, draws) = Default::default();
+        Extraction {
+            spawner: Err(error),
+            checks,
+            assumptions,
+            links,
+            draws,
+            is_random: false,
+            added_axes: 0,
+            interval: None,
         }
-        report
+    }
+
+    pub fn gaps(&self, check: usize) -> &[String] {
+        self.checks.get(check).map_or(&[], |standing| &standing.gaps)
+    }
+
+    /// Adds to the analysis of the rule what it takes to be about the game.
+    pub fn annotate(&self, check: usize, report: &mut CheckReport, is_failure_confirmed: bool) {
+        report.gaps = self.gaps(check).to_vec();
+        if !report.gaps.is_empty() {
+            return report.forget_verdicts();
+        }
+        report.assumptions.extend(self.assumptions.iter().cloned());
+        if self.checks[check].is_loose
+            && report.outcome == Outcome::Refuted
+            && report.no == 0.0
+            && !is_failure_confirmed
+        {
+            (report.outcome, report.counterexample) = (Outcome::Unknown, None);
+            report.warnings.push(
+                "a run of the model fails, with an order of systems, frames or inputs that the game may never have"
+                    .to_owned(),
+            );
+        }
+        // Nothing but the game's own `despawn` takes such a body away.
+        let despawns = matches!(&report.check.property, Property::Reach { goal, .. } if goal.trim() == "despawned");
+        let interval = self.interval.filter(|_| despawns && report.yes == 1.0);
+        if let Some(exits) = &mut report.exits {
+            exits.live_bodies = interval.map(|interval| exits.latest_tick.div_ceil(interval.max(1)));
+        }
     }
 }
 
-pub(super) fn marked(id: TypeId) -> Option<&'static System> {
-    inventory::iter::<System>().find(|system| (system.id)() == id)
+/// The gap that an error of a run stands for, if it is where the model stops.
+pub(crate) fn stop_of(error: &Error) -> Option<String> {
+    let (text, marked) = error.marked()?;
+    let cause = text.get(marked.start..)?.lines().next()?.split_once(print::STOP)?.1;
+    Some(format!("{cause}; some run gets there"))
 }
 
-struct Extractor<'a> {
-    world: &'a mut World,
-    /// A world with nothing in it but one body.
-    sample: World,
-    body: Entity,
-    names: Names,
-    /// The variables that components and resources have, with the values that they start with.
-    fields: Vars,
-    owners: Vec<(String, TypeId)>,
-    parts: Vec<Part>,
-    /// What the rules take to be constant.
-    constants: Vec<Dependency>,
+/// `None` for a spawner with no [`Prototype`]. `entities` has the entity of each of the scene's spawners.
+pub(crate) fn extract(world: &mut World, scene: &Scene, entities: &[Entity], index: usize) -> Option<Extraction> {
+    let (entity, spawner) = (entities[index], &scene.spawners[index]);
+    let specimen = match Specimen::of(world, entity)? {
+        Ok(specimen) => specimen,
+        Err(error) => {
+            let hint = "`verify_when` makes `verify_app` wait until the game has got that far";
+            return refuse(spawner, &format!("has no body: {}", error.message()), hint)
+                .map_or_else(|error| Some(Extraction::failed(error)), Some);
+        }
+    };
+    let mut others = Vec::new();
+    for (other, spawner) in
+        entities.iter().zip(&scene.spawners).filter(|(other, spawner)| **other != entity && spawner.interval.is_some())
+    {
+        let components = Specimen::of(world, *other).and_then(Result::ok).map(|specimen| specimen.components.clone());
+        others.extend(
+            components
+                .map(|components| Thing { role: Role::Ghost(format!("the bodies of `{}`", spawner.name)), components }),
+        );
+    }
+    schedules::build_all(world);
+    let (world, is_existing) = (&*world, world.get::<Prototype>(entity)?.is_existing());
+    let work = || write(&Plan::new(Survey::new(world, entity, &specimen, others)), scene, spawner, is_existing);
+    let written = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+        let ended = thread.map_err(|error| Error::new(format!("cannot start a thread: {error}")))?.join();
+        ended.unwrap_or_else(|_| Err(Error::new("reading the game's systems has failed inside Hypercubes")))
+    });
+    let mut extraction = written.unwrap_or_else(Extraction::failed);
+    world.get::<Diverged>(entity).into_iter().for_each(|diverged| diverged.apply(&mut extraction));
+    Some(extraction)
+}
+
+fn write(plan: &Plan, scene: &Scene, spawner: &Spawner, is_existing: bool) -> Result<Extraction, Error> {
+    if !spawner.behaviours.is_empty() {
+        return refuse(
+            spawner,
+            "has both a `Prototype` and behaviours",
+            "its bodies are moved by the game's systems, so remove the behaviours",
+        );
+    }
+    if is_existing && spawner.interval.is_some() {
+        return refuse(
+            spawner,
+            "has an `interval`, but its body is an entity of the game",
+            "remove it, or use `Prototype::new`",
+        );
+    }
+    let (mentions, frames) = (Mentions::of(spawner), spawner.frames.unwrap_or_default());
+    let [slowest, fastest] = spawner.vars.get(FRAME_RATE).unwrap_or(FRAME_RATES).ends().map(f64::from);
+    let terms = Terms {
+        mentions: &mentions,
+        timestep: scene.timestep.duration(),
+        frames: [(1.0 - f64::from(frames.jitter)) / fastest, (1.0 + f64::from(frames.jitter)) / slowest],
+        has_own_dt: spawner.vars.get("dt").is_some(),
+        has_siblings: if is_existing { Some(false) } else { spawner.interval.map(|_| true) },
+    };
+    let model =
+        model::find(plan, &terms, |tick, learnt| naming::make_unique(&mut tick.variables, learnt, scene, &mentions))?;
+    let model = model.ok_or_else(|| Error::new("the game's systems cannot be run on symbols"))?;
+    let mut writer = Writer {
+        plan,
+        slicer: Slicer::new(&model.tick, &model.learnt),
+        mentions: &mentions,
+        assumptions: model.assumptions.clone(),
+        model: &model,
+    };
+    let checks = writer.standings(is_existing);
+    if !model.learnt.changes_body()
+        && checks.iter().all(|check| check.gaps.is_empty())
+        && model.slices.iter().all(|slice| writer.slicer.systems(slice).is_empty())
+    {
+        let hint = match &plan.dormant[..] {
+            [] => "mark the systems that move it `#[verifiable]`".to_owned(),
+            [name, ..] => format!("`{name}` does not run in the game's present state; `verify_when` waits for another"),
+        };
+        return refuse(spawner, "has bodies that no verifiable system moves", &hint);
+    }
+    let kept = writer.kept(spawner, &checks);
+    writer.finish(spawner.clone(), frames, &kept, checks).map(|extraction| Extraction {
+        interval: spawner
+            .interval
+            .and_then(|interval| interval.ticks(scene.timestep))
+            .filter(|_| model.setting.clock != Clock::Frames),
+        ..extraction
+    })
+}
+
+struct Writer<'a> {
+    plan: &'a Plan<'a>,
+    model: &'a Model<'a>,
+    slicer: Slicer<'a>,
+    mentions: &'a Mentions,
     assumptions: BTreeSet<String>,
 }
 
-/// The rule for one system, as it is put together.
-#[derive(Default)]
-struct Rule {
-    definitions: Definitions,
-    /// The components and resources that it is handed, and whether it can change each.
-    arguments: Vec<(Part, Data, bool)>,
-}
-
-impl Rule {
-    /// The name of an argument inside the system.
-    fn argument(&mut self, part: Part, data: Data, is_mutable: bool) -> String {
-        let name = format!("{}__", data.name());
-        match self.arguments.iter_mut().find(|(known, ..)| *known == part) {
-            Some(argument) => argument.2 |= is_mutable,
-            None => self.arguments.push((part, data, is_mutable)),
-        }
-        name
-    }
-}
-
-impl Extractor<'_> {
-    /// An expression for what a query gives for the body, or for a static entity.
-    fn item(&mut self, fetch: &Fetch, other: Option<Entity>, rule: &mut Rule) -> String {
-        let entity = other.map_or(self.sample.entity(self.body), |other| self.world.entity(other));
-        match fetch {
-            Fetch::Tuple(parts) => {
-                format!("({})", parts.iter().map(|part| self.item(part, other, rule) + ", ").collect::<String>())
+impl Writer<'_> {
+    fn standings(&mut self, is_existing: bool) -> Vec<Standing> {
+        let Model { setting, learnt, tick, slices, .. } = self.model;
+        let common = surroundings::survey(self.plan, learnt, setting.clock, &mut self.assumptions);
+        let mut moving = None;
+        let standings = slices.iter().map(|slice| {
+            let mut gaps: BTreeSet<String> = slice.causes.iter().map(|cause| cause.text.clone()).chain(common.iter().cloned()).collect();
+            let level = self.slicer.variables(slice).filter(|variable| variable.is_of_level() && !self.mentions.may_set(&variable.name));
+            let (mut restless, mut still) = (Vec::new(), Vec::new());
+            for variable in level {
+                let moving = moving.get_or_insert_with(|| if is_existing { Vec::new() } else { machine::moves_unattended(self.plan, setting, learnt) });
+                if moving.iter().any(|leaf| variable.is_in(leaf)) { &mut restless } else { &mut still }.push(variable.name.as_str());
             }
-            Fetch::Entity => format!("Entity {{ is_body: {} }}", other.is_none()),
-            Fetch::Has(id) => entity.contains_type_id(*id).to_string(),
-            Fetch::Component { part, is_mutable, is_optional } => {
-                (part.declare)(&mut rule.definitions);
-                let (found, borrow) = ((part.read)(entity), if *is_mutable { "&mut " } else { "&" });
-                let is_there = found.is_some();
-                let value = match (found, other) {
-                    (Some(data), None) => {
-                        self.parts.extend((!self.parts.contains(part)).then_some(*part));
-                        format!("{borrow}*{}", rule.argument(*part, data, *is_mutable))
-                    }
-                    (found, _) => {
-                        self.constants.extend(other.map(|entity| Dependency::of_entity(self.world, entity, part.id)));
-                        format!("{borrow}({})", found.unwrap_or_else(part.blank).literal())
-                    }
-                };
-                if *is_optional { format!("if {is_there} {{ Some({value}) }} else {{ None }}") } else { value }
+            if !restless.is_empty() {
+                gaps.insert(format!("the level changes {} by itself, so a body may find any value there; give the spawner a range for each", listed(&restless)));
             }
-        }
+            if !still.is_empty() {
+                self.assumptions.insert(format!("a body finds {} as now", listed(&still)));
+            }
+            Standing { gaps: gaps.into_iter().collect(), is_loose: tick.program.loose.iter().any(|node| slice.nodes[*node]) }
+        });
+        standings.collect()
     }
 
-    /// The rule for a system, unless it leaves the body alone.
-    fn rule(&mut self, system: &System) -> Result<Option<String>, Error> {
-        let (inputs, name) = ((system.inputs)(), system.name);
-        let finds_body: Vec<bool> = inputs
-            .iter()
-            .map(|input| matches!(input, Input::Query { find, .. } if find(&mut self.sample).contains(&self.body)))
-            .collect();
-        if !finds_body.contains(&true) {
-            return Ok(None);
-        }
-        let mut rule = Rule::default();
-        let mut text = (system.write)(&mut rule.definitions);
-        for (index, input) in inputs.iter().enumerate() {
-            let [value, items, single] = ["value", "items", "single"].map(|kind| format!("__{kind}_{index}__"));
-            match input {
-                Input::Unused => {}
-                Input::Time => text = text.replace(&value, "Time { step: Duration { seconds: dt__ } }"),
-                Input::Resource { part, read } => {
-                    let missing = || {
-                        Error::new(format!(
-                            "the resource `{}` that `{name}` takes is not in the world",
-                            (part.declare)(&mut default())
-                        ))
-                    };
-                    let data = read(self.world).ok_or_else(missing)?;
-                    self.constants.push(Dependency::of_resource(part.id));
-                    text = text.replace(&value, &format!("&*{}", rule.argument(*part, data, false)));
-                }
-                Input::Query { is_coupled: true, .. } if finds_body[index] => {
-                    let hint =
-                        "keep bodies out of that query with `Without`, or make each turn of the loop stand alone"
-                            .to_owned();
-                    return Err(Error::new(format!("in `{name}`, one body can affect another")).with_hint(hint));
-                }
-                Input::Query { fetch, find, is_single, .. } => {
-                    let found =
-                        if finds_body[index] { vec![None] } else { find(self.world).into_iter().map(Some).collect() };
-                    if *is_single && found.len() != 1 {
-                        self.assumptions
-                            .insert(format!("`{name}` does not run, as its `Single` finds {} entities", found.len()));
-                        return Ok(None);
-                    }
-                    if finds_body[index] && (*is_single || text.contains(&single)) {
-                        self.assumptions
-                            .insert(format!("the body is the only entity that `{name}` finds as a single one"));
-                    }
-                    if found.len() > 1 {
-                        self.assumptions.insert(format!(
-                            "`{name}` goes on meeting the level's entities in the order that it does now"
-                        ));
-                    }
-                    let found: Vec<String> =
-                        found.into_iter().map(|entity| self.item(fetch, entity, &mut rule)).collect();
-                    let only = found.first().filter(|_| found.len() == 1);
-                    text = text.replace(&value, &format!("Single({})", only.map_or("()", String::as_str)));
-                    text = text.replace(&single, &only.map_or("None".to_owned(), |only| format!("Some({only})")));
-                    text = text.replace(
-                        &items,
-                        &format!("[{}]", found.iter().map(|item| format!("\n        {item},")).collect::<String>()),
-                    );
-                }
-            }
-        }
-        self.finish(name, &text, rule).map(Some)
-    }
+    /// What the checks without gaps depend on, and all that can be added to that for nothing.
+    fn kept(&mut self, spawner: &Spawner, checks: &[Standing]) -> Slice {
+        let Slicer { index, .. } = &self.slicer;
+        let (tick, mut kept) = (&self.model.tick, index.empty());
+        let sound = self.mentions.checks.iter().zip(checks).filter(|(_, check)| check.gaps.is_empty());
+        let read = sound.flat_map(|(names, _)| tick.variables.iter().filter(|variable| names.has(&variable.name)));
+        kept = self.slicer.extend(&kept, &read.flat_map(|variable| variable.roots.clone()).collect::<Vec<_>>());
 
-    /// Puts around a system the statements that hand it its arguments and take back what it has changed.
-    fn finish(&mut self, name: &str, text: &str, Rule { mut definitions, arguments }: Rule) -> Result<String, Error> {
-        let (mut parameters, mut loads, mut passed, mut stores) =
-            (String::new(), String::new(), String::new(), String::new());
-        for (part, mut data, is_mutable) in arguments {
-            let (kind, variable) = ((part.declare)(&mut definitions), data.name());
-            parameters += &format!(", {variable}__: &mut {kind}");
-            loads += &format!("let mut {variable}__ = {};\n", data.loaded(&variable, &self.names));
-            passed += &format!(", &mut {variable}__");
-            stores.extend(is_mutable.then(|| data.stored(&variable, &format!("{variable}__"), &self.names)));
-            let mut shared = None;
-            data.each_variable(&self.names.clone(), |name, value| {
-                match self.owners.iter().find(|(known, _)| known == name) {
-                    Some((_, owner)) => shared = shared.take().or((*owner != part.id).then(|| name.to_owned())),
-                    None => self.owners.push((name.to_owned(), part.id)),
-                }
-                self.fields.set(name, value);
-                value
-            });
-            if let Some(shared) = shared {
-                return Err(Error::new(format!("two fields would both be the variable `{shared}`"))
-                    .with_hint(format!("rename `{kind}` or its field")));
-            }
-        }
-        if let Some(clash) = definitions.clash {
-            return Err(Error::new(format!("`{name}` uses two different items called `{clash}`"))
-                .with_hint("rename one of them".to_owned()));
-        }
-        if definitions.skipped > 0 {
-            self.assumptions.insert(format!("the `#[unverified]` statements of `{name}` have no effect on motion"));
-        }
-        let text = text.replace("__parameters__: ()", &format!("dt__: f32, __despawned__: &mut bool{parameters}"));
-        let uses = |kind: &&str| {
-            text.contains(kind.split([' ', '(']).nth(1).unwrap_or_default()) || definitions.items.contains("Entity")
+        let systems = self.slicer.systems(&kept);
+        let seeks_nan = spawner.checks.iter().any(|check| matches!(check.property, Property::NeverNan { .. }));
+        let is_shown = |variable: &&Variable| {
+            self.mentions.position.has(&variable.name)
+                || (variable.is_of_body() && (seeks_nan || variable.name == "despawned"))
         };
-        let bevy: String = BEVY.split_inclusive("\n\n").skip(1).filter(uses).collect();
-        Ok(format!(
-            "{bevy}{}{text}if despawned {{ return; }}\n{loads}{name}(dt, &mut despawned{passed});\n{stores}",
-            definitions.items
-        ))
-    }
-
-    /// The spawner with the rules in it, and a variable for each field that it gives no value.
-    fn spawner(&self, mut spawner: Spawner, rules: Vec<String>) -> Result<Spawner, Error> {
-        let refuse = |message: &str, hint: String| {
-            Err(Error::new(format!("the spawner `{}` {message}", spawner.name)).with_hint(hint))
-        };
-        if !spawner.behaviours.is_empty() {
-            return refuse(
-                "has both a `Prototype` and behaviours",
-                "its bodies are moved by the game's systems, so remove the behaviours".to_owned(),
-            );
-        }
-        if rules.is_empty() {
-            return refuse(
-                "has bodies that no verifiable system moves",
-                "mark a system `#[verifiable]`, and add it to `FixedUpdate`".to_owned(),
-            );
-        }
-        let launch = spawner
-            .launch
-            .iter()
-            .flat_map(|launch| [Some(&launch.angle), Some(&launch.speed), launch.yaw.as_ref()])
-            .flatten();
-        let launch: Vec<&str> = launch.map(String::as_str).collect();
-        if !launch.is_empty() && self.fields.get("vel.x").is_none() {
-            return refuse(
-                "has a `launch`, but no field called `vel`",
-                "set the velocity in `on_spawn`, with `Vec2::from_angle`".to_owned(),
-            );
-        }
-        let is_read = |name: &str| {
-            let base = name.split('.').next().unwrap_or(name);
-            let mut words = spawner
-                .on_spawn
-                .iter()
-                .flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
-            name == "dt" || base == "pos" || launch.contains(&name) || words.any(|word| word == base)
-        };
-        if let Some(idle) = spawner.vars.names().find(|name| self.fields.get(name).is_none() && !is_read(name)) {
-            let known = self.fields.names().collect::<Vec<_>>().join("`, `");
-            return refuse(&format!("has a variable `{idle}` that is not used"), format!("the systems use `{known}`"));
-        }
-        for (name, value) in
-            self.fields.0.iter().map(|(name, value)| (name.as_str(), *value)).chain([("despawned", Var::Bool(false))])
-        {
-            let given = match (spawner.vars.get(name), value) {
-                (Some(Var::Number(number)), Var::Int(_)) if number.fract() == 0.0 => Var::Int(number as i64),
-                (Some(Var::Bool(false)), Var::Bool(false)) | (None, _) => value,
-                (Some(_), Var::Bool(false)) if name.ends_with("_is_some") => {
-                    return refuse(
-                        &format!("cannot set `{name}`"),
-                        "make the field `Some` in the `Prototype`".to_owned(),
-                    );
-                }
-                (Some(given), _) => given,
+        for variable in tick.variables.iter().filter(is_shown) {
+            let wider = self.slicer.extend(&kept, &variable.roots);
+            let periods = |systems: &BTreeSet<usize>| {
+                systems.iter().any(|system| self.plan.period_of(*system) != super::plan::Period::Tick)
             };
-            spawner.vars.set(name, given);
+            if wider.causes.is_empty()
+                && (checks.is_empty() || periods(&self.slicer.systems(&wider)) == periods(&systems))
+            {
+                kept = wider;
+            }
         }
-        spawner.behaviours = rules.into_iter().map(Behaviour::Rule).collect();
-        Ok(spawner)
+        for (at, cause) in index.stops().filter(|(at, _)| !kept.statements[*at]).collect::<Vec<_>>() {
+            let author = self
+                .slicer
+                .author(at)
+                .filter(|author| systems.contains(author))
+                .map(|author| &self.plan.systems[author].name);
+            match (cause.kind, author) {
+                (CauseKind::Panic, Some(name)) => match index.extend(&kept, &[], &[at]) {
+                    wider if wider.causes.is_empty() && self.slicer.systems(&wider).is_subset(&systems) => kept = wider,
+                    _ => _ = self.assumptions.insert(format!("`{name}` does not panic at {}", place_of(&cause.text))),
+                },
+                (CauseKind::Transition, _) => {
+                    _ = self.assumptions.insert(format!("no player changes the state at {}", place_of(&cause.text)))
+                }
+                _ => {}
+            }
+        }
+        let ordered = systems.intersection(&tick.iterating).map(|system| &self.plan.systems[*system].name);
+        self.assumptions.extend(
+            ordered.map(|name| format!("`{name}` goes on meeting the level's entities in the order that it does now")),
+        );
+        self.assumptions.extend(tick.assumptions.iter().cloned());
+        kept
+    }
+
+    fn finish(
+        mut self,
+        mut spawner: Spawner,
+        frames: Frames,
+        kept: &Slice,
+        checks: Vec<Standing>,
+    ) -> Result<Extraction, Error> {
+        let (tick, mentions) = (&self.model.tick, self.mentions);
+        let is_kept = |variable: &Variable| variable.node.is_some_and(|node| kept.nodes[node]);
+        let wholes: BTreeSet<_> = tick
+            .variables
+            .iter()
+            .filter(|variable| is_kept(variable) || mentions.has(&variable.name) || variable.name == "despawned")
+            .map(Variable::whole)
+            .collect();
+        let used: Vec<&Variable> =
+            tick.variables.iter().filter(|variable| wholes.contains(&variable.whole())).collect();
+        naming::declare(&mut spawner, &tick.variables, &used, mentions)?;
+
+        let nodes: Vec<_> = used.iter().filter_map(|variable| Some((variable.node?, variable.name.as_str()))).collect();
+        let (rule, draws) = print::rule(&tick.program, &self.slicer.index, kept, &nodes);
+        spawner.behaviours = vec![Behaviour::Rule(rule)];
+        spawner.frames = (self.model.setting.clock == Clock::Frames).then_some(frames);
+        let mut added_axes = 0;
+        for (name, range, is_used) in
+            [(ELAPSED, AGES, draws.contains(&Draw::Elapsed)), (FRAME_RATE, FRAME_RATES, spawner.frames.is_some())]
+        {
+            if is_used && spawner.vars.get(name).is_none() {
+                spawner.vars.set(name, range);
+                added_axes += 1;
+            }
+        }
+        if draws.iter().any(|draw| matches!(draw, Draw::Frame(_))) {
+            self.assumptions.insert(
+                "systems run both on frames and on the fixed timestep, and the check is tested once in each tick"
+                    .to_owned(),
+            );
+        }
+
+        let has_random = |slice: &Slice| {
+            tick.program
+                .nodes
+                .iter()
+                .zip(&slice.nodes)
+                .any(|((node, _), is_in)| *is_in && matches!(node, Node::Apply(Op::Random, _)))
+        };
+        let (is_random, index) = (has_random(kept), &self.slicer.index);
+        let links = used.iter().filter_map(|variable| {
+            let is_modelled = variable.roots.iter().all(|root| kept.nodes[*root]);
+            Some(Link {
+                name: variable.name.clone(),
+                home: variable.home.clone()?,
+                is_set: mentions.may_set(&variable.name),
+                is_checked: mentions.checks.iter().any(|names| names.has(&variable.name)),
+                is_exact: is_modelled
+                    && !(is_random && has_random(&index.extend(&index.empty(), &variable.roots, &[]))),
+            })
+        });
+        Ok(Extraction {
+            links: links.collect(),
+            spawner: Ok(spawner),
+            checks,
+            assumptions: self.assumptions,
+            draws,
+            is_random,
+            added_axes,
+            interval: None,
+        })
     }
 }
 
-pub(crate) fn extract(world: &mut World, spawner: &Spawner, prototype: &Prototype, timestep: Timestep) -> Extraction {
-    let interval = spawner.interval.and_then(|interval| interval.ticks(timestep));
-    schedules::build_fixed(world);
-    let mut sample = World::new();
-    let mut body = sample.spawn_empty();
-    prototype.0(&mut body);
-    let (body, names) = (body.id(), Names { is_flat: spawner.vars.get("pos.z").is_none() });
-    let parts = vec![Part::of::<Transform>()];
-    let mut extractor = Extractor {
-        world,
-        sample,
-        body,
-        names,
-        fields: default(),
-        owners: default(),
-        parts,
-        constants: default(),
-        assumptions: default(),
-    };
-    let recorded = extractor.world.resource::<Recorded>();
-    let in_order = schedules::fixed().into_iter().chain(schedules::per_frame());
-    let systems =
-        in_order.flat_map(|label| recorded.0.get(&label).into_iter().flatten().map(move |system| (label, system)));
-    let systems: Vec<(_, Scheduled, &System)> =
-        systems.filter_map(|(label, system)| Some((label, system.clone(), marked(system.id)?))).collect();
+/// The file and the line that a cause starts with.
+fn place_of(cause: &str) -> &str {
+    cause.split(": ").next().unwrap_or(cause)
+}
 
-    let (mut rules, mut included) = (Vec::new(), Vec::new());
-    let written = systems.into_iter().try_for_each(|(label, scheduled, system)| {
-        if let Some(rule) = extractor.rule(system)? {
-            rules.push(rule);
-            included.push((label, scheduled));
-        }
-        Ok(())
-    });
-    let spawner = written.and_then(|()| extractor.spawner(spawner.clone(), rules));
-    let Extractor { world, sample, parts, constants, mut assumptions, .. } = extractor;
-    let own: Vec<Dependency> = parts.iter().map(|part| Dependency::of_entity(&sample, body, part.id)).collect();
-    let gaps = gaps::find(world, &included, &own, &constants, &mut assumptions);
-    Extraction { spawner, gaps, interval, assumptions, parts, names }
+fn listed(names: &[&str]) -> String {
+    let more = if names.len() > 6 { format!(" and {} more", names.len() - 6) } else { String::new() };
+    format!("`{}`{more}", names[..names.len().min(6)].join("`, `"))
 }

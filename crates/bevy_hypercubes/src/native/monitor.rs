@@ -1,18 +1,14 @@
 //! Holds live bodies against their rules.
 
 use std::fmt;
-use std::sync::Arc;
 
 use bevy::prelude::*;
-use hypercubes::scene::Var;
-use hypercubes::{Run, Simulator};
+use hypercubes::scene::{Behaviour, Var};
 
-use super::data::Data;
 use super::extraction::Extraction;
-use crate::{Body, Verdicts};
-
-/// How far a value may be off where the game calls `sin` or its kin.
-const ULPS: u32 = 4;
+use super::program::Draw;
+use super::shadow::Shadow;
+use crate::{Body, Level, level};
 
 /// The first tick on which a live body was not as its rules say.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,18 +36,28 @@ impl fmt::Display for Divergence {
     }
 }
 
-/// A run of the rules beside a body.
-struct Shadow {
-    body: Entity,
-    extraction: Arc<Extraction>,
-    simulator: Simulator,
-    run: Run,
+impl Divergence {
+    /// The same as a gap, which does not depend on which entity the body was.
+    pub(crate) fn gap(&self, body: &str) -> String {
+        let Divergence { tick, variable, live, expected, .. } = self;
+        let shown = |value: &Var| match value {
+            Var::Bool(flag) => flag.to_string(),
+            Var::Int(whole) => whole.to_string(),
+            number => format!("{:?}", number.ends()[0]),
+        };
+        let (live, expected) = (shown(live), shown(expected));
+        format!(
+            "on tick {tick} of {body}, `{variable}` is {live} in the game and {expected} in the model; something that is not marked changes it"
+        )
+    }
 }
 
-/// While this resource exists, each new body with a [`Prototype`](crate::Prototype) is compared with its rules after every tick.
+/// While this resource exists, each new body with a [`Prototype`](crate::Prototype) is compared with its rules after
+/// every tick. A difference becomes a gap of its spawner's checks. In debug builds the plugin adds it.
 #[derive(Resource, Default)]
 pub struct Monitor {
-    shadows: Vec<Shadow>,
+    /// Each with whether it has seen the start of a tick.
+    shadows: Vec<(Shadow, bool)>,
     divergence: Option<Divergence>,
     ticks: u64,
 }
@@ -67,64 +73,78 @@ impl Monitor {
         self.ticks
     }
 
-    pub(super) fn follow(&mut self, body: Entity, extraction: Arc<Extraction>, simulator: Simulator, run: Run) {
-        self.shadows.push(Shadow { body, extraction, simulator, run });
-    }
-}
-
-impl Shadow {
-    /// Whether the level or a resource has changed since the body was spawned.
-    fn is_outdated(&self, world: &World) -> bool {
-        let verdicts = world.get::<Body>(self.body).and_then(|body| world.get::<Verdicts>(body.spawner()));
-        let current = verdicts.and_then(|verdicts| verdicts.compiled.as_ref()?.input.extraction.as_ref());
-        current.is_some_and(|current| {
-            !Arc::ptr_eq(current, &self.extraction) && current.spawner != self.extraction.spawner
-        })
-    }
-
-    fn difference(&self, world: &World) -> Option<Divergence> {
-        let entity = world.get_entity(self.body).ok();
-        let mut live = vec![("despawned".to_owned(), Var::Bool(entity.is_none()))];
-        for mut data in self.extraction.parts.iter().filter_map(|part| (part.read)(entity?)) {
-            data.each_variable(&self.extraction.names, |name, value| {
-                live.push((name.to_owned(), value));
-                value
-            });
+    pub(super) fn follow(&mut self, shadow: Shadow) {
+        // A live game has any number of frames to a tick, and its level has not the values that checks give it.
+        let Extraction { draws, links, .. } = &*shadow.extraction;
+        if !draws.iter().any(|draw| matches!(draw, Draw::Frame(_)))
+            && !links.iter().any(|link| link.is_set && link.home.entity.is_some())
+        {
+            let has_whole_tick = !shadow.moves_by_frames();
+            self.shadows.push((shadow, has_whole_tick));
         }
-        let slack = if self.simulator.is_inexact() { ULPS } else { 0 };
-        self.simulator.variables().zip(self.run.values()).find_map(|(name, expected)| {
-            let found = live.iter().find(|(known, _)| known == name && !Data::is_hidden(name, &live))?.1;
-            let is_same = match (found, expected) {
-                (Var::Number(a), Var::Number(b)) => {
-                    a.to_bits().abs_diff(b.to_bits()) <= slack || (a.is_nan() && b.is_nan())
-                }
-                _ => found == expected,
-            };
-            (!is_same).then(|| Divergence {
-                body: self.body,
-                tick: self.run.tick(),
-                variable: name.to_owned(),
-                live: found,
-                expected,
-            })
-        })
     }
 }
 
-pub(crate) fn compare_bodies(world: &mut World) {
+/// On a spawner, the rule that one of its bodies has not kept to, and how.
+#[derive(Component, Clone)]
+pub(crate) struct Diverged {
+    rule: Vec<Behaviour>,
+    gap: String,
+}
+
+fn rule(extraction: &Extraction) -> &[Behaviour] {
+    extraction.spawner.as_ref().map_or(&[], |spawner| &spawner.behaviours)
+}
+
+impl Diverged {
+    pub fn apply(&self, extraction: &mut Extraction) {
+        if self.rule == rule(extraction) {
+            extraction.checks.iter_mut().for_each(|check| check.gaps.push(self.gap.clone()));
+        }
+    }
+}
+
+/// Compares the bodies that move by frames, or those that move by fixed ticks.
+pub(crate) fn compare_bodies<const BY_FRAMES: bool>(world: &mut World) {
     world.try_resource_scope(|world, monitor: Mut<Monitor>| {
         let Monitor { shadows, divergence, ticks } = monitor.into_inner();
-        shadows.retain_mut(|shadow| {
-            if shadow.is_outdated(world) || shadow.simulator.step(&mut shadow.run).is_err() {
-                return false;
+        let mut differences = Vec::new();
+        shadows.retain_mut(|(shadow, has_whole_tick)| match *has_whole_tick {
+            _ if shadow.moves_by_frames() != BY_FRAMES => true,
+            false => {
+                *has_whole_tick = true;
+                shadow.catch_up(world);
+                world.get_entity(shadow.body).is_ok()
             }
-            *ticks += 1;
-            let difference = shadow.difference(world);
-            if let Some(first) = difference.as_ref().filter(|_| divergence.is_none()) {
-                warn!("{first}");
-                *divergence = Some(first.clone());
+            true => {
+                *ticks += 1;
+                shadow.follow(world).unwrap_or_else(|difference| {
+                    differences.push((difference, shadow.extraction.clone()));
+                    false
+                })
             }
-            difference.is_none() && world.get_entity(shadow.body).is_ok()
         });
+        if !differences.is_empty() {
+            // The level may have changed since the rule was written.
+            level::survey_all(world);
+        }
+        for (difference, followed) in differences {
+            let level = world.resource::<Level>();
+            let mut current = level.spawners().iter().zip(&level.extractions);
+            let is_own =
+                |spawner: &Entity| world.get::<Body>(difference.body).is_none_or(|body| body.spawner() == *spawner);
+            let Some((spawner, _)) = current
+                .find(|(spawner, now)| is_own(spawner) && now.as_ref().is_some_and(|now| rule(now) == rule(&followed)))
+            else {
+                continue;
+            };
+            let (spawner, diverged) =
+                (*spawner, Diverged { rule: rule(&followed).to_vec(), gap: difference.gap("a live body") });
+            if world.get::<Diverged>(spawner).is_none_or(|known| known.rule != diverged.rule) {
+                warn!("{difference}");
+                world.entity_mut(spawner).insert(diverged);
+            }
+            divergence.get_or_insert(difference);
+        }
     });
 }

@@ -1,0 +1,221 @@
+//! Commands. Each system has a queue of its own, which takes effect at a sync point.
+
+use bevy::ecs::component::ComponentId;
+
+use super::value::{Cell, Slot, TUPLE, Value};
+use super::{Flow, Machine};
+use crate::native::data::Part;
+use crate::native::marks::types::Type;
+use crate::native::plan::is_engine;
+use crate::native::program::{CauseKind, Id};
+use crate::native::survey::{BODY, Role, Thing};
+
+/// The components of a bundle with their values, and the types in it that are no known component.
+#[derive(Default)]
+struct Bundle {
+    components: Vec<(ComponentId, Value)>,
+    others: Vec<Type>,
+}
+
+impl Machine<'_> {
+    pub(super) fn queue(&mut self, slot: Slot, value: Value) -> Flow<()> {
+        if let Slot::Has(thing, component) = slot {
+            self.has_learnt |= self.learnt.changeable.insert((thing, component));
+        }
+        if let Slot::Gone(thing) = slot {
+            self.plan
+                .survey
+                .children(thing)
+                .iter()
+                .try_for_each(|child| self.queue(Slot::Gone(*child), value.clone()))?;
+        }
+        if !self.is_ghost(slot.thing()) {
+            let queued = self.option(Some(value));
+            self.state.insert(Cell::Queued(self.system, slot), queued);
+        }
+        Ok(())
+    }
+
+    /// Runs `visit` for the thing that an entity is. Returns why not, if that is not known.
+    fn with_thing(&mut self, entity: &Value, mut visit: impl FnMut(&mut Self, usize) -> Flow<()>) -> Flow<Option<Id>> {
+        let Value::Entity(id) = self.referent(entity)? else {
+            return Ok(Some(
+                self.unknown_because("this command is for an entity that is not known", std::slice::from_ref(entity)),
+            ));
+        };
+        for thing in self.program.known(id).map_or_else(|| self.learnt.named.clone(), |thing| [thing as usize].into()) {
+            let is_meant = self.is_thing(id, thing);
+            self.when(is_meant, |machine| visit(machine, thing))?;
+        }
+        Ok(None)
+    }
+
+    /// Makes a component unknown on every entity, or with `None`, whether it exists.
+    pub(super) fn blur(&mut self, component: Option<ComponentId>, why: Id) {
+        self.has_learnt |= !self.blurred.contains_key(&component);
+        self.blurred.entry(component).or_insert(why);
+    }
+
+    pub(super) fn queue_for(&mut self, entity: &Value, slot: impl Fn(usize) -> Slot, value: Value) -> Flow<()> {
+        let unknown = self.with_thing(entity, |machine, thing| machine.queue(slot(thing), value.clone()))?;
+        unknown.into_iter().for_each(|why| self.blur(slot(BODY).component(), why));
+        Ok(())
+    }
+
+    /// Applies the commands of a system.
+    pub(super) fn flush(&mut self, system: usize) -> Flow<()> {
+        let queued = self
+            .state
+            .keys()
+            .filter_map(|cell| if let Cell::Queued(own, slot) = cell { Some((*own, *slot)) } else { None });
+        let queued: Vec<(usize, Slot)> = queued.collect();
+        for (_, slot) in queued.iter().copied().filter(|(own, _)| *own == system) {
+            let entry = self.state.remove(&Cell::Queued(system, slot)).unwrap_or(Value::Unset);
+            let Value::Enum(_, _, is_queued, _) = entry else { continue };
+            let rivals = queued.iter().filter(|(other, its)| {
+                *its == slot && slot.component().is_some() && self.plan.are_unordered(system, *other)
+            });
+            let rivals: Vec<usize> = rivals.map(|(other, _)| *other).collect();
+            self.when(is_queued, |machine| {
+                for rival in rivals {
+                    let has_queued = machine.held(Cell::Queued(rival, slot)).part(Part::Tag).nodes()[0];
+                    let what = format!(
+                        "`{}` changes the same component, in either order; `chain()` the two",
+                        machine.plan.systems[rival].name
+                    );
+                    machine.stop_when(has_queued, &what, CauseKind::Unfollowed)?;
+                }
+                machine.set(Cell::World(slot), entry.at(&[Part::Variant(1), Part::Nth(0)]))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn unpack(&mut self, value: &Value, bundle: &mut Bundle) {
+        let kind = self.type_of(value);
+        match (value, self.plan.survey.id_of(kind)) {
+            (Value::Struct(TUPLE, parts), _) => parts.iter().for_each(|(_, part)| self.unpack(part, bundle)),
+            (Value::Unknown(why), _) if kind.name == "()" => {
+                let parts: Vec<Value> = kind.arguments.iter().map(|part| self.unknown(*why, *part)).collect();
+                parts.iter().for_each(|part| self.unpack(part, bundle));
+            }
+            (_, Some(component)) => bundle.components.push((component, value.clone())),
+            // No system has asked for it, or it would be registered.
+            _ if kind != Type::ANY && (!kind.is_foreign() || is_engine(kind.name)) => {}
+            _ => bundle.others.push(kind),
+        }
+    }
+
+    fn bundle(&mut self, value: &Value) -> Bundle {
+        let mut bundle = Bundle::default();
+        self.unpack(value, &mut bundle);
+        bundle
+    }
+
+    fn required_by(&self, component: ComponentId) -> Vec<ComponentId> {
+        let info = self.plan.survey.world.components().get_info(component);
+        info.iter().flat_map(|info| info.required_components().iter_ids()).collect()
+    }
+
+    /// Adds a pair of ghosts for what is spawned here, and returns the entity of one.
+    pub(super) fn spawn(&mut self, value: &Value) -> Value {
+        let (mut bundle, (file, line)) = (self.bundle(value), self.site);
+        if !bundle.others.is_empty() {
+            // The fields of a `derive(Bundle)` are components.
+            let mut fields = Vec::new();
+            value.walk(&mut |part| fields.push(part.clone()));
+            fields.iter().for_each(|field| self.unpack(field, &mut bundle));
+            self.assume(format!(
+                "what `{}` spawns at {file}:{line} has no component that is not seen there",
+                self.system_name()
+            ));
+        }
+        let listed = bundle.components.iter().map(|(component, _)| *component);
+        let mut components: Vec<ComponentId> =
+            listed.flat_map(|component| [vec![component], self.required_by(component)]).flatten().collect();
+        components.sort_unstable();
+        components.dedup();
+        let ghost = Thing { role: Role::Ghost(format!("what is spawned at {file}:{line}")), components };
+        let ghosts = &mut self.learnt.ghosts;
+        let place = ghosts.iter().position(|known| *known == ghost).unwrap_or_else(|| {
+            self.has_learnt = true;
+            ghosts.extend([ghost.clone(), ghost]);
+            ghosts.len() - 2
+        });
+        self.entity(self.plan.survey.things.len() + place)
+    }
+
+    /// Inserts a bundle, or removes one of its type.
+    pub(super) fn change(&mut self, entity: &Value, value: &Value, is_inserted: bool) -> Flow<()> {
+        let (bundle, has) = (self.bundle(value), Value::Scalar(self.program.flag(is_inserted)));
+        let disabling = &self.plan.survey.disabling;
+        if !bundle.others.is_empty() || bundle.components.iter().any(|(component, _)| disabling.contains(component)) {
+            let why = self.unknown_because("this bundle is not modelled; list its components in a tuple", &[]);
+            self.queue_for(entity, Slot::Gone, Value::Unknown(why))?;
+        }
+        for (component, value) in &bundle.components {
+            let required = self.required_by(*component).into_iter().filter(|_| is_inserted);
+            for required in required.filter(|required| bundle.components.iter().all(|(listed, _)| listed != required)) {
+                let why = self.unknown_because("the value of a required component is not modelled; insert it too", &[]);
+                let unknown = self.with_thing(entity, |machine, thing| match machine.surely_has(thing, required) {
+                    Some(true) => Ok(()),
+                    _ => machine
+                        .queue(Slot::Has(thing, required), has.clone())
+                        .and_then(|()| machine.queue(Slot::Component(thing, required), Value::Unknown(why))),
+                })?;
+                unknown.into_iter().for_each(|why| self.blur(Some(required), why));
+            }
+            self.queue_for(entity, |thing| Slot::Has(thing, *component), has.clone())?;
+            if is_inserted {
+                self.queue_for(entity, |thing| Slot::Component(thing, *component), value.clone())?;
+            }
+            self.observe(|watcher| watcher.components.contains(component), std::slice::from_ref(entity))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn replace_resource(&mut self, value: &Value) {
+        if let Some(resource) = self.plan.survey.id_of(self.type_of(value)) {
+            let why =
+                self.unknown_because("replacing a resource by a command is not modelled; assign to its `ResMut`", &[]);
+            self.blur(Some(resource), why);
+        }
+    }
+
+    /// Lets the game's observers of an event do what they may, to the world and to the entities in `values`.
+    pub(super) fn observe(
+        &mut self,
+        watches: impl Fn(&crate::native::plan::Watcher) -> bool,
+        values: &[Value],
+    ) -> Flow<()> {
+        for watcher in self.plan.watchers.iter().filter(|watcher| watches(watcher)) {
+            let why = self.unknown_because(
+                &format!("what the observer `{}` does is not modelled; use a message", watcher.name),
+                &[],
+            );
+            self.expose(values, why)?;
+            let Some(function) = watcher.function else {
+                self.assume(format!("the observer `{}` changes neither the body nor what it meets", watcher.name));
+                continue;
+            };
+            self.block(|machine, end| {
+                let arguments = function
+                    .parameters
+                    .iter()
+                    .map(|(_, kind)| machine.block(|machine, skip| machine.argument(*kind, skip)));
+                let arguments = arguments.collect::<Flow<Vec<Value>>>()?;
+                machine.unknown_call(why, &arguments, Type::ANY).and_then(|result| machine.exit(end, result))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Hands the entities in some values to code with commands that is not looked into.
+    pub(super) fn expose(&mut self, values: &[Value], why: Id) -> Flow<()> {
+        let mut entities = Vec::new();
+        values.iter().for_each(|value| {
+            value.walk(&mut |part| entities.extend((self.type_of(part).name == "Entity").then(|| part.clone())))
+        });
+        entities.iter().try_for_each(|entity| self.queue_for(entity, Slot::Gone, Value::Unknown(why)))
+    }
+}

@@ -1,0 +1,297 @@
+//! Reads and writes places, and follows fields, indices and `Deref` to them.
+
+use std::rc::Rc;
+
+use super::value::{Bound, Cell, Operand, Place, Scope, Value};
+use super::{Flow, Machine};
+use crate::native::data::Part;
+use crate::native::marks::kinds;
+use crate::native::marks::syntax::Expr;
+use crate::native::marks::types::{Name, Type};
+use crate::native::program::{CauseKind, INDEX, Id};
+
+impl Operand {
+    pub fn part(&self, part: Part) -> Operand {
+        match self {
+            Operand::Place(place) => Operand::Place(place.join(part)),
+            Operand::Value(value) => Operand::Value(value.part(part)),
+            Operand::Within(value, place) => Operand::Within(value.part(part), place.clone()),
+        }
+    }
+
+    /// A value that was got from this one in a way that cannot be followed back.
+    fn holding(&self, value: Value) -> Operand {
+        match self {
+            Operand::Place(place) | Operand::Within(_, place) => Operand::Within(value, place.clone()),
+            Operand::Value(_) => Operand::Value(value),
+        }
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn set(&mut self, cell: Cell, value: Value) -> Flow<()> {
+        self.store(&Place::of(cell), value)
+    }
+
+    pub(super) fn temporary(&mut self, value: Value) -> Place {
+        let cell = Cell::Temporary(self.next_serial());
+        self.state.insert(cell, value);
+        Place::of(cell)
+    }
+
+    pub(super) fn load(&mut self, place: &Place) -> Flow<Value> {
+        let whole = self.get(place.cell);
+        place.path.iter().try_fold(whole, |value, part| match part {
+            Part::At(index) => self.element(&value, *index),
+            _ => Ok(value.part(*part)),
+        })
+    }
+
+    pub(super) fn store(&mut self, place: &Place, value: Value) -> Flow<()> {
+        if matches!(place.cell, Cell::World(slot) if self.is_ghost(slot.thing())) {
+            return Ok(());
+        }
+        if let Some((at, Part::At(index))) =
+            place.path.iter().copied().enumerate().find(|(_, part)| matches!(part, Part::At(_)))
+        {
+            let Value::List(elements) = self.load(&Place { cell: place.cell, path: place.path[..at].to_vec() })? else {
+                return Ok(());
+            };
+            return (0..elements.len()).try_for_each(|nth| {
+                let (mut place, is_meant) = (place.clone(), self.is_index(index, nth));
+                place.path[at] = Part::Nth(nth);
+                self.when(is_meant, |machine| machine.store(&place, value.clone()))
+            });
+        }
+        let whole = self.held(place.cell);
+        let is_lost = (0..place.path.len()).find_map(|length| {
+            if let Value::Unknown(why) = whole.at(&place.path[..length]) { Some(why) } else { None }
+        });
+        if let Some(why) = is_lost {
+            return self.escape(&value, why);
+        }
+        // A struct keeps its shape, so that its fields can be known again one by one.
+        let value = match (&value, whole.at(&place.path)) {
+            (Value::Unknown(why), old @ (Value::Struct(..) | Value::Scalar(_))) if !old.can_write() => {
+                self.spread(*why, &old)
+            }
+            (Value::Whole(_), Value::Scalar(old)) => Value::Scalar(self.scalar(&value, self.program.kind(old))),
+            (Value::Shared(_) | Value::Mutable(_), old @ (Value::Shared(_) | Value::Mutable(_))) => {
+                self.coerce(value, self.type_of(&old))?
+            }
+            _ => value,
+        };
+        self.state.insert(place.cell, whole.with_at(&place.path, value));
+        Ok(())
+    }
+
+    fn is_index(&mut self, index: Id, nth: usize) -> Id {
+        let nth = self.program.constant(nth as i128, INDEX);
+        self.program.test("==", index, nth)
+    }
+
+    pub(super) fn element(&mut self, list: &Value, index: Id) -> Flow<Value> {
+        let Value::List(elements) = list else { return Ok(list.clone()) };
+        self.block(|machine, end| {
+            for (nth, (_, element)) in elements.iter().enumerate() {
+                let is_meant = machine.is_index(index, nth);
+                machine.attempt(end, |machine, next| machine.guard(is_meant, next).map(|()| element.clone()))?;
+            }
+            machine.stop("an index is out of bounds", CauseKind::Panic)
+        })
+    }
+
+    pub(super) fn read(&mut self, operand: &Operand) -> Flow<Value> {
+        match operand {
+            Operand::Place(place) => self.load(place),
+            Operand::Value(value) | Operand::Within(value, _) => Ok(value.clone()),
+        }
+    }
+
+    pub(super) fn write(&mut self, operand: Operand, value: Value) -> Flow<()> {
+        match (self.borrow_mutably(operand)?, value) {
+            (Value::Mutable(place), value) => self.store(&place, value),
+            (other, value) => other.nodes().pop().map_or(Ok(()), |why| self.escape(&value, why)),
+        }
+    }
+
+    pub(super) fn borrow_mutably(&mut self, operand: Operand) -> Flow<Value> {
+        Ok(match operand {
+            Operand::Place(place) => Value::Mutable(place),
+            Operand::Value(value @ Value::Unknown(_)) => value,
+            Operand::Value(value) => Value::Mutable(self.temporary(value)),
+            Operand::Within(value, place) => {
+                let why = self.unknown_from(&[value], || {
+                    "this writes through a `DerefMut` or an index that is not modelled; mark its `impl`".to_owned()
+                });
+                self.escape(&Value::Mutable(place), why)?;
+                Value::Unknown(why)
+            }
+        })
+    }
+
+    /// The place that an expression names, or else its value.
+    pub(super) fn operand(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Operand> {
+        match expression {
+            Expr::Path(path) if path.len() == 1 => match scope.find(path[0]) {
+                Some(Bound::Cell(cell)) if self.state.contains_key(cell) => {
+                    return Ok(Operand::Place(Place::of(*cell)));
+                }
+                Some(Bound::Cell(_)) => {
+                    return Ok(Operand::Value(self.unmodelled("a closure that outlives its variables", &[])));
+                }
+                Some(Bound::Value(value)) => return Ok(Operand::Value(value.clone())),
+                _ => {}
+            },
+            Expr::Field(base, name) => {
+                let base = self.operand(base, scope)?;
+                return self.field(base, name, scope);
+            }
+            Expr::Deref(inner) => {
+                let inner = self.operand(inner, scope)?;
+                return self.dereferenced(&inner)?.map_or_else(|| self.beyond(&inner, "`*`"), Ok);
+            }
+            Expr::Index(base, index) => {
+                let (base, index) = (self.operand(base, scope)?, self.value(index, scope)?);
+                return self.index(base, &index);
+            }
+            _ => {}
+        }
+        self.computed(expression, scope).map(Operand::Value)
+    }
+
+    /// What lies past a step that has no model.
+    fn beyond(&mut self, operand: &Operand, step: &str) -> Flow<Operand> {
+        let value = self.read(operand)?;
+        let kind = self.type_of(&value);
+        let advice =
+            if kind.is_foreign() { "; mark its `Deref`, or put `#[verifiable]` above its `derive`" } else { "" };
+        let why =
+            self.unknown_from(std::slice::from_ref(&value), || format!("{step} of a `{kind}` is not modelled{advice}"));
+        // A reference inside it may be what the step leads to.
+        let operand = if value.can_write() { &Operand::Place(self.temporary(value)) } else { operand };
+        Ok(operand.holding(Value::Unknown(why)))
+    }
+
+    pub(super) fn field(&mut self, mut base: Operand, name: Name, scope: &Scope) -> Flow<Operand> {
+        loop {
+            let value = self.read(&base)?;
+            if let Value::Struct(kind, fields) = &value
+                && (scope.is_library() || !is_pointer(*kind))
+                && let Some(place) = fields.iter().position(|(known, _)| *known == name)
+            {
+                // rustc passes over a field that is private, and how far `pub(…)` reaches is not known here.
+                let module = scope.function.source.map_or("", |source| source.module);
+                let is_inside = |owner: &str| {
+                    module.strip_prefix(owner).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+                };
+                let may_be_hidden =
+                    kinds::shape(*kind).is_some_and(|shape| shape.private.contains(&name) && !is_inside(shape.module));
+                if may_be_hidden
+                    && let Some(inner) = self.dereferenced(&base)?
+                    && self.read(&inner)?.field(name).is_some()
+                {
+                    return self.beyond(&base, &format!("the field `{name}`, which its `Deref` has too,"));
+                }
+                return Ok(base.part(Part::Nth(place)));
+            }
+            match self.dereferenced(&base)? {
+                Some(inner) => base = inner,
+                // The library leaves out fields that no motion reads.
+                None if !self.type_of(&value).is_foreign() && !value.can_write() => {
+                    let what = format!("the field `{name}` of a `{}`", self.type_of(&value));
+                    return Ok(Operand::Value(self.unmodelled(&what, &[value])));
+                }
+                None => return self.beyond(&base, &format!("the field `{name}`")),
+            }
+        }
+    }
+
+    fn index(&mut self, mut base: Operand, index: &Value) -> Flow<Operand> {
+        let is_plain = matches!(index, Value::Whole(_)) || self.type_of(index) == INDEX;
+        let index = self.scalar(index, INDEX);
+        let nth = self.program.known(index).map(|nth| nth as usize);
+        loop {
+            match (self.read(&base)?, nth) {
+                (Value::List(elements), _) if is_plain && self.is_whole(&elements) => {
+                    return match (nth, &base) {
+                        (Some(nth), _) if nth < elements.len() => Ok(base.part(Part::Nth(nth))),
+                        (None, Operand::Place(place)) => Ok(Operand::Place(place.join(Part::At(index)))),
+                        _ => self.element(&Value::List(elements), index).map(|element| base.holding(element)),
+                    };
+                }
+                (Value::Struct(kind, parts), Some(nth))
+                    if !kind.is_foreign() && kind.name.contains("Vec") && nth < parts.len() =>
+                {
+                    return Ok(base.part(Part::Nth(nth)));
+                }
+                // A type of the game's own may have an `Index` of its own, so its `Deref` is followed only if it is derived.
+                (Value::Struct(kind, _), _) if kind.is_foreign() && !is_plain => return self.beyond(&base, "an index"),
+                _ => {}
+            }
+            match self.dereferenced(&base)? {
+                Some(inner) => base = inner,
+                None => return self.beyond(&base, "this index"),
+            }
+        }
+    }
+
+    /// Whether each element of a list is surely there.
+    pub(super) fn is_whole(&self, elements: &[(Id, Value)]) -> bool {
+        elements.iter().all(|(is_there, _)| self.program.known(*is_there) == Some(1))
+    }
+
+    /// One step of `Deref`, if there is a model of it.
+    pub(super) fn dereferenced(&mut self, operand: &Operand) -> Flow<Option<Operand>> {
+        let value = self.read(operand)?;
+        let kind = match &value {
+            Value::Shared(inner) => return Ok(Some(Operand::Value(Rc::unwrap_or_clone(inner.clone())))),
+            Value::Mutable(place) => return Ok(Some(Operand::Place(place.clone()))),
+            Value::Struct(kind, _) | Value::Enum(kind, ..) => *kind,
+            _ => return Ok(None),
+        };
+        let content = operand.part(Part::Nth(0));
+        match kind.name {
+            "Single" | "State" | "Local" | "If" | "Populated" => return Ok(Some(content)),
+            _ if is_pointer(kind) => return self.dereferenced(&content),
+            _ => {}
+        }
+        let derived = kinds::shape(kind).and_then(|shape| Some((shape.derefs_to?, shape.derives)));
+        let target = match (derived, &value) {
+            (Some((name, derives)), Value::Struct(_, fields)) => {
+                let field = operand.part(Part::Nth(fields.iter().position(|(known, _)| *known == name).unwrap_or(0)));
+                if derives.is_empty() || derives.contains(&"DerefMut") {
+                    return Ok(Some(field));
+                }
+                self.read(&field)?
+            }
+            _ => match self.implementation("Deref", "deref", &[value.clone().shared()]) {
+                Some(deref) => match self.invoke(deref, kind, vec![value.clone().shared()])? {
+                    Value::Shared(target) => Rc::unwrap_or_clone(target),
+                    other => other,
+                },
+                None => return Ok(None),
+            },
+        };
+        // A `DerefMut` that is written by hand is followed if all that it does is to lead to the same value.
+        if let Operand::Place(place) = operand
+            && let Some(deref_mut) = self.implementation("DerefMut", "deref_mut", &[Value::Mutable(place.clone())])
+        {
+            let before = self.state.clone();
+            let reference = self.invoke(deref_mut, kind, vec![Value::Mutable(place.clone())])?;
+            if let Value::Mutable(inner) = reference
+                && std::mem::replace(&mut self.state, before.clone()) == before
+                && self.load(&inner)? == target
+            {
+                return Ok(Some(Operand::Place(inner)));
+            }
+            self.state = before;
+        }
+        Ok(Some(operand.holding(target)))
+    }
+}
+
+/// One of Bevy's types that only lead to another.
+pub(super) fn is_pointer(kind: Type) -> bool {
+    matches!(kind.name, "Mut" | "Ref" | "Res" | "ResMut" | "Single" | "State" | "Local" | "If" | "Populated")
+}

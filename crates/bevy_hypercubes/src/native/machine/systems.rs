@@ -1,0 +1,212 @@
+//! Runs the systems of a schedule, with their conditions, their sync points, and each order that they may have.
+//!
+//! Where two systems have no order, what one changes is unknown to the other. If a check turns out to depend on
+//! that, the tick is run again with the pair in its [`Setting`](super::Setting), and both orders are then followed.
+
+use std::collections::HashMap;
+
+use super::value::{Cell, State, Value};
+use super::{Clock, Flow, Leaf, Machine, Stop};
+use crate::native::data::Part;
+use crate::native::marks::functions::Function;
+use crate::native::marks::types::Type;
+use crate::native::plan::{Condition, Period, Test};
+use crate::native::program::{BOOL, CauseKind, Draw, FLOAT, Id, Label, Node};
+
+/// The cell that a change is for, now or at the next sync point.
+pub(super) fn target(cell: Cell) -> Cell {
+    if let Cell::Queued(_, slot) = cell { Cell::World(slot) } else { cell }
+}
+
+fn differences(old: &Value, new: &Value, path: &mut Vec<Part>, found: &mut impl FnMut(Vec<Part>)) {
+    match (old, new) {
+        _ if old == new => {}
+        (Value::Struct(_, olds), Value::Struct(_, news)) if olds.len() == news.len() => {
+            for (place, ((_, old), (_, new))) in olds.iter().zip(news.iter()).enumerate() {
+                path.push(Part::Nth(place));
+                differences(old, new, path, found);
+                path.pop();
+            }
+        }
+        _ => found(path.clone()),
+    }
+}
+
+impl Machine<'_> {
+    /// The leaves of the world that differ from an earlier state.
+    pub(super) fn changed_since(&mut self, before: &State) -> Vec<Leaf> {
+        let mut leaves = Vec::new();
+        for (cell, new) in self.state.clone().range(..Cell::Temporary(0)) {
+            let old = before.get(cell).cloned().unwrap_or_else(|| self.as_found(*cell));
+            differences(&old, new, &mut Vec::new(), &mut |path| leaves.push((*cell, path)));
+        }
+        leaves
+    }
+
+    pub(super) fn run_period(&mut self, period: Period) -> Flow<()> {
+        let stages = self.plan.stages.iter().enumerate().filter(|(_, stage)| stage.period == period);
+        for (place, stage) in stages {
+            let Some(orders) = self.setting.orders.get(&place) else {
+                self.run_in_order(&stage.systems)?;
+                continue;
+            };
+            let choice = self.choice(orders.len());
+            self.block(|machine, end| {
+                for (place, order) in orders.iter().enumerate() {
+                    machine.attempt(end, |machine, next| {
+                        let limit = machine.program.float(place as f32 + 1.0);
+                        let is_chosen = machine.program.test("<", choice, limit);
+                        (place + 1 < orders.len()).then(|| machine.guard(is_chosen, next)).transpose()?;
+                        machine.run_in_order(order).map(|()| Value::Unset)
+                    })?;
+                }
+                Err(Stop::Diverged)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn choice(&mut self, count: usize) -> Id {
+        let id = self.program.add(Node::Given(format!("random(0.0, {count}.0)"), Some(Draw::Choice(count))), FLOAT);
+        self.program.loose.push(id);
+        id
+    }
+
+    fn run_in_order(&mut self, order: &[usize]) -> Flow<()> {
+        let (mut waiting, mut decided) = (Vec::new(), HashMap::new());
+        for system in order.iter().copied() {
+            if self.learnt.abandoned.contains_key(&system) {
+                continue;
+            }
+            for earlier in std::mem::take(&mut waiting) {
+                match self.plan.sync_between(earlier, system) {
+                    Some(true) => self.as_system(earlier, |machine| machine.flush(earlier))?,
+                    None if self.has_queued(earlier)
+                        && (self.is_followed(earlier, system) || !self.plan.are_unordered(earlier, system)) =>
+                    {
+                        let (choice, middle) = (self.choice(2), self.program.float(1.0));
+                        let is_applied = self.program.test(">=", choice, middle);
+                        self.as_system(earlier, |machine| machine.when(is_applied, |machine| machine.flush(earlier)))?;
+                        waiting.push(earlier);
+                    }
+                    _ => waiting.push(earlier),
+                }
+            }
+            self.as_system(system, |machine| machine.run_system(&mut decided))?;
+            waiting.push(system);
+        }
+        waiting.into_iter().try_for_each(|system| self.as_system(system, |machine| machine.flush(system)))
+    }
+
+    fn has_queued(&self, system: usize) -> bool {
+        self.state.keys().any(|cell| matches!(cell, Cell::Queued(own, _) if *own == system))
+    }
+
+    /// Whether both orders of two systems are followed.
+    fn is_followed(&self, a: usize, b: usize) -> bool {
+        self.setting.pairs.contains(&(a.min(b), a.max(b)))
+    }
+
+    /// Takes down whose statements `run` writes. A system that does not come back has no model from then on.
+    fn as_system(&mut self, system: usize, run: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
+        let source = self.plan.systems[system].function.as_ref().ok().and_then(|function| function.source);
+        (self.system, self.steps, self.site) = (system, 0, source.map_or(("", 0), |source| (source.file, source.line)));
+        self.authors.push((self.program.statements.len(), Some(system)));
+        run(self).map_err(|stop| {
+            let reason = if let Stop::Diverged = stop { "it always panics" } else { "it is too large to be modelled" };
+            self.learnt.abandoned.insert(system, reason);
+            Stop::Abandoned
+        })?;
+        self.authors.push((self.program.statements.len(), None));
+        Ok(())
+    }
+
+    /// Sets what is contested for a system, or with `None`, for a check.
+    pub(super) fn contest(&mut self, system: Option<usize>) {
+        self.contested.clear();
+        let plan = self.plan;
+        for (other, leaves) in self.learnt.writes.clone().into_iter().filter(|_| !self.setting.is_unattended) {
+            let name = &plan.systems[other].name;
+            let (why, has_sync) = match system {
+                _ if self.setting.clock == Clock::Frames && plan.period_of(other) == Period::Tick => {
+                    let text = format!(
+                        "`{name}` runs on the fixed timestep, while the body moves by frames; put the systems in one schedule"
+                    );
+                    (self.unknown_outside(text, CauseKind::Unmodelled), true)
+                }
+                Some(system) if plan.are_unordered(system, other) && !self.is_followed(system, other) => {
+                    let mut names = [name, &plan.systems[system].name];
+                    names.sort();
+                    let text = format!("`{}` and `{}` may run in either order; `chain()` them", names[0], names[1]);
+                    let kind = CauseKind::Order(system.min(other), system.max(other));
+                    (self.unknown_outside(text, kind), plan.sync_between(other, system) != Some(false))
+                }
+                _ => continue,
+            };
+            for (cell, path) in leaves.into_iter().filter(|(cell, _)| has_sync || target(*cell) == *cell) {
+                self.contested.entry(target(cell)).or_default().push((path, why));
+            }
+        }
+    }
+
+    fn run_system(&mut self, decided: &mut HashMap<usize, Id>) -> Flow<()> {
+        let (system, before) = (&self.plan.systems[self.system], self.state.clone());
+        let Ok(function) = system.function else { return Ok(()) };
+        self.contest(Some(self.system));
+        let conditions = system.conditions.iter().map(|condition| match decided.get(&condition.key) {
+            Some(known) => Ok(*known),
+            None => self.decide(condition).inspect(|holds| _ = decided.insert(condition.key, *holds)),
+        });
+        let conditions = conditions.collect::<Flow<Vec<Id>>>()?;
+        self.block(|machine, skip| {
+            conditions.into_iter().try_for_each(|holds| machine.guard(holds, skip))?;
+            machine.call_system(function, skip).map(|_| Value::Unset)
+        })?;
+        self.state.split_off(&Cell::Temporary(0));
+        self.forget_unread()?;
+
+        for (cell, path) in self.changed_since(&before) {
+            let rivals = self.contested.get(&cell).cloned().unwrap_or_default();
+            // Either of two systems that change a leaf may be the last.
+            for (other, why) in
+                rivals.into_iter().filter(|(other, _)| other.starts_with(&path) || path.starts_with(other))
+            {
+                let (whole, path) = (self.held(cell), if other.len() < path.len() { &other } else { &path });
+                let unknown = self.spread(why, &whole.at(path));
+                self.state.insert(cell, whole.with_at(path, unknown));
+            }
+            self.has_learnt |= self.learnt.writes.entry(self.system).or_default().insert((cell, path));
+        }
+        self.contested.clear();
+        Ok(())
+    }
+
+    fn call_system(&mut self, function: &'static Function, skip: Label) -> Flow<Value> {
+        let arguments = function.parameters.iter().map(|(_, kind)| self.argument(*kind, skip)).collect::<Flow<_>>()?;
+        self.invoke(function, function.identity.owner, arguments)
+    }
+
+    fn decide(&mut self, condition: &Condition) -> Flow<Id> {
+        let no = Value::Scalar(self.program.flag(false));
+        let holds = match &condition.test {
+            Test::Marked(function) => self.either(|machine, skip| machine.call_system(function, skip), |_| Ok(no))?,
+            Test::AnyWith(component) => {
+                let filter = Type::of("With", vec![*component]);
+                self.call_library(
+                    "is_populated",
+                    vec![Value::tuple(Type::of("Query", vec![Type::plain("()"), filter]), [])],
+                )?
+            }
+            Test::Input => Value::Scalar(self.any_flag()),
+            Test::Unknown(name) => {
+                let text = format!(
+                    "`{}` runs only if `{name}`, which is not modelled; test that in the system, or in a marked function",
+                    self.system_name()
+                );
+                Value::Unknown(self.unknown_outside(text, CauseKind::Unmodelled))
+            }
+        };
+        let holds = self.scalar(&holds, BOOL);
+        Ok(if condition.is_negated { self.program.not(holds) } else { holds })
+    }
+}

@@ -1,0 +1,238 @@
+//! Runs a whole tick again and again, until it is known what changes from one tick to the next.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::time::Duration;
+
+use bevy::ecs::component::ComponentId;
+
+use super::loops::Carried;
+use super::systems::target;
+use super::value::{Cell, Slot, State, Value};
+use super::{Flow, Leaf, Machine, Stop, Variable};
+use crate::native::marks::types::Type;
+use crate::native::mentions::Mentions;
+use crate::native::plan::{Period, Plan};
+use crate::native::program::{BOOL, CauseKind, Draw, Node, Op, Program};
+use crate::native::survey::{BODY, Thing};
+
+/// The variable with what `elapsed_secs` is when a body spawns.
+pub(crate) const ELAPSED: &str = "elapsed_secs";
+
+/// What one tick of the model is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Clock {
+    /// A fixed tick, with a free number of frames since the last.
+    Ticks {
+        most_extra_frames: usize,
+        most_in_frame: usize,
+    },
+    Frames,
+}
+
+#[derive(Clone)]
+pub(crate) struct Setting<'a> {
+    pub clock: Clock,
+    pub timestep: Duration,
+    pub has_variable_dt: bool,
+    /// Whether other bodies of the same spawner may be about.
+    pub has_siblings: bool,
+    /// Whether the game runs with no body and no player.
+    pub is_unattended: bool,
+    pub mentions: &'a Mentions,
+    /// The systems of which both orders are followed, and for each stage with such a pair, all its orders.
+    pub pairs: BTreeSet<(usize, usize)>,
+    pub orders: HashMap<usize, Vec<Vec<usize>>>,
+}
+
+/// What running the systems has shown of them.
+#[derive(Clone, Default)]
+pub(crate) struct Learnt {
+    /// The things that commands spawn. They follow those of the survey.
+    pub(super) ghosts: Vec<Thing>,
+    /// The components that commands insert or remove.
+    pub(super) changeable: BTreeSet<(usize, ComponentId)>,
+    /// The things whose `Entity` some code has had.
+    pub(super) named: BTreeSet<usize>,
+    pub(super) writes: BTreeMap<usize, BTreeSet<Leaf>>,
+    /// The marked systems that have no model after all, and why.
+    pub abandoned: BTreeMap<usize, &'static str>,
+    /// Where the game asks for another state.
+    pub(super) leaves_at: BTreeSet<(&'static str, usize)>,
+}
+
+impl Learnt {
+    /// The systems that change a variable.
+    pub fn writers(&self, variable: &Variable) -> impl Iterator<Item = usize> {
+        let writes = self.writes.iter().filter(|(_, leaves)| leaves.iter().any(|leaf| variable.is_in(leaf)));
+        writes.map(|(system, _)| *system)
+    }
+
+    pub fn changes_body(&self) -> bool {
+        self.writes
+            .values()
+            .flatten()
+            .any(|(cell, _)| matches!(target(*cell), Cell::World(slot) if slot.thing() == BODY))
+    }
+}
+
+pub(crate) struct Tick {
+    pub program: Program,
+    pub variables: Vec<Variable>,
+    /// The system that the statements from each place on are from.
+    pub authors: Vec<(usize, Option<usize>)>,
+    pub assumptions: BTreeSet<String>,
+    pub iterating: BTreeSet<usize>,
+}
+
+/// Runs a new machine until it has not had to abandon a system.
+fn with_machine<T>(
+    plan: &Plan,
+    setting: &Setting,
+    learnt: &mut Learnt,
+    work: impl Fn(Machine) -> Flow<T>,
+) -> Option<T> {
+    (0..=plan.systems.len()).find_map(|_| {
+        let machine = Machine {
+            plan,
+            setting,
+            learnt,
+            has_learnt: false,
+            program: Program::default(),
+            state: State::new(),
+            found: State::new(),
+            overwritten: HashMap::new(),
+            blurred: BTreeMap::new(),
+            contested: HashMap::new(),
+            matches: HashMap::new(),
+            assumptions: BTreeSet::new(),
+            iterating: BTreeSet::new(),
+            authors: Vec::new(),
+            targets: Vec::new(),
+            givens: HashMap::new(),
+            serial: 0,
+            frame: 0,
+            system: 0,
+            called: [Type::ANY; 2],
+            site: ("", 0),
+            is_vouched_for: false,
+            steps: 0,
+            depth: 0,
+        };
+        work(machine).ok()
+    })
+}
+
+pub(crate) fn run(plan: &Plan, setting: &Setting, learnt: &mut Learnt) -> Option<Tick> {
+    with_machine(plan, setting, learnt, |mut machine| {
+        let mut carried = Carried::new(Node::Variable);
+        let mut head = machine.first_state(&mut carried);
+        loop {
+            machine.program.statements.clear();
+            (machine.givens, machine.overwritten, machine.matches, machine.authors) = Default::default();
+            (machine.state, machine.has_learnt) = (head.clone(), false);
+            machine.tick()?;
+            if !(machine.widen(&mut head, &mut carried)? | machine.has_learnt) {
+                break;
+            }
+        }
+        machine.program.updates = machine.carried_values(&head, &carried).into_iter().collect();
+        let variables = machine.variables(head, &carried);
+        let Machine { program, authors, assumptions, iterating, .. } = machine;
+        Ok(Tick { program, variables, authors, assumptions, iterating })
+    })
+}
+
+/// The leaves that change while there is no body, and no one plays.
+pub(crate) fn moves_unattended(plan: &Plan, setting: &Setting, learnt: &Learnt) -> Vec<Leaf> {
+    let setting = Setting {
+        is_unattended: true,
+        has_siblings: false,
+        has_variable_dt: false,
+        orders: HashMap::new(),
+        ..setting.clone()
+    };
+    let leaves = with_machine(plan, &setting, &mut learnt.clone(), |mut machine| {
+        machine.periods()?;
+        // What a system that needs the body would have changed, it does not.
+        Ok(machine.changed_since(&State::new()))
+    });
+    leaves.unwrap_or_default()
+}
+
+impl Machine<'_> {
+    fn tick(&mut self) -> Flow<()> {
+        let gone = Cell::World(Slot::Gone(BODY));
+        let is_gone = self.held(gone);
+        let is_gone = self.scalar(&is_gone, BOOL);
+        let is_there = self.program.not(is_gone);
+        self.when(is_there, |machine| {
+            let no = Value::Scalar(machine.program.flag(false));
+            machine.contest(None);
+            let is_leaving = machine.flag_in(Cell::Leaving);
+            machine.site = machine.learnt.leaves_at.first().copied().unwrap_or(("the game", 0));
+            machine.stop_when(
+                is_leaving,
+                "the game changes its state, and the model does not follow it there",
+                CauseKind::Transition,
+            )?;
+            machine.state.extend([(gone, no.clone()), (Cell::Leaving, no)]);
+            machine.periods()
+        })
+    }
+
+    fn in_new_frame(&mut self, period: Period) -> Flow<()> {
+        self.frame = self.next_serial();
+        self.run_period(period)
+    }
+
+    fn periods(&mut self) -> Flow<()> {
+        let Clock::Ticks { most_extra_frames, most_in_frame } = self.setting.clock else {
+            return self.in_new_frame(Period::BeforeTicks).and_then(|()| self.run_period(Period::AfterTicks));
+        };
+        let [yes, no] = [true, false].map(|flag| self.program.flag(flag));
+        let passes = |machine: &mut Self, usually: bool| {
+            let id =
+                machine.program.add(Node::Given("random(0.0, 1.0) > 0.5".to_owned(), Some(Draw::Frame(usually))), BOOL);
+            machine.program.loose.push(id);
+            if machine.setting.is_unattended { [no, yes][usize::from(usually)] } else { id }
+        };
+        let in_frame = self.flag_in(Cell::InFrame);
+        let starts_frame = self.program.not(in_frame);
+        self.when(starts_frame, |machine| {
+            machine.in_new_frame(Period::BeforeTicks)?;
+            let ended = machine.block(|machine, end| {
+                for _ in 0..most_extra_frames {
+                    let is_extra = passes(machine, false);
+                    machine.guard(is_extra, end)?;
+                    machine.run_period(Period::AfterTicks)?;
+                    machine.in_new_frame(Period::BeforeTicks)?;
+                }
+                Ok(Value::Unset)
+            });
+            ended.map(drop)
+        })?;
+        self.frame = 0;
+        self.run_period(Period::Tick)?;
+
+        let (count, wide) = (self.held(Cell::TicksInFrame), Type::plain("i64"));
+        let operands = [self.scalar(&count, wide), self.program.constant(1, wide)];
+        let (count, most) =
+            (self.program.apply(Op::Infix("+"), &operands, wide), self.program.constant(most_in_frame as i128, wide));
+        let (is_full, is_chosen) = (self.program.test(">=", count, most), passes(self, true));
+        let ends_frame = self.program.test("|", is_full, is_chosen);
+        self.state.extend([(Cell::TicksInFrame, Value::Scalar(count)), (Cell::InFrame, Value::Scalar(yes))]);
+        self.when(ends_frame, |machine| {
+            let zero = Value::Scalar(machine.program.constant(0, wide));
+            machine.state.extend([(Cell::TicksInFrame, zero), (Cell::InFrame, Value::Scalar(no))]);
+            machine.in_new_frame(Period::AfterTicks)
+        })
+    }
+
+    /// Ends the runs in which `condition` is true. The machine itself goes on, even if that is all of them.
+    pub(super) fn stop_when(&mut self, condition: crate::native::program::Id, what: &str, kind: CauseKind) -> Flow<()> {
+        self.when(condition, |machine| match machine.stop::<()>(what, kind) {
+            Err(Stop::Diverged) => Ok(()),
+            other => other,
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Reads and writes components and resources by their ids.
+
+use std::any::{TypeId, type_name};
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use bevy::ecs::component::ComponentId;
+use bevy::ecs::ptr::{Ptr, PtrMut};
+use bevy::ecs::reflect::{AppTypeRegistry, ReflectComponent};
+use bevy::prelude::*;
+use bevy::reflect::{ReflectMut, ReflectRef};
+
+use super::types::{Type, intern};
+use crate::native::data::{Data, Modelled, Shape};
+
+/// A marked type.
+pub struct Kind {
+    id: fn() -> TypeId,
+    name: fn() -> &'static str,
+    shape: fn() -> Shape,
+    read: unsafe fn(Ptr) -> Data,
+    write: unsafe fn(PtrMut, &Data),
+    size: usize,
+}
+
+inventory::collect!(Kind);
+
+impl Kind {
+    pub const fn of<T: Modelled>() -> Kind {
+        Kind {
+            id: TypeId::of::<T>,
+            name: type_name::<T>,
+            shape: T::shape,
+            // SAFETY: the callers of these two give a pointer to a `T`.
+            read: |pointer| unsafe { pointer.deref::<T>() }.read(),
+            write: |pointer, data| unsafe { pointer.deref_mut::<T>() }.write(data),
+            size: size_of::<T>(),
+        }
+    }
+}
+
+static BUILT_IN: [Kind; 3] = [Kind::of::<Transform>(), Kind::of::<Window>(), Kind::of::<Gamepad>()];
+
+fn all() -> impl Iterator<Item = &'static Kind> {
+    inventory::iter::<Kind>().chain(&BUILT_IN)
+}
+
+/// Two types that are declared in blocks of one function can have the same path. Such a path leads to neither.
+fn by_name(kind: Type) -> Option<&'static Kind> {
+    static KINDS: LazyLock<HashMap<Type, Option<&'static Kind>>> = LazyLock::new(|| {
+        let mut kinds = HashMap::new();
+        all().for_each(|kind| {
+            _ = kinds.entry(Type::named((kind.name)())).and_modify(|twin| *twin = None).or_insert(Some(kind))
+        });
+        kinds
+    });
+    *KINDS.get(&kind)?
+}
+
+fn by_id(world: &World, component: ComponentId) -> Option<&'static Kind> {
+    static KINDS: LazyLock<HashMap<TypeId, &'static Kind>> =
+        LazyLock::new(|| all().map(|kind| ((kind.id)(), kind)).collect());
+    KINDS.get(&world.components().get_info(component)?.type_id()?).copied()
+}
+
+pub(crate) fn shape(kind: Type) -> Option<Shape> {
+    by_name(kind).map(|kind| (kind.shape)())
+}
+
+/// The names of the fields of a marked struct, or of one variant of a marked enum.
+pub(crate) fn fields(kind: Type, variant: &str) -> Vec<&'static str> {
+    let Some(shape) = shape(kind) else { return Vec::new() };
+    let place = shape.variants.iter().position(|known| *known == variant).unwrap_or(0);
+    shape.fields.get(place).into_iter().copied().flatten().map(|name| name.trim_start_matches("r#")).collect()
+}
+
+pub(crate) fn type_of(world: &World, component: ComponentId) -> Type {
+    world.components().get_name(component).map_or(Type::ANY, |name| Type::named(&name.to_string()))
+}
+
+/// A component of a marked type.
+pub(crate) fn read(world: &World, entity: Entity, component: ComponentId) -> Option<Data> {
+    let pointer = world.get_by_id(entity, component)?;
+    let kind = by_id(world, component).or_else(|| {
+        // `State<S>` has an `S` as its only field, so if their sizes agree, it starts with that.
+        let (wrapper, size) = (type_of(world, component), world.components().get_info(component)?.layout().size());
+        by_name(wrapper.argument(0)).filter(|inner| wrapper.name == "State" && inner.size == size)
+    })?;
+    // SAFETY: the kind was found by the component's own type.
+    Some(unsafe { (kind.read)(pointer) })
+}
+
+fn reflector(world: &World, component: ComponentId) -> Option<ReflectComponent> {
+    let id = world.components().get_info(component)?.type_id()?;
+    world.get_resource::<AppTypeRegistry>()?.read().get_type_data::<ReflectComponent>(id).cloned()
+}
+
+/// A component of a marked type, or else the numbers of one that Bevy can reflect.
+pub(crate) fn inspect(world: &World, entity: Entity, component: ComponentId) -> Option<Data> {
+    read(world, entity, component).or_else(|| {
+        Some(reflected(reflector(world, component)?.reflect(world.get_entity(entity).ok()?)?.as_partial_reflect()))
+    })
+}
+
+/// Changes a component as [`inspect`] reads it.
+pub(crate) fn write(world: &mut World, entity: Entity, component: ComponentId, data: &Data) -> Option<()> {
+    let (kind, reflector) = (by_id(world, component), reflector(world, component));
+    let is_mutable = world.components().get_info(component)?.mutable();
+    let mut entity = world.get_entity_mut(entity).ok()?;
+    match kind {
+        // SAFETY: the kind was found by the component's own type.
+        Some(kind) => {
+            entity.modify_component_by_id(component, |mut value| unsafe { (kind.write)(value.as_mut(), data) })
+        }
+        None => {
+            let mut value = reflector.filter(|_| is_mutable)?.reflect_mut(&mut entity)?;
+            apply(value.as_partial_reflect_mut(), data);
+            Some(())
+        }
+    }
+}
+
+fn reflected(value: &dyn PartialReflect) -> Data {
+    let kind = value.get_represented_type_info().map_or("", |info| info.type_path());
+    if let Some(number) = value.try_downcast_ref::<f32>() {
+        return number.read();
+    }
+    match value.reflect_ref() {
+        ReflectRef::Struct(fields) => {
+            let field = |index| Some((intern(fields.name_at(index)?), reflected(fields.field_at(index)?)));
+            Data::Struct(kind, (0..fields.field_len()).filter_map(field).collect())
+        }
+        ReflectRef::TupleStruct(fields) => {
+            let labelled =
+                fields.iter_fields().enumerate().map(|(index, field)| (intern(&index.to_string()), reflected(field)));
+            Data::Struct(kind, labelled.collect())
+        }
+        _ => value.try_downcast_ref::<bool>().map_or(Data::Opaque(kind), bool::read),
+    }
+}
+
+fn apply(value: &mut dyn PartialReflect, data: &Data) {
+    value.try_downcast_mut::<f32>().into_iter().for_each(|number| number.write(data));
+    value.try_downcast_mut::<bool>().into_iter().for_each(|flag| flag.write(data));
+    let Data::Struct(_, parts) = data else { return };
+    for (index, (_, part)) in parts.iter().enumerate() {
+        let field = match value.reflect_mut() {
+            ReflectMut::Struct(fields) => fields.field_at_mut(index),
+            ReflectMut::TupleStruct(fields) => fields.field_mut(index),
+            _ => None,
+        };
+        field.into_iter().for_each(|field| apply(field, part));
+    }
+}
