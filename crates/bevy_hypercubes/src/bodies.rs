@@ -21,6 +21,10 @@ pub struct Body {
 }
 
 impl Body {
+    pub(crate) fn new(spawner: Entity, run: Run, layout: u32) -> Body {
+        Body { spawner, run, layout }
+    }
+
     /// The entity that it came from.
     pub fn spawner(&self) -> Entity {
         self.spawner
@@ -42,6 +46,9 @@ struct Clock(u32);
 
 /// Spawns a body with a value for each of the spawner's ranges, or with random ones.
 ///
+/// The ranges that the plugin adds, such as `frame_rate`, may be left out. If the [`Prototype`] is an entity of the
+/// game, that entity gets the values, and none is spawned.
+///
 /// It is an error until the spawner has been compiled, a few frames after it is added.
 pub fn spawn_body(
     world: &mut World,
@@ -54,15 +61,23 @@ pub fn spawn_body(
     let mut verdicts = world.get_mut::<Verdicts>(spawner).ok_or_else(not_ready)?;
     let verdicts = verdicts.bypass_change_detection();
     let compiled = verdicts.compiled.as_mut().ok_or_else(not_ready)?;
-    let values = values.map_or_else(|| compiled.simulator.random_spawn(&mut draws), <[f32]>::to_vec);
+    let mut values = values.map_or_else(|| compiled.simulator.random_spawn(&mut draws), <[f32]>::to_vec);
+    if compiled
+        .input
+        .extraction
+        .as_ref()
+        .is_some_and(|found| values.len() + found.added_axes == compiled.simulator.ranges().count())
+    {
+        values.extend(compiled.simulator.usual_spawn().split_off(values.len()));
+    }
     let run = compiled.simulator.spawn(&values, draws)?;
     let place = Transform::from_translation(compiled.simulator.place(&run).into());
     let native = prototype.zip(compiled.input.extraction.clone()).map(|native| (native, compiled.simulator.clone()));
     let body = Body { spawner, run: run.clone(), layout: verdicts.layout };
-    Ok(match native {
+    match native {
         Some(((prototype, extraction), simulator)) => native::spawn(world, &prototype, extraction, simulator, body),
-        None => world.spawn((place, Simulated, body)).id(),
-    })
+        None => Ok(world.spawn((place, Simulated, body)).id()),
+    }
 }
 
 pub(crate) fn spawn_on_time(world: &mut World) {

@@ -1,6 +1,7 @@
 //! The entities of a level as a scene, and a scene as entities.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use bevy::prelude::*;
 use hypercubes::scene::{Collider, Scene, Shape, Signal, Spawner, Timestep, Zone};
@@ -9,8 +10,15 @@ use crate::native::{self, Extraction};
 use crate::placement::{centred, in_world, of_parents, placed, shift};
 use crate::{Prototype, behaviours};
 
-/// Frames between two looks at the game's own systems, resources and static entities.
+/// The least frames between two looks at the game's own systems, resources and entities.
 const EXTRACTION_INTERVAL: u32 = 8;
+
+/// After a look, the game runs at least so many times as long as that took.
+const EXTRACTION_REST: u32 = 30;
+
+/// While this exists the game is still loading, and its systems are not looked into.
+#[derive(Resource)]
+pub(crate) struct Settling;
 
 /// Rule text with constants, functions and types that every rule of the level can use.
 #[derive(Resource, Reflect, Clone, Debug, Default, PartialEq)]
@@ -43,7 +51,9 @@ pub struct Level {
     pub(crate) extractions: Vec<Option<Arc<Extraction>>>,
     /// The scene with those in it.
     pub(crate) whole: Arc<Scene>,
+    /// The frames since the last extraction, and when the next may be.
     frames: u32,
+    rested_at: Option<Instant>,
 }
 
 impl Level {
@@ -194,18 +204,24 @@ pub(crate) fn survey(world: &mut World) {
     (scene.colliders, scene.zones) = (read_all(world, &entities.colliders), read_all(world, &entities.zones));
     scene.spawners = read_all(world, &entities.spawners);
 
-    let mut level = world.resource_mut::<Level>();
-    let level = level.bypass_change_detection();
-    level.frames = (level.frames + 1) % EXTRACTION_INTERVAL;
-    let is_edited = level.scene != scene || level.entities != entities;
-    if !is_edited && level.frames != 0 {
+    if world.contains_resource::<Settling>()
+        && entities.spawners.iter().any(|spawner| world.get::<Prototype>(*spawner).is_some())
+    {
         return;
     }
-    let extract = |(entity, spawner): (&Entity, &Spawner)| {
-        let prototype = world.get::<Prototype>(*entity)?.clone();
-        Some(Arc::new(native::extract(world, spawner, &prototype, scene.timestep)))
-    };
-    let extractions: Vec<_> = entities.spawners.iter().zip(&scene.spawners).map(extract).collect();
+    let (start, mut level) = (Instant::now(), world.resource_mut::<Level>());
+    let level = level.bypass_change_detection();
+    level.frames = level.frames.saturating_add(1);
+    let is_edited = level.scene != scene || level.entities != entities;
+    if !is_edited && (level.frames < EXTRACTION_INTERVAL || level.rested_at.is_some_and(|rested| start < rested)) {
+        return;
+    }
+    let extract = |index| native::extract(world, &scene, &entities.spawners, index).map(Arc::new);
+    let extractions: Vec<_> = (0..scene.spawners.len()).map(extract).collect();
+    let rested_at = Some(start + start.elapsed() * EXTRACTION_REST);
+    let mut level = world.resource_mut::<Level>();
+    let level = level.bypass_change_detection();
+    (level.frames, level.rested_at) = (0, rested_at);
     if is_edited || extractions != world.resource::<Level>().extractions {
         let mut whole = scene.clone();
         for (spawner, extraction) in whole.spawners.iter_mut().zip(&extractions) {
@@ -213,12 +229,14 @@ pub(crate) fn survey(world: &mut World) {
                 spawner.clone_from(extracted);
             }
         }
-        *world.resource_mut() = Level { scene, entities, extractions, whole: Arc::new(whole), frames: 0 };
+        *world.resource_mut() = Level { scene, entities, extractions, whole: Arc::new(whole), frames: 0, rested_at };
     }
 }
 
 /// Surveys now, whatever the frame.
 pub(crate) fn survey_all(world: &mut World) {
-    world.resource_mut::<Level>().bypass_change_detection().frames = EXTRACTION_INTERVAL - 1;
+    let mut level = world.resource_mut::<Level>();
+    let level = level.bypass_change_detection();
+    (level.frames, level.rested_at) = (EXTRACTION_INTERVAL, None);
     survey(world);
 }

@@ -21,10 +21,11 @@
 //! # Symptoms
 //!
 //! - **No bodies appear.** The plugin spawns them only if the spawner has an `interval`.
-//! - **The outcome is unknown although all is yes.** Read the report's `gaps`. Mend each, or vouch
-//!   for a system with [`AssumeHarmless`].
+//! - **A check is sampled, and not proved.** Read the report's `gaps`. Mend each, or vouch for a system
+//!   with [`AssumeHarmless`].
+//! - **The level is not there yet.** Say what to wait for with [`Headless::verify_when`].
 //! - **A variable "is not used".** Variables are named after components: see [`Prototype`].
-//! - **A physics engine moves the body.** That is outside the proof, and shows as a gap.
+//! - **A physics engine moves the body.** That is outside the proof, so the check is sampled.
 
 // The macro names this crate, also when it is used inside it.
 extern crate self as bevy_hypercubes;
@@ -38,6 +39,8 @@ mod level;
 mod native;
 mod placement;
 mod play;
+mod settle;
+mod trial;
 mod verdicts;
 
 use bevy::app::{FixedMainScheduleOrder, MainScheduleOrder};
@@ -49,11 +52,11 @@ pub use asset::{LevelAsset, LevelFile};
 pub use behaviours::{Attractor, Bounce, Drag, Friction, Gravity, Homing, Move, SpeedLimit};
 /// Makes a system, a helper function, an `impl` block, a struct or an enum part of what is proved.
 ///
-/// The item stays as it is, and as fast. Whatever cannot be modelled is a compile error. Put
-/// `#[unverified]` on a statement, field or method that has no effect on motion, to leave it out.
+/// The item stays as it is, and as fast. Put the mark above a type's `derive`, or on a whole `mod { … }`. What cannot
+/// be modelled is unknown, and is a gap only for a check that depends on it.
 pub use bevy_hypercubes_macros::verifiable;
 pub use bodies::{Body, MoveBodies, spawn_body};
-pub use headless::{export_scene, verify_app};
+pub use headless::{Headless, export_scene, verify_app};
 pub use hypercubes;
 use hypercubes::scene::{Collider, Spawner, Zone};
 pub use level::{Definitions, Level, Signals};
@@ -69,8 +72,8 @@ pub mod prelude {
     pub use hypercubes::{Options, Outcome, Verdict};
 
     pub use crate::{
-        AssumeHarmless, Attractor, Body, Bounce, Drag, Friction, Gravity, Homing, HypercubesPlugin, LevelFile, Move,
-        Prototype, SpeedLimit, Verdicts, verifiable, verify_app,
+        AssumeHarmless, Attractor, Body, Bounce, Drag, Friction, Gravity, Headless, Homing, HypercubesPlugin,
+        LevelFile, Move, Prototype, SpeedLimit, Verdicts, verifiable, verify_app,
     };
 }
 
@@ -95,7 +98,7 @@ impl Plugin for HypercubesPlugin {
         app.register_type::<Zone>().register_type_data::<Zone, ReflectComponent>();
         app.register_type::<Definitions>().register_type::<Signals>().register_type::<Transform>();
         behaviours::register(app);
-        native::watch_schedules(app);
+        native::watch_schedules(app.world_mut());
         asset::register(app);
 
         app.init_resource::<Level>().init_resource::<CheckSettings>();
@@ -106,7 +109,18 @@ impl Plugin for HypercubesPlugin {
             app.edit_schedule(label, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
         }
         app.add_systems(FixedUpdate, bodies::move_bodies.in_set(MoveBodies));
-        app.add_systems(AfterTick, (native::compare_bodies, bodies::spawn_on_time).chain());
-        app.add_systems(AfterFrame, (asset::spawn_levels, level::survey, verdicts::update).chain());
+        if cfg!(debug_assertions) {
+            app.init_resource::<Monitor>();
+        }
+        app.add_systems(AfterTick, (native::compare_bodies::<false>, bodies::spawn_on_time).chain());
+        app.add_systems(
+            AfterFrame,
+            (native::compare_bodies::<true>, asset::spawn_levels, level::survey, verdicts::update).chain(),
+        );
+    }
+
+    /// By now other plugins have added their schedules.
+    fn cleanup(&self, app: &mut App) {
+        native::watch_schedules(app.world_mut());
     }
 }

@@ -9,7 +9,8 @@ use hypercubes::{CheckReport, Error, Options, Simulator, Verifier};
 
 use crate::Level;
 use crate::background::Job;
-use crate::native::Extraction;
+use crate::headless::Understudy;
+use crate::native::{self, Extraction};
 
 /// How many checks run at once. Two, so that a quick one need not wait for a slow one.
 const RUNNING_LIMIT: usize = 2;
@@ -35,6 +36,9 @@ impl Default for CheckSettings {
         CheckSettings { is_live: true, options }
     }
 }
+
+/// Where a check with gaps is sampled, with the level and the place of its spawner in that.
+type Sampler = (Understudy, Scene, usize);
 
 /// One check of a spawner.
 #[derive(Default)]
@@ -82,11 +86,24 @@ impl CheckState {
         self.job.iter().for_each(|job| job.cancel.cancel());
     }
 
-    fn start(&mut self, options: Options, extraction: Option<Arc<Extraction>>) {
+    fn start(&mut self, options: Options, check: usize, extraction: Option<Arc<Extraction>>, sampler: Option<Sampler>) {
         let Some(verifier) = self.verifier.clone() else { return };
         (self.is_wanted, self.error) = (false, None);
         self.job = Some(Job::start(move |cancel, outbox| {
-            let annotated = |report| Extraction::annotate(extraction.as_deref(), report);
+            let annotated = |mut report| {
+                extraction.iter().for_each(|extraction| extraction.annotate(check, &mut report, false));
+                report
+            };
+            let unproved = |gaps: Vec<String>| {
+                let mut report = verifier.without_verdicts();
+                report.gaps = gaps;
+                let Some((understudy, scene, spawner)) = &sampler else { return Ok(report) };
+                outbox.post(report);
+                understudy.run(scene, [*spawner, check], &options, cancel)
+            };
+            if let Some(gaps @ [_, ..]) = extraction.as_ref().map(|extraction| extraction.gaps(check)) {
+                return unproved(gaps.to_vec());
+            }
             let mut next = Instant::now();
             let watch = |progress: &hypercubes::Progress| {
                 let now = Instant::now();
@@ -96,7 +113,10 @@ impl CheckState {
                     next = now + (progress.elapsed() / 4).min(REPORT_INTERVAL).max(now.elapsed() * 10);
                 }
             };
-            verifier.run_watched(&options, cancel, watch).map(annotated)
+            verifier
+                .run_watched(&options, cancel, watch)
+                .map(annotated)
+                .or_else(|error| unproved(vec![native::stop_of(&error).ok_or(error)?]))
         }));
     }
 
@@ -127,8 +147,8 @@ fn drop_later(report: Option<Arc<CheckReport>>) {
 /// What a spawner's results depend on.
 #[derive(Clone)]
 pub(crate) struct Input {
-    scene: Arc<Scene>,
-    index: usize,
+    pub scene: Arc<Scene>,
+    pub index: usize,
     pub extraction: Option<Arc<Extraction>>,
 }
 
@@ -263,6 +283,7 @@ impl Verdicts {
 pub(crate) fn update(
     level: Res<Level>,
     settings: Res<CheckSettings>,
+    understudy: Option<Res<Understudy>>,
     mut spawners: Query<&mut Verdicts>,
     mut commands: Commands,
 ) {
@@ -281,11 +302,15 @@ pub(crate) fn update(
             verdicts.compiled.as_ref().and_then(|compiled| compiled.input.extraction.clone()),
             !verdicts.is_compiling(),
         );
-        for check in &mut verdicts.checks {
+        for (place, check) in verdicts.checks.iter_mut().enumerate() {
             check.is_wanted |= settings.is_live && settings.is_changed() && !check.is_current && check.job.is_none();
             check.is_wanted &= check.verifier.is_some() || !is_compiled;
             if check.is_wanted && check.verifier.is_some() && running < RUNNING_LIMIT {
-                check.start(settings.options.clone(), extraction.clone());
+                let sampler = understudy
+                    .as_deref()
+                    .filter(|_| extraction.is_some())
+                    .map(|app| (app.clone(), level.scene().clone(), index));
+                check.start(settings.options.clone(), place, extraction.clone(), sampler);
                 running += 1;
             }
         }

@@ -75,6 +75,10 @@ impl<'a, 'app> Player<'a, 'app> {
         Ok(Player { guard: Guard::new(stage.world()), stage, subject, has_goal, simulator, referee })
     }
 
+    pub fn is_solitary(&self) -> bool {
+        self.subject.is_solitary()
+    }
+
     /// Plays one spawn with no other. `None` if the deadline passes first.
     pub fn alone(&mut self, spawn: &[f32], deadline: Option<Instant>) -> Result<Option<Ending>, Error> {
         match self.together(&[spawn], deadline) {
@@ -94,6 +98,7 @@ impl<'a, 'app> Player<'a, 'app> {
         self.stage.restore();
         // A panic while the last play was cleared away is not of this one.
         self.guard.take_panic();
+        self.subject.rename(self.stage.renamed());
         let (mut endings, mut playing) = (Vec::new(), Vec::new());
         for (place, spawn) in spawns.iter().enumerate() {
             let values = self.simulator.spawn(spawn, Draws::seeded(0))?.values().collect();
@@ -119,8 +124,10 @@ impl<'a, 'app> Player<'a, 'app> {
             if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Err(Halt::Late);
             }
+            self.subject.before_step(self.stage.world());
             self.stage.step(timeline.next_frame().map_or(Step::Tick, Step::Frame));
             self.guard.take_panic().map_or(Ok(()), |message| Err(Halt::Panic(message)))?;
+            self.subject.after_step(self.stage.world());
             timeline.advance();
         }
     }

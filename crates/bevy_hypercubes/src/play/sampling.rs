@@ -6,6 +6,7 @@
 
 use std::time::{Duration, Instant};
 
+use bevy::ecs::entity::EntityHashMap;
 use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use hypercubes::scene::{Scene, Span, Var};
@@ -36,18 +37,18 @@ pub(crate) trait Subject {
     /// Overwrites those of the values that the body has, and sets `despawned`. They are in the order of
     /// [`Simulator::variables`](hypercubes::Simulator::variables), and hold what the last call left, or at first state 0.
     fn read(&self, world: &World, body: Entity, values: &mut [Var]);
-}
 
-/// Plays one spawn alone, and returns whether it passes. `None` if the check lasts for ever, and it has not failed.
-pub(crate) fn play(
-    stage: &mut Stage,
-    subject: &mut dyn Subject,
-    scene: &Scene,
-    spawner: usize,
-    check: usize,
-    spawn: &[f32],
-) -> Result<Option<bool>, Error> {
-    Ok(Player::new(stage, subject, scene, spawner, check)?.alone(spawn, None)?.and_then(|ending| ending.passes))
+    /// Whether two bodies cannot be in the world at once.
+    fn is_solitary(&self) -> bool {
+        false
+    }
+
+    /// Is told, before each batch, the ids that despawned entities have come back with.
+    fn rename(&mut self, _renamed: &EntityHashMap<Entity>) {}
+
+    fn before_step(&mut self, _world: &mut World) {}
+
+    fn after_step(&mut self, _world: &World) {}
 }
 
 /// Plays spawns until [`Options::plays`] or the time limit is reached. The report has no verdicts, and no gaps yet.
@@ -127,6 +128,7 @@ impl<'a, 'app> Sampler<'a, 'app> {
     fn new(player: Player<'a, 'app>, deadline: Option<Instant>) -> Sampler<'a, 'app> {
         let spawns = Spawns::new(&player.simulator, &player.referee);
         let largest = match player.simulator.ranges().filter(|(_, [low, high])| low < high).count() {
+            _ if player.is_solitary() => 1,
             _ if !spawns.share_a_rate() => BATCH,
             // The frame rate is all that differs between spawns.
             1 => 1,

@@ -57,6 +57,8 @@ pub(super) struct Snapshot {
     known: EntityHashSet,
     /// The entities that stand in for despawned ones.
     respawned: EntityHashSet,
+    /// For each of those, the id that it was remembered with, and the one that it has.
+    pub renamed: EntityHashMap<Entity>,
     /// When the world was last as it is remembered.
     since: Tick,
     copier: Copier,
@@ -163,6 +165,9 @@ impl Snapshot {
         if renamed.is_empty() {
             return false;
         }
+        self.renamed.values_mut().for_each(|entity| *entity = renamed.get(entity).copied().unwrap_or(*entity));
+        self.renamed
+            .extend(renamed.iter().filter(|(old, _)| !self.respawned.contains(*old)).map(|(old, new)| (*old, *new)));
         self.known.extend(renamed.values().copied());
         self.respawned.retain(|entity| !renamed.contains_key(entity));
         self.respawned.extend(renamed.values().copied());

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 
@@ -63,22 +64,9 @@ impl<'a> Stage<'a> {
         self.app.update();
     }
 
-    /// Sets what the virtual and the fixed clock say has elapsed. The next fixed tick is a whole timestep away.
-    pub fn set_elapsed(&mut self, elapsed: Duration) {
-        fn set<T: Copy + Default + Send + Sync + 'static>(world: &mut World, elapsed: Duration) {
-            let Some(mut old) = world.get_resource_mut::<Time<T>>() else { return };
-            // A clock cannot run backwards, so this is a new one.
-            let mut new = Time::new_with(*old.context());
-            new.set_wrap_period(old.wrap_period());
-            new.advance_to(elapsed.saturating_sub(old.delta()));
-            new.advance_to(elapsed);
-            *old = new;
-        }
-        let world = self.app.world_mut();
-        [set::<()>, set::<Virtual>, set::<Fixed>].into_iter().for_each(|set| set(world, elapsed));
-        if let Some(mut fixed) = world.get_resource_mut::<Time<Fixed>>() {
-            fixed.discard_overstep(Duration::MAX);
-        }
+    /// For each remembered entity that has been despawned, the one that stands in for it.
+    pub fn renamed(&self) -> &EntityHashMap<Entity> {
+        &self.snapshot.renamed
     }
 
     /// Despawns what has appeared, and puts back the remembered world, with its clocks.
@@ -104,5 +92,22 @@ impl Drop for Stage<'_> {
             self.restore();
             self.paused.drain(..).for_each(|schedule| self.app.world_mut().add_schedule(schedule));
         }
+    }
+}
+
+/// Sets what the virtual and the fixed clock say has elapsed. The next fixed tick is a whole timestep away.
+pub(crate) fn set_elapsed(world: &mut World, elapsed: Duration) {
+    fn set<T: Copy + Default + Send + Sync + 'static>(world: &mut World, elapsed: Duration) {
+        let Some(mut old) = world.get_resource_mut::<Time<T>>() else { return };
+        // A clock cannot run backwards, so this is a new one.
+        let mut new = Time::new_with(*old.context());
+        new.set_wrap_period(old.wrap_period());
+        new.advance_to(elapsed.saturating_sub(old.delta()));
+        new.advance_to(elapsed);
+        *old = new;
+    }
+    [set::<()>, set::<Virtual>, set::<Fixed>].into_iter().for_each(|set| set(world, elapsed));
+    if let Some(mut fixed) = world.get_resource_mut::<Time<Fixed>>() {
+        fixed.discard_overstep(Duration::MAX);
     }
 }

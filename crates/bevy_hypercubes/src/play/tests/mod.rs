@@ -18,3 +18,17 @@ fn started(game: impl FnOnce(&mut App)) -> App {
     app.update();
     app
 }
+
+/// Plays one spawn alone, and returns whether it passes.
+fn play(
+    stage: &mut super::Stage,
+    subject: &mut dyn super::Subject,
+    scene: &hypercubes::scene::Scene,
+    spawner: usize,
+    check: usize,
+    spawn: &[f32],
+) -> Result<Option<bool>, hypercubes::Error> {
+    Ok(super::batch::Player::new(stage, subject, scene, spawner, check)?
+        .alone(spawn, None)?
+        .and_then(|ending| ending.passes))
+}

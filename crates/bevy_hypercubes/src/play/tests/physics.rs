@@ -6,8 +6,9 @@ use bevy::prelude::*;
 use hypercubes::scene::{Check, Property, Scene, Span, Spawner, Var};
 use hypercubes::{Error, Options};
 
+use super::play;
 use super::started;
-use crate::play::{Stage, Step, Subject, play, sample};
+use crate::play::{Stage, Step, Subject, sample};
 
 #[derive(Component)]
 struct Brick;

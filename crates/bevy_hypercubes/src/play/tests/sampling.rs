@@ -4,8 +4,9 @@ use bevy::prelude::*;
 use hypercubes::scene::{Check, Frames, Property, Scene, Span, Spawner, Var};
 use hypercubes::{CheckReport, Error, Options, Outcome, Sampled, Stop};
 
+use super::play;
 use super::started;
-use crate::play::{Stage, Subject, play, sample};
+use crate::play::{Stage, Subject, sample};
 
 #[derive(Component)]
 struct Speed(f32);

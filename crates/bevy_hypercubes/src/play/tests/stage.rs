@@ -39,8 +39,8 @@ fn a_step_takes_its_own_time_whatever_the_clock_was_and_the_clock_comes_back() {
         stage.step(Step::Tick);
         assert_eq!(stage.world().resource::<Count>().0, ticks);
     }
-    stage.set_elapsed(Duration::from_secs(100));
-    stage.set_elapsed(Duration::from_secs(7));
+    crate::play::set_elapsed(stage.world(), Duration::from_secs(100));
+    crate::play::set_elapsed(stage.world(), Duration::from_secs(7));
     stage.step(Step::Frame(Duration::from_secs(1)));
     assert_eq!(stage.world().resource::<Time>().delta(), Duration::from_secs(1));
     assert_eq!(stage.world().resource::<Time>().elapsed(), Duration::from_secs(8));
