@@ -82,10 +82,7 @@ fn collide(
                     velocity.y = -velocity.y;
                 }
                 last_hit.0 = Some(side);
-                #[unverified]
-                {
-                    hits.0 += 1;
-                }
+                hits.0 += 1;
             }
         }
     }

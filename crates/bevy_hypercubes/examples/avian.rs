@@ -36,13 +36,17 @@ fn throw() -> Spawner {
         .with_check(check)
 }
 
-fn main() -> AppExit {
-    let mut app = App::new();
-    app.add_plugins((MinimalPlugins, TransformPlugin, PhysicsPlugins::default(), HypercubesPlugin));
+/// The game.
+pub fn game(app: &mut App) {
+    app.add_plugins((TransformPlugin, PhysicsPlugins::default(), HypercubesPlugin));
     // Variables are found by reflection. With Bevy's `reflect_auto_register` feature this line is not needed.
     app.register_type::<LinearVelocity>().add_systems(Startup, build_basket);
     app.world_mut().spawn((throw(), Prototype::new(ball())));
+}
 
+fn main() -> AppExit {
+    let mut app = App::new();
+    app.add_plugins((MinimalPlugins, game));
     let mut options = Options::default();
     (options.plays, options.time_limit, options.accept_sampled) = (300, None, true);
     let report = verify_app(&mut app, &options);

@@ -35,7 +35,6 @@ fn bounce(time: Res<Time<Fixed>>, physics: Res<Physics>, mut balls: Query<(&mut 
             place.y = 0.0;
             ball.velocity *= Vec2::new(physics.bounciness, -physics.bounciness);
             ball.bounces += 1;
-            #[unverified]
             trace!("bounce number {}", ball.bounces);
         }
     }
