@@ -17,7 +17,7 @@ mod vec3;
 use bevy::prelude::*;
 use bevy_hypercubes::verifiable;
 
-use crate::agreement::{Case, assert_agrees};
+use crate::agreement::{Case, assert_agrees, assert_covers};
 
 /// Rust promises neither the sign nor the payload of a NaN.
 #[verifiable]

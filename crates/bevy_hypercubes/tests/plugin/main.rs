@@ -1,9 +1,11 @@
 //! The plugin in real apps. The tests share one binary, as each would link all of Bevy.
 
+mod agreement;
 mod background;
 mod extraction;
 mod gaps;
 mod levels;
+mod library;
 mod stock;
 
 // Each example's `main` is only run as the example.
@@ -11,6 +13,7 @@ mod stock;
 #[path = "../../examples"]
 mod examples {
     pub mod arena;
+    pub mod avian;
     pub mod bouncing_ball;
     pub mod game_ci;
     pub mod minimal;
@@ -33,10 +36,16 @@ fn app<M>(game: impl bevy::app::Plugins<M>) -> App {
     app
 }
 
-fn verify(app: &mut App) -> Report {
+/// Limits that give the same report on every machine.
+fn options() -> Options {
     let mut options = Options::default();
     (options.time_limit, options.max_cells, options.precision) = (None, Some(1500), 95.0);
-    verify_app(app, &options)
+    options.plays = 48;
+    options
+}
+
+fn verify(app: &mut App) -> Report {
+    verify_app(app, &options())
 }
 
 fn only_check(app: &mut App) -> CheckReport {

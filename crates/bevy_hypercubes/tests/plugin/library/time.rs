@@ -40,10 +40,8 @@ fn ticked(input: [f32; 12]) -> Timer {
 fn duration_constructors(mut cases: Query<&mut Case>) {
     for mut case in &mut cases {
         let input = case.input;
-        let size = input[9].abs() + 0.25;
         let k = (input[0] * 80.0) as u8;
         let l = (input[1] * input[2] * 30.0) as u8;
-        let long = span(input[0]);
         case.output = spans(&[
             Duration::new(k as u64, l as u32 * 9_999_999),
             Duration::from_secs(k as u64),
@@ -51,10 +49,36 @@ fn duration_constructors(mut cases: Query<&mut Case>) {
             Duration::from_micros(k as u64 * 7_777),
             Duration::ZERO,
             Duration::default(),
-            long.mul_f32(size),
-            long.div_f32(size),
         ]);
     }
+}
+
+/// The nanoseconds by which a duration is longer than some seconds.
+#[verifiable]
+fn excess(span: Duration, secs: f32) -> i64 {
+    span.as_secs() as i64 * 1_000_000_000 + span.subsec_nanos() as i64 - (secs * 1e9) as i64
+}
+
+#[verifiable]
+fn durations_from_floats(mut cases: Query<&mut Case>) {
+    for mut case in &mut cases {
+        let input = case.input;
+        let size = input[9].abs() + 0.25;
+        let secs = input[0].abs();
+        case.output = counts(&[
+            excess(Duration::from_secs_f32(secs), secs),
+            excess(Duration::from_secs_f32(secs * 0.01), secs * 0.01),
+            excess(Duration::from_secs_f32(secs * 1000.0), secs * 1000.0),
+            excess(span(secs).mul_f32(size), secs * size),
+            excess(span(secs).div_f32(size), secs / size),
+            excess(Timer::from_seconds(size, TimerMode::Once).duration(), size),
+        ]);
+    }
+}
+
+#[test]
+fn durations_from_floats_are_within_the_models_error() {
+    assert_covers(durations_from_floats);
 }
 
 #[verifiable]
@@ -128,14 +152,13 @@ fn timer_ticks(mut cases: Query<&mut Case>) {
 fn timer_spans(mut cases: Query<&mut Case>) {
     for mut case in &mut cases {
         let input = case.input;
-        let size = input[9].abs() + 0.25;
         let timer = ticked(input);
         case.output = spans(&[
             timer.elapsed(),
             timer.remaining(),
             timer.duration(),
             Timer::default().duration(),
-            Timer::from_seconds(size, TimerMode::Once).duration(),
+            Timer::from_seconds(0.3, TimerMode::Once).duration(),
         ]);
     }
 }
