@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_hypercubes::hypercubes::scene::SceneFile;
 use bevy_hypercubes::hypercubes::{Draws, Simulator, Verifier};
 use bevy_hypercubes::prelude::*;
-use bevy_hypercubes::{Monitor, export_scene, spawn_body};
+use bevy_hypercubes::{CheckSettings, Monitor, export_scene, spawn_body};
 
 use crate::{app, examples, only_check, reaches, settle, verify};
 
@@ -87,7 +87,6 @@ struct Rocket {
     stage: u8,
     drift: (f32, i32),
     peak: Option<f32>,
-    #[unverified]
     name: String,
 }
 
@@ -123,7 +122,6 @@ fn burn(
         if rocket.y > ceiling.0 {
             (*phase, rocket.peak) = (Phase::Falling, Some(rocket.y));
         }
-        #[unverified]
         trace!("{} burns", rocket.name);
     }
 }
@@ -171,7 +169,7 @@ fn rolling(spawner: Spawner) -> App {
 fn the_monitor_names_the_first_tick_that_differs() {
     let mut app = rolling(Spawner::new("ball").with_var("speed", 2.0..=3.0));
     let report = only_check(&mut app);
-    assert_eq!(report.outcome, Outcome::Proved);
+    assert_eq!(report.outcome, Outcome::Proved, "{report}");
     assert!(report.assumptions.iter().any(|assumption| assumption.contains("the only entity")));
     let spawner = settle(&mut app)[0];
     app.init_resource::<Monitor>();
@@ -182,6 +180,25 @@ fn the_monitor_names_the_first_tick_that_differs() {
     (0..3).for_each(|_| app.update());
     let divergence = app.world().resource::<Monitor>().divergence().unwrap();
     assert_eq!((divergence.body, divergence.tick, divergence.variable.as_str()), (body, 7, "pos.y"));
+}
+
+#[test]
+fn what_the_monitor_sees_becomes_a_gap_of_the_live_check() {
+    let mut app = rolling(Spawner::new("ball").with_var("speed", 2.0..=3.0));
+    app.init_resource::<Monitor>().world_mut().resource_mut::<CheckSettings>().is_live = true;
+    let spawner = settle(&mut app)[0];
+    let report = |app: &App| app.world().get::<Verdicts>(spawner).unwrap().checks()[0].report().unwrap().clone();
+    assert_eq!(report(&app).outcome, Outcome::Proved, "{}", report(&app));
+
+    let body = spawn_body(app.world_mut(), spawner, Some(&[2.5]), Draws::seeded(0)).unwrap();
+    (0..3).for_each(|_| app.update());
+    app.world_mut().get_mut::<Speed>(body).unwrap().0 = 0.0;
+    (0..2).for_each(|_| app.update());
+    app.world_mut().despawn(body);
+    settle(&mut app);
+    let report = report(&app);
+    assert_eq!((report.outcome, report.yes, report.gaps.len()), (Outcome::Unknown, 0.0, 1), "{report}");
+    assert!(report.gaps[0].contains("on tick 4 of a live body"), "{report}");
 }
 
 #[test]

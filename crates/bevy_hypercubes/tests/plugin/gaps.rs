@@ -3,7 +3,8 @@
 use bevy::prelude::*;
 use bevy_hypercubes::prelude::*;
 
-use crate::{app, only_check, reaches, verify};
+use crate::track::{assert_assumes, assert_gap, spawner};
+use crate::{app, only_check, reaches};
 
 #[verifiable]
 #[derive(Component, Clone)]
@@ -44,24 +45,39 @@ fn sound_game() -> App {
     app
 }
 
-#[track_caller]
-fn assert_gap(app: &mut App, words: &[&str]) {
-    let report = only_check(app);
-    assert_eq!((report.outcome, report.gaps.len()), (Outcome::Unknown, 1), "{report}");
-    assert!(words.iter().all(|word| report.gaps[0].contains(word)), "{report}");
+#[test]
+fn systems_in_both_kinds_of_schedule_are_no_gap() {
+    let report = only_check(game().add_systems(FixedUpdate, advance).add_systems(Update, speed_up));
+    assert!(report.gaps.is_empty(), "{report}");
+    assert_assumes(&report, &["both on frames and on the fixed timestep"]);
 }
 
 #[test]
-fn a_system_outside_the_fixed_timestep() {
-    assert_gap(game().add_systems(FixedUpdate, speed_up).add_systems(Update, advance), &["`advance`", "`Update`"]);
+fn systems_with_no_order_are_proved_for_each_even_if_bevy_is_told_to_allow_it() {
+    let mut app = game();
+    app.add_systems(FixedUpdate, (speed_up, advance.ambiguous_with_all()));
+    assert_eq!(only_check(&mut app).outcome, Outcome::Proved);
+
+    // After one tick, a cart is at its first speed in one order, and 0.1 farther in the other.
+    spawner(&mut app).checks[0].property = Property::At { time: Span::Ticks(1), holds: "pos.x > 0.5".into() };
+    let report = only_check(&mut app);
+    let verdicts = [0.2, 0.45, 0.7].map(|speed| report.verdict_at(&[speed]));
+    assert_eq!(verdicts, [Verdict::No, Verdict::Maybe, Verdict::Yes], "{report}");
+}
+
+#[verifiable]
+fn nudge<const STEP: u8>(mut bodies: Query<&mut Speed>) {
+    for mut speed in &mut bodies {
+        speed.0 = speed.0 * 0.9 + f32::from(STEP);
+    }
 }
 
 #[test]
-fn an_ambiguous_order_even_if_bevy_is_told_to_allow_it() {
-    assert_gap(
-        game().add_systems(FixedUpdate, (speed_up, advance.ambiguous_with_all())),
-        &["`advance` and `speed_up`", "either order"],
-    );
+fn too_many_orders_are_a_gap() {
+    let three = only_check(game().add_systems(FixedUpdate, ((nudge::<1>, nudge::<2>, nudge::<3>), advance).chain()));
+    assert_eq!(three.outcome, Outcome::Proved, "{three}");
+    let five = (nudge::<1>, nudge::<2>, nudge::<3>, nudge::<4>, nudge::<5>);
+    assert_gap(game().add_systems(FixedUpdate, (five, advance).chain()), &["nudge", "order"]);
 }
 
 fn brake(mut bodies: Query<&mut Speed>) {
@@ -86,9 +102,15 @@ fn a_writer_of_other_entities_is_no_gap() {
 
 #[test]
 fn a_system_that_is_vouched_for_becomes_an_assumption() {
-    let report = only_check(sound_game().add_systems(Update, brake).assume_harmless(brake));
-    assert_eq!(report.outcome, Outcome::Proved);
-    assert!(report.assumptions.iter().any(|assumption| assumption.contains("brake")));
+    fn inspect(_: Query<&mut Speed>) {}
+    let report = only_check(sound_game().add_systems(Update, inspect).assume_harmless(inspect));
+    assert_eq!(report.outcome, Outcome::Proved, "{report}");
+    assert_assumes(&report, &["`inspect`"]);
+}
+
+#[test]
+fn plays_show_up_a_system_that_is_wrongly_vouched_for() {
+    assert_gap(sound_game().add_systems(FixedLast, brake).assume_harmless(brake), &["on tick 1 of", "`speed`"]);
 }
 
 #[test]
@@ -113,9 +135,13 @@ fn follow(mut bodies: Query<&mut Speed>, leaders: Query<&Transform>) {
 }
 
 #[test]
-fn bodies_that_act_on_each_other_are_refused() {
-    let report = verify(game().add_systems(FixedUpdate, follow));
-    assert!(report.errors[0].message().contains("one body can affect another"), "{report}");
+fn bodies_that_act_on_each_other_are_a_gap_if_several_are_about() {
+    let mut app = game();
+    let alone = only_check(app.add_systems(FixedUpdate, (follow, advance).chain()));
+    assert_eq!(alone.outcome, Outcome::Proved, "{alone}");
+    assert_assumes(&alone, &["the only entity", "`follow`"]);
+    spawner(&mut app).interval = Some(Span::Seconds(0.5));
+    assert_gap(&mut app, &["`follow`", "one body can affect another"]);
 }
 
 #[verifiable]
@@ -127,5 +153,7 @@ fn boost(mut bodies: Query<&mut Speed, Without<Body>>) {
 
 #[test]
 fn a_filter_that_holds_for_the_prototype_but_not_for_the_bodies() {
-    assert_gap(game().add_systems(FixedUpdate, (boost, advance).chain()), &["`boost`", "`Body`"]);
+    // A cart with no boost needs 5 / 64 a tick.
+    let report = only_check(game().add_systems(FixedUpdate, (boost, advance).chain()));
+    assert_eq!([0.02, 0.5].map(|speed| report.verdict_at(&[speed])), [Verdict::No, Verdict::Yes], "{report}");
 }

@@ -7,6 +7,7 @@ mod gaps;
 mod levels;
 mod library;
 mod stock;
+mod track;
 
 // Each example's `main` is only run as the example.
 #[allow(dead_code)]
