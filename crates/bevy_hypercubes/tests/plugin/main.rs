@@ -4,10 +4,13 @@ mod agreement;
 mod background;
 mod extraction;
 mod gaps;
+mod idioms;
 mod levels;
 mod library;
+mod names;
 mod stock;
 mod track;
+mod unknowns;
 
 // Each example's `main` is only run as the example.
 #[allow(dead_code)]
