@@ -5,12 +5,17 @@ mod background;
 mod extraction;
 mod gaps;
 mod idioms;
+mod inputs;
 mod levels;
 mod library;
 mod names;
+mod prototypes;
+mod sampling;
+mod states;
 mod stock;
 mod track;
 mod unknowns;
+mod world;
 
 // Each example's `main` is only run as the example.
 #[allow(dead_code)]
