@@ -3,6 +3,7 @@
 mod agreement;
 mod background;
 mod extraction;
+mod frames;
 mod gaps;
 mod idioms;
 mod inputs;
@@ -26,6 +27,7 @@ mod examples {
     pub mod bouncing_ball;
     pub mod game_ci;
     pub mod minimal;
+    pub mod platformer;
     pub mod throw;
 }
 
