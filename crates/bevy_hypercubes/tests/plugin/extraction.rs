@@ -6,7 +6,7 @@ use bevy_hypercubes::hypercubes::{Draws, Simulator, Verifier};
 use bevy_hypercubes::prelude::*;
 use bevy_hypercubes::{CheckSettings, Monitor, export_scene, spawn_body};
 
-use crate::{app, examples, only_check, reaches, settle, verify};
+use crate::{app, examples, only_check, reaches, settle, update_until, verify};
 
 const SPAWNS: u64 = 150;
 
@@ -187,16 +187,17 @@ fn what_the_monitor_sees_becomes_a_gap_of_the_live_check() {
     let mut app = rolling(Spawner::new("ball").with_var("speed", 2.0..=3.0));
     app.init_resource::<Monitor>().world_mut().resource_mut::<CheckSettings>().is_live = true;
     let spawner = settle(&mut app)[0];
-    let report = |app: &App| app.world().get::<Verdicts>(spawner).unwrap().checks()[0].report().unwrap().clone();
-    assert_eq!(report(&app).outcome, Outcome::Proved, "{}", report(&app));
+    let report = |world: &World| world.get::<Verdicts>(spawner).unwrap().checks()[0].report().unwrap().clone();
+    assert_eq!(report(app.world()).outcome, Outcome::Proved, "{}", report(app.world()));
 
     let body = spawn_body(app.world_mut(), spawner, Some(&[2.5]), Draws::seeded(0)).unwrap();
     (0..3).for_each(|_| app.update());
     app.world_mut().get_mut::<Speed>(body).unwrap().0 = 0.0;
     (0..2).for_each(|_| app.update());
-    app.world_mut().despawn(body);
-    settle(&mut app);
-    let report = report(&app);
+    assert!(app.world().resource::<Monitor>().divergence().is_some());
+    // The game's systems are read again only now and then.
+    update_until(&mut app, |world| !report(world).gaps.is_empty());
+    let report = report(app.world());
     assert_eq!((report.outcome, report.yes, report.gaps.len()), (Outcome::Unknown, 0.0, 1), "{report}");
     assert!(report.gaps[0].contains("on tick 4 of a live body"), "{report}");
 }
