@@ -1,11 +1,12 @@
 //! The analysis: from a check to regions of spawns that surely pass, surely fail or are undecided.
 //!
 //! [`paving`] keeps the cells and picks the next. A [`round`] plays each ([`probe`]), tries to
-//! prove it ([`by_boxes`] in the vector lanes; [`by_zonotopes`], [`by_donuts`] and [`forever`] one by
+//! prove it ([`by_boxes`] in the vector lanes; [`by_zonotopes`], [`by_donuts`], [`by_partitions`] and [`forever`] one by
 //! one), cuts what it can off it ([`cuts`]) and halves the rest ([`halving`]).
 
 mod by_boxes;
 mod by_donuts;
+mod by_partitions;
 mod by_zonotopes;
 pub(crate) mod cell;
 mod clusters;

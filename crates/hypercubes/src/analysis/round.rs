@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::Finding;
 use super::by_boxes::{BATCH, BoxProver};
 use super::by_donuts::DonutProver;
+use super::by_partitions::PartitionProver;
 use super::by_zonotopes::ZonotopeProver;
 use super::cell::Cell;
 use super::forever::{self, Invariant};
@@ -26,6 +27,7 @@ pub(super) struct Worker<'a> {
     boxes: Vec<(Option<Symbols>, BoxProver<'a>)>,
     zonotopes: Option<ZonotopeProver<'a>>,
     donuts: Option<DonutProver<'a>>,
+    partitions: Option<PartitionProver<'a>>,
 }
 
 impl<'a> Worker<'a> {
@@ -107,6 +109,7 @@ impl<'a> Workshop<'a> {
             boxes: Vec::new(),
             zonotopes: None,
             donuts: None,
+            partitions: None,
         });
         let mut meter = Meter::with_ceiling(&self.deadline, share);
         let result = job(&mut worker, &mut meter);
@@ -268,6 +271,11 @@ impl<'a> Workshop<'a> {
                     cell: prover.prove(&batch[0].cell, batch[0].agreed == Some(true), meter),
                     ..Finding::default()
                 }]
+            }
+            Cubes::Partitioned => {
+                let prover = worker.partitions.get_or_insert_with(|| PartitionProver::new(self.model));
+                let cell = prover.prove(&batch[0].cell, batch[0].agreed == Some(true), meter);
+                vec![Finding { cell, ..Finding::default() }]
             }
             Cubes::Invariant => vec![self.find_lasting(worker, method, batch[0], invariants, meter)],
         }

@@ -28,6 +28,8 @@ pub(super) enum Cubes {
     /// Packed zonotopes that know their spawns.
     Traced,
     Donuts,
+    /// A few boxes that are merged within each tick.
+    Partitioned,
     /// Constrained zonotopes until they are in an invariant.
     Invariant,
 }
@@ -38,9 +40,10 @@ impl Cubes {
 
 impl Method {
     /// In the order in which they are tried.
-    const ALL: [Method; 9] = [
+    const ALL: [Method; 10] = [
         Method::lean(Cubes::Invariant),
         Method::lean(Cubes::Boxes),
+        Method::lean(Cubes::Partitioned),
         Method::lean(Cubes::Donuts),
         Method::lean(Cubes::Packed),
         Method::rich(Cubes::Packed),
@@ -71,6 +74,7 @@ impl Method {
             (Domain::Donuts, cubes) => cubes == Cubes::Donuts,
             (Domain::Parallelotopes, cubes) => cubes == Cubes::Invariant && model.last.is_none(),
             (Domain::Auto, Cubes::Invariant) => has_invariants,
+            (Domain::Auto, Cubes::Partitioned) => super::by_partitions::applies(model),
             (Domain::Auto, Cubes::Donuts) => needs_holes,
             (_, Cubes::Packed | Cubes::Traced) => packs,
             (Domain::Zonotopes, cubes) => cubes == Cubes::Constrained,
@@ -98,7 +102,7 @@ impl Method {
             (Cubes::Boxes, false) => 24,
             (Cubes::Boxes, true) => 160,
             (Cubes::Packed | Cubes::Traced, _) => 64,
-            (Cubes::Constrained | Cubes::Donuts | Cubes::Invariant, _) => 7,
+            (Cubes::Constrained | Cubes::Donuts | Cubes::Partitioned | Cubes::Invariant, _) => 7,
         }
     }
 
@@ -260,7 +264,8 @@ impl Strategy {
     /// Whether to try a method on a cell whose plays have this agreed verdict.
     pub fn choose(&mut self, method: Method, agreed: Option<bool>, has_slab: bool) -> Choice {
         // Where plays disagree, only a cut can help.
-        if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Donuts) && agreed.is_none() {
+        if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Donuts | Cubes::Partitioned) && agreed.is_none()
+        {
             return Choice::Skip;
         }
         if method.cubes == Cubes::Constrained && self.is_spare(method, agreed) {
@@ -272,6 +277,7 @@ impl Strategy {
         (record.passed, record.skipped, record.explores) = (record.passed + 1, record.skipped + 1, !pays);
         let left = record.credit - record.advance;
         let is_tried = match record.tries {
+            0.0 if method.cubes == Cubes::Partitioned => record.passed == 1,
             0.0 => record.passed <= FIRST_TRIES,
             _ => {
                 pays || record.begun < scouts

@@ -1,7 +1,8 @@
 //! Ways to run one tick of a program on many values at once.
 //!
 //! [`Machine`] plays one spawn. [`walk`] follows one path in any domain. [`Lanes`] follows sixteen boxes with vector
-//! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths.
+//! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths,
+//! and [`Partitioned`] a rule in which every tick has.
 
 mod boxes;
 mod donuts;
@@ -14,6 +15,7 @@ mod machine;
 mod meter;
 mod pack;
 mod packed;
+mod partitioned;
 mod player;
 mod polar;
 mod roles;
@@ -32,6 +34,7 @@ pub(crate) use machine::{Halt, Machine};
 pub(crate) use meter::{Budget, Deadline, Meter};
 pub(crate) use pack::Pack;
 pub(crate) use packed::{Hull, Symbols};
+pub(crate) use partitioned::Partitioned;
 pub(crate) use player::{ENDLESS_TICKS, Play, Player};
 pub(crate) use values::Fidelity;
 pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};

@@ -1,0 +1,161 @@
+//! Proofs by a few boxes that are merged within each tick, for rules with too many paths to follow one by one.
+
+use super::ENDLESS_TICKS;
+use super::cell::Cell;
+use crate::domains::Interval;
+use crate::executors::{Meter, Partitioned};
+use crate::ir::{Exit, Op, Program};
+use crate::model::Model;
+
+/// From this many branches on, a rule is long enough to be worth it even if it draws nothing.
+const MANY_BRANCHES: usize = 200;
+
+/// The most work that one try is given whatever the analysis has done so far: about a second.
+const MOST_WORK: u64 = 1_200_000_000;
+
+pub(super) fn applies(model: &Model) -> bool {
+    let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
+    let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
+    !model.state.is_empty()
+        && !model.programs().any(|program| program.has_loops())
+        && branches >= if draws { 1 } else { MANY_BRANCHES }
+}
+
+pub(super) struct PartitionProver<'a> {
+    model: &'a Model,
+    /// For each of the model's programs.
+    steppers: Vec<Partitioned<'a>>,
+    /// Whether every tick does the same.
+    is_timeless: bool,
+    /// The place of `t` in a state of frames, if all that it does is to end the check.
+    timer: Option<usize>,
+}
+
+fn timer(step: &Program) -> Option<usize> {
+    let place = step.inputs.len().checked_sub(1).filter(|_| step.is_frame)?;
+    let others = step.outputs[..place].iter().copied();
+    let exits = step
+        .blocks
+        .iter()
+        .map(|block| &block.exit)
+        .filter(|exit| !matches!(exit, Exit::Test { is_deadline: true, .. }));
+    let is_source = step.sources_of(others.chain(exits.filter_map(Exit::condition)).collect());
+    (!is_source[step.inputs[place].index()]).then_some(place)
+}
+
+impl<'a> PartitionProver<'a> {
+    pub fn new(model: &'a Model) -> PartitionProver<'a> {
+        let is_timeless = model.last.is_none() && !model.step.reads_time();
+        PartitionProver {
+            model,
+            steppers: model.programs().map(Partitioned::new).collect(),
+            is_timeless,
+            timer: timer(&model.step),
+        }
+    }
+
+    /// Tries to show that a cell has a verdict.
+    pub fn prove(&self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
+        let (model, last) = (self.model, self.model.ticks.unwrap_or(ENDLESS_TICKS));
+        // A try that is cut short shows nothing, and one that gets through often decides every spawn.
+        meter.limit = meter.limit.max(self.steppers[1].work().saturating_mul(last.into()).min(MOST_WORK));
+        let (mut states, mut ticks): (Vec<Interval>, _) = (cell.intervals().collect(), Cell::NO_TICKS);
+        for state in 0..=last {
+            let before = states.clone();
+            let mut endings =
+                self.steppers[model.program_index(state)].step(&mut states, state.saturating_sub(1) as f32, meter);
+            let width = model.state.len();
+            // A run that is the same but later does no more before its time is over.
+            let covers = |(side, (old, new)): (usize, (&Interval, &Interval))| {
+                if Some(side) == self.timer { old.lo <= new.lo } else { old.includes(*new) }
+            };
+            let is_old = |new: &[Interval]| before.chunks(width).any(|old| old.iter().zip(new).enumerate().all(covers));
+            // Boxes that lead only into themselves have shown all that any later tick can.
+            let is_closed =
+                self.is_timeless && state > 0 && passes == model.passes_by_default && states.chunks(width).all(is_old);
+            let is_over = is_closed || Some(state) == model.ticks;
+            endings.verdicts[usize::from(model.passes_by_default)] |= is_over && !states.is_empty();
+            if endings.is_unknown || endings.verdicts[usize::from(!passes)] {
+                return None;
+            } else if endings.verdicts[1] {
+                ticks = [ticks[0].min(state), state];
+            }
+            if is_over || states.is_empty() {
+                return Some(cell.clone().decided(passes, ticks));
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::executors::Deadline;
+    use crate::model::Scope;
+    use crate::scene::{Behaviour, Scene, Spawner, Var};
+    use crate::{Draws, Simulator};
+
+    /// A rule of branches on draws, signs and lengths, which set, turn round and add up four numbers and a flag.
+    fn rule(rng: &mut fastrand::Rng, depth: usize) -> String {
+        let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+        let [a, b] = [(); 2].map(|()| pick(&["p.x", "p.y", "v.x", "v.y"]));
+        let number = pick(&["0.0", "-0.0", "0.5", "-2.0", "3.0"]);
+        let test = match pick(&["draw", "less", "flag", "far"]) {
+            "draw" => "random(0.0, 1.0) > 0.5".to_owned(),
+            "less" => format!("{a} - {b} < {number}"),
+            "flag" => "hit".to_owned(),
+            _ => "p.distance(v) > 1.5".to_owned(),
+        };
+        let plain = match pick(&["set", "turn", "add", "chase", "flag", "clamp"]) {
+            "set" => format!("{a} = {number};"),
+            "turn" => format!("{a} = -{b};"),
+            "add" => format!("{a} += {b} * random(0.1, 0.3);"),
+            "chase" => "p = p.move_towards(v, 0.25);".to_owned(),
+            "flag" => format!("hit = {test};"),
+            _ => "v = v.clamp_length_max(2.0);".to_owned(),
+        };
+        match depth {
+            0 => plain,
+            _ => format!(
+                "if {test} {{ {} }} else {{ {} }} {plain} {}",
+                rule(rng, depth - 1),
+                rule(rng, depth - 1),
+                rule(rng, depth - 1)
+            ),
+        }
+    }
+
+    #[test]
+    fn each_state_of_each_run_is_in_a_box() {
+        let (mut rng, deadline) = (fastrand::Rng::with_seed(12), Deadline::default());
+        for case in 0..200 {
+            let text = rule(&mut rng, 1 + case % 3);
+            let mut spawner = Spawner::new("body").with_behaviour(Behaviour::Rule(text.clone())).with_var("hit", false);
+            spawner = spawner
+                .with_var("p.x", -1.0..=2.0)
+                .with_var("p.y", 0.5..=1.0)
+                .with_var("v.x", 1.0)
+                .with_var("v.y", -1.0);
+            let scene = Scene { spawners: vec![spawner], ..Scene::default() };
+            let (model, mut simulator) =
+                (Model::new(&scene, 0, None, Scope::Whole).unwrap(), Simulator::new(&scene, 0, None).unwrap());
+            let spawns = (0..24)
+                .map(|seed| simulator.spawn(&simulator.random_spawn(&mut Draws::seeded(seed)), Draws::seeded(seed)));
+            let mut runs: Vec<_> = spawns.collect::<Result<_, _>>().unwrap();
+            let (prover, mut states) =
+                (PartitionProver::new(&model), vec![Interval::new(-1.0, 2.0), Interval::new(0.5, 1.0)]);
+            for state in 0..12 {
+                let endings =
+                    prover.steppers[model.program_index(state)].step(&mut states, 0.0, &mut Meter::new(&deadline));
+                assert!(!endings.is_unknown, "{text}");
+                for run in &mut runs {
+                    let has = |(side, value): (&Interval, Var)| side.includes(Interval::of(value.into()));
+                    let is_in = states.chunks(model.state.len()).any(|sides| sides.iter().zip(run.values()).all(has));
+                    assert!(is_in, "{run:?} is not in {states:?} after `{text}`");
+                    simulator.step(run).unwrap();
+                }
+            }
+        }
+    }
+}
