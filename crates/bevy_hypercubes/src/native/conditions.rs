@@ -48,6 +48,10 @@ fn is_pure(name: &str) -> bool {
     })
 }
 
+fn reads_messages(parameter: Type) -> bool {
+    parameter.name == "MessageReader" || parameter.arguments.iter().any(|inner| reads_messages(*inner))
+}
+
 impl RunCondition {
     /// A schedule hides its conditions once it is built, so a pure one is replaced by a handle that is shared with it.
     pub(super) fn watch(scheduled: &mut ConditionWithAccess) -> RunCondition {
@@ -76,7 +80,9 @@ impl RunCondition {
         let plain = self.name.trim_start_matches('!');
         let (is_single, function) = (!plain.contains(['&', '|', '^']), Type::named(plain));
         let test = match functions::find(Identity::of(function)) {
-            Some(marked) if is_single => Test::Marked(marked),
+            Some(marked) if is_single && !marked.parameters.iter().any(|(_, kind)| reads_messages(*kind)) => {
+                Test::Marked(marked)
+            }
             _ if is_single && function.name.strip_prefix(COMMON) == Some("any_with_component") => {
                 Test::AnyWith(function.argument(0))
             }

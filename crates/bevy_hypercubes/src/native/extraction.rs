@@ -278,10 +278,8 @@ impl Writer<'_> {
                 _ => {}
             }
         }
-        let ordered = systems.intersection(&tick.iterating).map(|system| &self.plan.systems[*system].name);
-        self.assumptions.extend(
-            ordered.map(|name| format!("`{name}` goes on meeting the level's entities in the order that it does now")),
-        );
+        self.assumptions
+            .extend(tick.notes.iter().filter(|(system, _)| systems.contains(system)).map(|(_, note)| note.clone()));
         self.assumptions.extend(tick.assumptions.iter().cloned());
         kept
     }

@@ -50,7 +50,7 @@ impl Mentions {
     pub fn of(spawner: &Spawner) -> Mentions {
         let (mut at_spawn, mut position) = (Names::default(), Names::default());
         spawner.on_spawn.iter().for_each(|text| at_spawn.read(text));
-        for launch in &spawner.launch {
+        if let Some(launch) = &spawner.launch {
             at_spawn.0.extend(
                 [&launch.angle, &launch.speed].into_iter().chain(&launch.yaw).cloned().chain(["vel".to_owned()]),
             );

@@ -47,7 +47,7 @@ impl Divergence {
         };
         let (live, expected) = (shown(live), shown(expected));
         format!(
-            "on tick {tick} of {body}, `{variable}` is {live} in the game and {expected} in the model; something that is not marked changes it"
+            "on tick {tick} of {body}, `{variable}` is {live} in the game and {expected} in the model; something that is not marked changes it, or the level has yet to load, which `verify_when` waits for"
         )
     }
 }
@@ -143,6 +143,7 @@ pub(crate) fn compare_bodies<const BY_FRAMES: bool>(world: &mut World) {
             if world.get::<Diverged>(spawner).is_none_or(|known| known.rule != diverged.rule) {
                 warn!("{difference}");
                 world.entity_mut(spawner).insert(diverged);
+                level::survey_all(world);
             }
             divergence.get_or_insert(difference);
         }

@@ -81,10 +81,14 @@ pub(crate) struct Planned<'a> {
 
 /// One of the game's observers.
 pub(crate) struct Watcher {
+    /// Its place among them.
+    pub place: usize,
     pub name: String,
-    pub function: Option<&'static Function>,
-    pub events: Vec<Type>,
+    pub function: Result<&'static Function, ()>,
+    pub event: Type,
+    /// What it watches. With none, it watches all.
     pub components: Vec<ComponentId>,
+    pub things: Vec<usize>,
 }
 
 pub(crate) struct Plan<'a> {
@@ -94,6 +98,8 @@ pub(crate) struct Plan<'a> {
     pub watchers: Vec<Watcher>,
     /// The marked systems that do not run in the game's present state.
     pub dormant: Vec<String>,
+    /// The resources that run conditions have been asked about once and for all.
+    pub asked: BTreeSet<ComponentId>,
 }
 
 impl Planned<'_> {
@@ -154,6 +160,12 @@ fn model(system: &Scheduled, survey: &Survey) -> Result<&'static Function, Strin
                     .ok_or(format!("its `{kind}` is not modelled; list the components in a tuple"))?;
                 writers += usize::from(shape.fetch.writes());
             }
+            "ResMut" if kind.argument(0).name == "Messages" => {
+                return Err(format!("its `{kind}` is not modelled; take a `MessageWriter`"));
+            }
+            "MessageReader" if parameters.iter().filter(|other| **other == kind).count() > 1 => {
+                return Err(format!("its second `{kind}` is not modelled"));
+            }
             "ResMut" | "MessageWriter" | "NonSendMut" => writers += 1,
             "Res" | "Local" | "Commands" | "MessageReader" | "NonSend" => {}
             _ if kind.is_foreign() && is_engine(kind.name) => {}
@@ -181,8 +193,14 @@ impl<'a> Plan<'a> {
     pub fn new(survey: Survey<'a>) -> Plan<'a> {
         let (world, mut period) = (survey.world, Period::BeforeTicks);
         let recorded = world.resource::<Recorded>();
-        let mut plan =
-            Plan { watchers: watchers(&survey), survey, systems: Vec::new(), stages: Vec::new(), dormant: Vec::new() };
+        let mut plan = Plan {
+            watchers: watchers(&survey),
+            survey,
+            systems: Vec::new(),
+            stages: Vec::new(),
+            dormant: Vec::new(),
+            asked: BTreeSet::new(),
+        };
         for label in &recorded.per_frame {
             let systems = &recorded.systems[label];
             if *label != RunFixedMainLoop.intern() {
@@ -236,6 +254,16 @@ impl<'a> Plan<'a> {
                 None => Err("it may run before or after the fixed ticks; put it in a set of `RunFixedMainLoopSystems`"
                     .to_owned()),
             };
+            let steady = scheduled
+                .conditions
+                .iter()
+                .zip(&answers)
+                .filter(|(_, answer)| answer.is_some() && !is_engine(&scheduled.name));
+            self.asked.extend(
+                steady
+                    .flat_map(|(condition, _)| condition.access.filtered_accesses())
+                    .flat_map(|access| access.required().iter()),
+            );
             if answers.contains(&Some(false)) {
                 self.dormant.extend(function.is_ok().then_some(name));
                 continue;
@@ -301,16 +329,34 @@ impl<'a> Plan<'a> {
 }
 
 fn watchers(survey: &Survey) -> Vec<Watcher> {
-    let observers = survey.things.iter().filter_map(|thing| survey.world.get::<Observer>(thing.entity()?));
-    let watchers = observers
-        .map(|observer| (observer.system_name().to_string(), observer.descriptor()))
-        .filter(|(name, _)| !is_engine(name));
+    let mut watchers = Vec::new();
+    for observer in survey.things.iter().filter_map(|thing| survey.world.get::<Observer>(thing.entity()?)) {
+        let (name, descriptor) = (observer.system_name().to_string(), observer.descriptor());
+        let things: Vec<usize> = descriptor.entities().iter().filter_map(|entity| survey.place_of(*entity)).collect();
+        if is_engine(&name) || (things.is_empty() && !descriptor.entities().is_empty()) {
+            continue;
+        }
+        let is_plain = |kind: Type| match kind.name {
+            "Query" | "Single" | "Populated" => QueryShape::of(kind, survey).is_some(),
+            "MessageReader" => false,
+            _ => !kind.is_foreign() || is_engine(kind.name),
+        };
+        let function = functions::find(Identity::of(Type::named(&name)));
+        let function =
+            function.filter(|function| function.parameters.iter().flat_map(|(_, kind)| flattened(*kind)).all(is_plain));
+        for key in descriptor.event_keys() {
+            let (event, components) =
+                (survey.type_of(key.component_id()).argument(0), descriptor.components().to_vec());
+            let (place, things) = (watchers.len(), things.clone());
+            watchers.push(Watcher {
+                place,
+                name: short(&name),
+                function: function.ok_or(()),
+                event,
+                components,
+                things,
+            });
+        }
+    }
     watchers
-        .map(|(name, descriptor)| Watcher {
-            function: functions::find(Identity::of(Type::named(&name))),
-            events: descriptor.event_keys().iter().map(|key| survey.type_of(key.component_id()).argument(0)).collect(),
-            components: descriptor.components().to_vec(),
-            name: short(&name),
-        })
-        .collect()
 }

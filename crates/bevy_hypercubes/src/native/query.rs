@@ -37,7 +37,9 @@ impl QueryShape {
         let fetch = Fetch::of(query.argument(0), survey)?;
         let written =
             query.arguments.get(1).map_or(Some(Filter::All(Vec::new())), |filter| Filter::of(*filter, survey))?;
-        Some(QueryShape { filter: Filter::All(vec![fetch.filter(), written]), fetch })
+        // One that names `Disabled` sees entities that the survey leaves out.
+        let is_plain = survey.disabling.iter().all(|disabling| !query.mentions(survey.type_of(*disabling)));
+        is_plain.then(|| QueryShape { filter: Filter::All(vec![fetch.filter(), written]), fetch })
     }
 }
 

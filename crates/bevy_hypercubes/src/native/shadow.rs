@@ -8,6 +8,7 @@ use hypercubes::{Run, Simulator};
 
 use super::data::{Button, Data};
 use super::extraction::{Extraction, Link};
+use super::machine::ELAPSED;
 use super::marks::kinds;
 use super::monitor::Divergence;
 use super::program::Draw;
@@ -109,6 +110,13 @@ impl Shadow {
         }
     }
 
+    /// What `elapsed_secs` is by the rule after a tick of `dt`, before its error is drawn.
+    fn modelled_age(&self, dt: f32) -> f32 {
+        let run = &self.runs[0];
+        let number = |name: &str| run.number(self.simulator.variables().position(|known| known == name)?);
+        number(ELAPSED).unwrap_or(0.0) + number("t").unwrap_or(run.tick() as f32 * dt) + dt
+    }
+
     /// What the tick that the game has just run has drawn, for each choice that cannot be seen.
     fn draws(&self, world: &World) -> Vec<Vec<f32>> {
         let clock = if self.moves_by_frames() {
@@ -122,7 +130,7 @@ impl Shadow {
             let values = match *draw {
                 Draw::Button(Button::Key(key), how) => vec![is_down(world, key, how).into()],
                 Draw::Button(Button::Mouse(button), how) => vec![is_down(world, button, how).into()],
-                Draw::Elapsed => vec![clock.elapsed_secs()],
+                Draw::Elapsed => vec![clock.elapsed_secs() - self.modelled_age(clock.delta_secs())],
                 Draw::NanosError => vec![(clock.delta().as_nanos() as i64 - (clock.delta_secs() * 1e9) as i64) as f32],
                 Draw::Frame(usually) => vec![usually.into()],
                 Draw::Choice(count) => (0..count).map(|choice| choice as f32 + 0.5).collect(),

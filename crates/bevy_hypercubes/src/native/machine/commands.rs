@@ -1,6 +1,9 @@
 //! Commands. Each system has a queue of its own, which takes effect at a sync point.
 
 use bevy::ecs::component::ComponentId;
+use bevy::ecs::observer::ObservedBy;
+use bevy::ecs::relationship::RelationshipAccessor;
+use bevy::prelude::Children;
 
 use super::value::{Cell, Slot, TUPLE, Value};
 use super::{Flow, Machine};
@@ -62,8 +65,9 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Applies the commands of a system.
-    pub(super) fn flush(&mut self, system: usize) -> Flow<()> {
+    /// Applies what the commands of the running system put into the world.
+    pub(super) fn apply_queued(&mut self) -> Flow<()> {
+        let system = self.system;
         let queued = self
             .state
             .keys()
@@ -101,7 +105,9 @@ impl Machine<'_> {
             }
             (_, Some(component)) => bundle.components.push((component, value.clone())),
             // No system has asked for it, or it would be registered.
-            _ if kind != Type::ANY && (!kind.is_foreign() || is_engine(kind.name)) => {}
+            _ if kind != Type::ANY
+                && (!kind.is_foreign() || is_engine(kind.name))
+                && !kind.name.starts_with("Spawn") => {}
             _ => bundle.others.push(kind),
         }
     }
@@ -117,8 +123,17 @@ impl Machine<'_> {
         info.iter().flat_map(|info| info.required_components().iter_ids()).collect()
     }
 
+    fn with_required(&self, bundle: &Bundle) -> Vec<ComponentId> {
+        let listed = bundle.components.iter().map(|(component, _)| *component);
+        let mut components: Vec<ComponentId> =
+            listed.flat_map(|component| [vec![component], self.required_by(component)]).flatten().collect();
+        components.sort_unstable();
+        components.dedup();
+        components
+    }
+
     /// Adds a pair of ghosts for what is spawned here, and returns the entity of one.
-    pub(super) fn spawn(&mut self, value: &Value) -> Value {
+    pub(super) fn spawn(&mut self, value: &Value) -> Flow<Value> {
         let (mut bundle, (file, line)) = (self.bundle(value), self.site);
         if !bundle.others.is_empty() {
             // The fields of a `derive(Bundle)` are components.
@@ -130,19 +145,18 @@ impl Machine<'_> {
                 self.system_name()
             ));
         }
-        let listed = bundle.components.iter().map(|(component, _)| *component);
-        let mut components: Vec<ComponentId> =
-            listed.flat_map(|component| [vec![component], self.required_by(component)]).flatten().collect();
-        components.sort_unstable();
-        components.dedup();
-        let ghost = Thing { role: Role::Ghost(format!("what is spawned at {file}:{line}")), components };
+        let components = self.with_required(&bundle);
+        let ghost =
+            Thing { role: Role::Ghost(format!("what is spawned at {file}:{line}")), components: components.clone() };
         let ghosts = &mut self.learnt.ghosts;
         let place = ghosts.iter().position(|known| *known == ghost).unwrap_or_else(|| {
             self.has_learnt = true;
             ghosts.extend([ghost.clone(), ghost]);
             ghosts.len() - 2
         });
-        self.entity(self.plan.survey.things.len() + place)
+        let entity = self.entity(self.plan.survey.things.len() + place);
+        self.relate(&components, Some(&entity))?;
+        self.touch(&entity, &components, true).map(|()| entity)
     }
 
     /// Inserts a bundle, or removes one of its type.
@@ -169,53 +183,76 @@ impl Machine<'_> {
             if is_inserted {
                 self.queue_for(entity, |thing| Slot::Component(thing, *component), value.clone())?;
             }
-            self.observe(|watcher| watcher.components.contains(component), std::slice::from_ref(entity))?;
         }
+        let listed = bundle.components.iter().map(|(component, _)| *component);
+        let touched: Vec<ComponentId> = if is_inserted { self.with_required(&bundle) } else { listed.collect() };
+        self.relate(&touched, Some(entity))?;
+        self.touch(entity, &touched, is_inserted)
+    }
+
+    pub(super) fn despawn(&mut self, entity: &Value) -> Flow<()> {
+        let (survey, yes) = (&self.plan.survey, Value::Scalar(self.program.flag(true)));
+        let unknown = self.with_thing(entity, |machine, thing| {
+            let mut family = vec![thing];
+            while let Some(member) = family.pop() {
+                family.extend(survey.children(member));
+                let mut components = machine.thing(member).components.clone();
+                components.extend(
+                    machine.learnt.changeable.iter().filter(|(own, _)| *own == member).map(|(_, component)| *component),
+                );
+                let entity = machine.entity(member);
+                machine.relate(&components, None)?;
+                machine.touch(&entity, &components, false)?;
+            }
+            machine.queue(Slot::Gone(thing), yes.clone())
+        })?;
+        unknown.into_iter().for_each(|why| self.blur(None, why));
         Ok(())
     }
 
-    pub(super) fn replace_resource(&mut self, value: &Value) {
-        if let Some(resource) = self.plan.survey.id_of(self.type_of(value)) {
-            let why =
-                self.unknown_because("replacing a resource by a command is not modelled; assign to its `ResMut`", &[]);
-            self.blur(Some(resource), why);
-        }
-    }
-
-    /// Lets the game's observers of an event do what they may, to the world and to the entities in `values`.
-    pub(super) fn observe(
-        &mut self,
-        watches: impl Fn(&crate::native::plan::Watcher) -> bool,
-        values: &[Value],
-    ) -> Flow<()> {
-        for watcher in self.plan.watchers.iter().filter(|watcher| watches(watcher)) {
+    /// The survey has the hierarchy as it is. Where a command changes a relationship, its other side is unknown.
+    /// `changed` is the entity whose components those are, unless that is being despawned.
+    fn relate(&mut self, components: &[ComponentId], changed: Option<&Value>) -> Flow<()> {
+        let world = self.plan.survey.world;
+        for info in components.iter().filter_map(|id| world.components().get_info(*id)) {
+            let Some(relationship) = info.relationship_accessor() else { continue };
             let why = self.unknown_because(
-                &format!("what the observer `{}` does is not modelled; use a message", watcher.name),
+                &format!("changing the relationship `{}` is not modelled", info.name().shortname()),
                 &[],
             );
-            self.expose(values, why)?;
-            let Some(function) = watcher.function else {
-                self.assume(format!("the observer `{}` changes neither the body nor what it meets", watcher.name));
-                continue;
-            };
-            self.block(|machine, end| {
-                let arguments = function
-                    .parameters
-                    .iter()
-                    .map(|(_, kind)| machine.block(|machine, skip| machine.argument(*kind, skip)));
-                let arguments = arguments.collect::<Flow<Vec<Value>>>()?;
-                machine.unknown_call(why, &arguments, Type::ANY).and_then(|result| machine.exit(end, result))
-            })?;
+            self.blur(Some(relationship.counterpart_id()), why);
+            let is_own_kind =
+                ![world.component_id::<Children>(), world.component_id::<ObservedBy>()].contains(&Some(info.id()));
+            match (relationship, changed) {
+                (_, Some(entity)) => self.queue_for(entity, Slot::Gone, Value::Unknown(why))?,
+                (RelationshipAccessor::RelationshipTarget { linked_spawn: true, .. }, None) if is_own_kind => {
+                    self.blur(None, why)
+                }
+                _ => {}
+            }
         }
         Ok(())
     }
 
-    /// Hands the entities in some values to code with commands that is not looked into.
-    pub(super) fn expose(&mut self, values: &[Value], why: Id) -> Flow<()> {
-        let mut entities = Vec::new();
-        values.iter().for_each(|value| {
-            value.walk(&mut |part| entities.extend((self.type_of(part).name == "Entity").then(|| part.clone())))
-        });
-        entities.iter().try_for_each(|entity| self.queue_for(entity, Slot::Gone, Value::Unknown(why)))
+    pub(super) fn leave(&mut self) -> Flow<()> {
+        self.learnt.leaves_at.insert(self.site);
+        let yes = Value::Scalar(self.program.flag(true));
+        self.set(Cell::Leaving, yes)
+    }
+
+    pub(super) fn replace_resource(&mut self, value: &Value) -> Flow<()> {
+        let kind = self.type_of(value);
+        let why =
+            self.unknown_because("replacing a resource by a command is not modelled; assign to its `ResMut`", &[]);
+        match self.plan.survey.id_of(kind) {
+            _ if kind == Type::ANY => self.blur(None, why),
+            id if matches!(kind.name, "Time" | "State" | "NextState")
+                || id.is_some_and(|id| self.plan.asked.contains(&id)) =>
+            {
+                self.leave()?
+            }
+            id => id.into_iter().for_each(|id| self.blur(Some(id), why)),
+        }
+        Ok(())
     }
 }

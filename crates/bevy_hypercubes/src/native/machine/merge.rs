@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::flow::Edge;
-use super::value::{Cell, State, Value};
+use super::value::{Cell, Place, State, Value};
 use super::{Flow, Machine};
 use crate::native::data::Part;
 use crate::native::marks::types::Type;
@@ -55,10 +55,19 @@ impl Machine<'_> {
         if lost.is_empty() {
             return Ok(());
         }
-        let why = self.unknown_because(
-            "this chooses between mutable references, which is not modelled; write to each in its own branch",
-            &[],
-        );
+        let mut ghosts = Vec::new();
+        lost.iter().for_each(|value| {
+            value.walk(&mut |part| match part {
+                Value::Mutable(Place { cell: cell @ Cell::World(slot), .. }) if self.is_ghost(slot.thing()) => {
+                    ghosts.push(*cell)
+                }
+                _ => {}
+            })
+        });
+        let ghosts: Vec<Value> = ghosts.into_iter().map(|cell| self.get(cell)).collect();
+        let why = self.unknown_from(&ghosts, || {
+            "this chooses between mutable references, which is not modelled; write to each in its own branch".to_owned()
+        });
         lost.iter().try_for_each(|value| self.escape(value, why))
     }
 

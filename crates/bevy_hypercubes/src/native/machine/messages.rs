@@ -44,7 +44,7 @@ impl Machine<'_> {
             .collect();
         readers.into_iter().try_for_each(|what| {
             let why = self.unknown_because(&what, &[]);
-            self.expose(std::slice::from_ref(message), why)
+            self.expose(message, why)
         })
     }
 

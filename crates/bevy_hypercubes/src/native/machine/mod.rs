@@ -5,7 +5,7 @@
 //! gives an unknown value, and makes unknown whatever it could have changed.
 //!
 //! [`tick`] is the top. It runs [`systems`], which get their [`parameters`] from the [`world`] and change that
-//! through [`queries`], [`commands`] and [`messages`]. The other modules are an interpreter of Rust.
+//! through [`queries`], [`commands`], [`observers`] and [`messages`]. The other modules are an interpreter of Rust.
 
 mod calls;
 mod commands;
@@ -15,6 +15,7 @@ mod loops;
 mod merge;
 mod messages;
 mod methods;
+mod observers;
 mod operators;
 mod parameters;
 mod patterns;
@@ -39,7 +40,7 @@ use super::plan::Plan;
 use super::program::{Draw, Id, Program};
 use flow::Target;
 pub(super) use tick::{Clock, ELAPSED, Learnt, Setting, Tick, moves_unattended, run};
-use value::{Cell, State};
+use value::{Cell, Place, State, Value};
 pub(super) use variables::{Home, Variable};
 
 /// Why the machine does not get past some code.
@@ -74,8 +75,10 @@ struct Machine<'a> {
     /// The things that each query may match, in its order.
     matches: HashMap<Type, Vec<usize>>,
     assumptions: BTreeSet<String>,
-    /// The systems that go through several entities, whose order may matter.
-    iterating: BTreeSet<usize>,
+    /// Assumptions that matter only if this system does.
+    notes: BTreeSet<(usize, String)>,
+    /// The `NextState`s that the running system has been given, as they were.
+    next_states: Vec<(Place, Value)>,
     /// The system that the statements from each place on are from.
     authors: Vec<(usize, Option<usize>)>,
     /// The blocks that are open.

@@ -171,7 +171,7 @@ impl Machine<'_> {
         let is_alike = is_derived && super::merge::are_alike(a, b) && !matches!(kind.name, "Window" | "Time");
         match (a, b) {
             (Value::Unset, _) | (_, Value::Unset) => Ok(self.program.flag(false)),
-            (Value::Entity(a), Value::Entity(b)) => Ok(self.program.test("==", *a, *b)),
+            (Value::Entity(a), Value::Entity(b)) => Ok(self.are_same(*a, *b)),
             (Value::Button(a), Value::Button(b)) => Ok(self.program.flag(a == b)),
             (Value::Struct(_, fields), _) if is_alike => all(self, fields.len()),
             (Value::List(own), Value::List(other)) if self.is_whole(own) && self.is_whole(other) => {

@@ -83,7 +83,12 @@ impl Machine<'_> {
     fn resource(&mut self, kind: Type) -> Flow<Place> {
         let value = match (kind.name, self.plan.survey.resource(kind)) {
             ("Time", _) => self.time(kind),
-            ("ButtonInput" | "NextState", _) => Value::tuple(kind, []),
+            ("ButtonInput", _) => Value::tuple(kind, []),
+            ("NextState", _) => {
+                let place = self.temporary(Value::tuple(kind, []));
+                self.next_states.push((place.clone(), Value::tuple(kind, [])));
+                return Ok(place);
+            }
             ("AccumulatedMouseMotion", _) => {
                 Value::structure(kind, [("delta", self.call_library("any_mouse_motion", Vec::new())?)])
             }
@@ -127,9 +132,8 @@ impl Machine<'_> {
         let elapsed_secs = if is_own && clock != "Real" {
             // Each of the sums rounds, and with frames `t` is a sum of all of them.
             let drift = if setting.clock == Clock::Frames { " + frame_rate * t * t * 1e-7" } else { "" };
-            let text = format!(
-                "{{ let now = {ELAPSED} + t + dt; let off = now * 6e-7{drift}; random(now - off, now + off) }}"
-            );
+            let text =
+                format!("{{ let now = {ELAPSED} + t + dt; let off = now * 6e-7{drift}; now + random(-off, off) }}");
             Value::Scalar(self.given(&text, Some(Draw::Elapsed), FLOAT))
         } else {
             self.unknown(why, FLOAT)

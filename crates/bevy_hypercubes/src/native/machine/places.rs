@@ -293,5 +293,5 @@ impl Machine<'_> {
 
 /// One of Bevy's types that only lead to another.
 pub(super) fn is_pointer(kind: Type) -> bool {
-    matches!(kind.name, "Mut" | "Ref" | "Res" | "ResMut" | "Single" | "State" | "Local" | "If" | "Populated")
+    matches!(kind.name, "Mut" | "Ref" | "Res" | "ResMut" | "Single" | "State" | "Local" | "If" | "Populated" | "On")
 }

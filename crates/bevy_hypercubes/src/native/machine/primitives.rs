@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::value::{Cell, Slot, Value};
+use super::value::{Cell, Value};
 use super::{Flow, Machine};
 use crate::native::data::Part;
 use crate::native::marks::types::{Name, Type};
@@ -37,13 +37,17 @@ impl Machine<'_> {
                 let why = self.unknown_because("this value is not modelled", &[]);
                 self.unknown(why, if name == "error" { Type::ANY } else { named })
             }
+            ("unmodelled_like", [value]) => {
+                let why = self.unknown_because("whether this value is used is not modelled", &[]);
+                self.spread(why, value)
+            }
             ("items", [source]) => self.items(source)?,
             ("reversed", [Value::List(elements)]) => Value::List(Rc::new(elements.iter().rev().cloned().collect())),
             ("get", [query, entity]) => self.look_up(query, entity)?,
             ("exists", [Value::Entity(id)]) if let Some(thing) = self.program.known(*id) => {
                 Value::Scalar(self.exists(thing as usize))
             }
-            ("spawn", [bundle]) => self.spawn(bundle),
+            ("spawn", [bundle]) => self.spawn(bundle)?,
             ("member", [set, Value::Whole(place)]) => {
                 let member = self.first_argument(set)?.argument(*place as usize);
                 self.block(|machine, skip| machine.argument(member, skip))?
@@ -62,30 +66,28 @@ impl Machine<'_> {
 
     /// Runs a primitive that has no result, and returns whether it was one.
     fn effect_of(&mut self, name: Name, arguments: &[Value]) -> Flow<bool> {
-        let yes = Value::Scalar(self.program.flag(true));
         match (name, arguments) {
             ("push", [Value::Mutable(place), element]) => {
                 let list = self.load(place)?;
                 self.pushed(list, element.clone()).and_then(|list| self.store(place, list))?;
             }
-            ("despawn", [entity]) => self.queue_for(entity, Slot::Gone, yes)?,
+            ("despawn", [entity]) => self.despawn(entity)?,
             ("insert" | "remove", [entity, bundle]) => self.change(entity, bundle, name == "insert")?,
-            ("replace_resource", [resource]) => self.replace_resource(resource),
-            ("trigger", [event]) => {
-                let kind = self.type_of(event);
-                self.observe(
-                    |watcher| kind == Type::ANY || watcher.events.iter().any(|event| event.name == kind.name),
-                    arguments,
-                )?;
+            ("replace_resource", [resource]) => self.replace_resource(resource)?,
+            ("trigger", [event]) => self.trigger(event)?,
+            ("adopt", []) => {
+                let why = self.unknown_because("changing the hierarchy is not modelled", &[]);
+                self.plan
+                    .survey
+                    .id_of(Type::plain("Children"))
+                    .into_iter()
+                    .for_each(|children| self.blur(Some(children), why));
             }
             ("meddle", []) => {
                 let why = self.unknown_because("this command can change anything; do its work in a marked system", &[]);
                 self.blur(None, why);
             }
-            ("leave", []) => {
-                self.learnt.leaves_at.insert(self.site);
-                self.set(Cell::Leaving, yes)?;
-            }
+            ("leave", []) => self.leave()?,
             ("write", [writer, message]) => self.first_argument(writer).and_then(|kind| self.send(kind, message))?,
             ("write_later", [message]) => {
                 let why =

@@ -112,7 +112,11 @@ impl<'a> Machine<'a> {
         let shape = self.shape(query)?;
         let things = self.candidates(query, &shape.filter);
         if things.iter().filter(|thing| !self.is_ghost(**thing)).count() > 1 {
-            self.iterating.insert(self.system);
+            let name = self.system_name();
+            self.notes.insert((
+                self.system,
+                format!("`{name}` goes on meeting the level's entities in the order that it does now"),
+            ));
         }
         things.into_iter().try_for_each(|thing| self.if_matched(&shape, thing, is_mutable, visit))
     }
@@ -139,6 +143,21 @@ impl<'a> Machine<'a> {
             }
             Ok(machine.option(None))
         })
+    }
+
+    /// A ghost stands for many entities, so whether it is itself is not known.
+    pub(super) fn are_same(&mut self, a: Id, b: Id) -> Id {
+        let may_be_ghost = |id: Id| {
+            self.program.known(id).map_or(!self.learnt.ghosts.is_empty(), |thing| self.is_ghost(thing as usize))
+        };
+        let is_open = may_be_ghost(a) && may_be_ghost(b);
+        let is_same = self.program.test("==", a, b);
+        if !is_open {
+            return is_same;
+        }
+        let why = self.unknown_because("whether these two spawned entities are the same is not known", &[]);
+        let is_one = self.unknown(why, BOOL).nodes()[0];
+        self.program.test("&", is_same, is_one)
     }
 
     pub(super) fn is_thing(&mut self, entity: Id, thing: usize) -> Id {

@@ -80,13 +80,13 @@ impl Machine<'_> {
             }
             for earlier in std::mem::take(&mut waiting) {
                 match self.plan.sync_between(earlier, system) {
-                    Some(true) => self.as_system(earlier, |machine| machine.flush(earlier))?,
+                    Some(true) => self.as_system(earlier, Machine::flush)?,
                     None if self.has_queued(earlier)
                         && (self.is_followed(earlier, system) || !self.plan.are_unordered(earlier, system)) =>
                     {
                         let (choice, middle) = (self.choice(2), self.program.float(1.0));
                         let is_applied = self.program.test(">=", choice, middle);
-                        self.as_system(earlier, |machine| machine.when(is_applied, |machine| machine.flush(earlier)))?;
+                        self.as_system(earlier, |machine| machine.when(is_applied, Machine::flush))?;
                         waiting.push(earlier);
                     }
                     _ => waiting.push(earlier),
@@ -95,11 +95,11 @@ impl Machine<'_> {
             self.as_system(system, |machine| machine.run_system(&mut decided))?;
             waiting.push(system);
         }
-        waiting.into_iter().try_for_each(|system| self.as_system(system, |machine| machine.flush(system)))
+        waiting.into_iter().try_for_each(|system| self.as_system(system, Machine::flush))
     }
 
     fn has_queued(&self, system: usize) -> bool {
-        self.state.keys().any(|cell| matches!(cell, Cell::Queued(own, _) if *own == system))
+        self.state.keys().any(|cell| matches!(cell, Cell::Queued(own, _) | Cell::Raised(own, _) | Cell::Alerted(own, _) if *own == system))
     }
 
     /// Whether both orders of two systems are followed.
@@ -117,6 +117,7 @@ impl Machine<'_> {
             self.learnt.abandoned.insert(system, reason);
             Stop::Abandoned
         })?;
+        self.state.split_off(&Cell::Temporary(0));
         self.authors.push((self.program.statements.len(), None));
         Ok(())
     }
@@ -143,7 +144,7 @@ impl Machine<'_> {
                 }
                 _ => continue,
             };
-            for (cell, path) in leaves.into_iter().filter(|(cell, _)| has_sync || target(*cell) == *cell) {
+            for (cell, path) in leaves.into_iter().filter(|(cell, _)| has_sync || !matches!(cell, Cell::Queued(..))) {
                 self.contested.entry(target(cell)).or_default().push((path, why));
             }
         }
@@ -163,6 +164,7 @@ impl Machine<'_> {
             machine.call_system(function, skip).map(|_| Value::Unset)
         })?;
         self.state.split_off(&Cell::Temporary(0));
+        self.next_states.clear();
         self.forget_unread()?;
 
         for (cell, path) in self.changed_since(&before) {
@@ -183,7 +185,14 @@ impl Machine<'_> {
 
     fn call_system(&mut self, function: &'static Function, skip: Label) -> Flow<Value> {
         let arguments = function.parameters.iter().map(|(_, kind)| self.argument(*kind, skip)).collect::<Flow<_>>()?;
-        self.invoke(function, function.identity.owner, arguments)
+        let result = self.invoke(function, function.identity.owner, arguments)?;
+        for (place, given) in std::mem::take(&mut self.next_states) {
+            if self.state.get(&place.cell).is_some_and(|now| *now != given) {
+                let why = self.unknown_because("an assignment to `NextState` is not modelled; call `set`", &[]);
+                self.set(Cell::Leaving, Value::Unknown(why))?;
+            }
+        }
+        Ok(result)
     }
 
     fn decide(&mut self, condition: &Condition) -> Flow<Id> {

@@ -56,6 +56,8 @@ pub(crate) struct Learnt {
     pub(super) writes: BTreeMap<usize, BTreeSet<Leaf>>,
     /// The marked systems that have no model after all, and why.
     pub abandoned: BTreeMap<usize, &'static str>,
+    /// The events with a marked observer that commands trigger.
+    pub(super) triggered: BTreeSet<Type>,
     /// Where the game asks for another state.
     pub(super) leaves_at: BTreeSet<(&'static str, usize)>,
 }
@@ -81,7 +83,7 @@ pub(crate) struct Tick {
     /// The system that the statements from each place on are from.
     pub authors: Vec<(usize, Option<usize>)>,
     pub assumptions: BTreeSet<String>,
-    pub iterating: BTreeSet<usize>,
+    pub notes: BTreeSet<(usize, String)>,
 }
 
 /// Runs a new machine until it has not had to abandon a system.
@@ -105,7 +107,8 @@ fn with_machine<T>(
             contested: HashMap::new(),
             matches: HashMap::new(),
             assumptions: BTreeSet::new(),
-            iterating: BTreeSet::new(),
+            notes: BTreeSet::new(),
+            next_states: Vec::new(),
             authors: Vec::new(),
             targets: Vec::new(),
             givens: HashMap::new(),
@@ -137,8 +140,8 @@ pub(crate) fn run(plan: &Plan, setting: &Setting, learnt: &mut Learnt) -> Option
         }
         machine.program.updates = machine.carried_values(&head, &carried).into_iter().collect();
         let variables = machine.variables(head, &carried);
-        let Machine { program, authors, assumptions, iterating, .. } = machine;
-        Ok(Tick { program, variables, authors, assumptions, iterating })
+        let Machine { program, authors, assumptions, notes, .. } = machine;
+        Ok(Tick { program, variables, authors, assumptions, notes })
     })
 }
 
@@ -172,7 +175,7 @@ impl Machine<'_> {
             machine.site = machine.learnt.leaves_at.first().copied().unwrap_or(("the game", 0));
             machine.stop_when(
                 is_leaving,
-                "the game changes its state, and the model does not follow it there",
+                "the game changes its state, its clock or what a run condition asks for, and the model stops there",
                 CauseKind::Transition,
             )?;
             machine.state.extend([(gone, no.clone()), (Cell::Leaving, no)]);

@@ -181,6 +181,8 @@ impl Machine<'_> {
     pub(super) fn opaque(&mut self, kind: Type) -> Value {
         let advice = if kind.is_foreign() && !crate::native::plan::is_engine(kind.name) {
             "; if it is the game's own, mark it `#[verifiable]`"
+        } else if kind.is_foreign() {
+            "; if it is a component, `register_type` lets it be"
         } else {
             ""
         };

@@ -88,7 +88,7 @@ impl Machine<'_> {
         let mut reached = Vec::new();
         arguments.iter().try_for_each(|argument| self.reach(argument, &mut reached))?;
         let is = |value: &Value, name: &str| matches!(value, Value::Struct(kind, _) if kind.name == name);
-        if reached.iter().any(|value| is(value, "Commands")) {
+        if reached.iter().any(|value| is(value, "Commands") || is(value, "EntityCommands")) {
             // Commands can only be aimed at an entity whose id is at hand.
             for value in &reached {
                 match value {
@@ -179,15 +179,13 @@ impl Machine<'_> {
                 let parameter = self.block(|machine, end| machine.argument(*inner, end))?;
                 self.escape(&parameter, why)
             }),
-            "EntityCommands" => {
-                content.map_or(Ok(()), |entity| self.queue_for(entity, Slot::Gone, Value::Unknown(why)))
-            }
             "MessageWriter" => {
                 self.inboxes(kind.argument(0)).into_iter().try_for_each(|inbox| self.set(inbox, Value::Unknown(why)))
             }
             "MessageReader" => self.set(Cell::Inbox(self.system, kind.argument(0)), Value::Unknown(why)),
             "NextState" => self.set(Cell::Leaving, Value::Unknown(why)),
             _ => {
+                content.map_or(Ok(()), |entity| self.queue_for(entity, Slot::Gone, Value::Unknown(why)))?;
                 let (name, (file, line)) = (self.system_name(), self.site);
                 self.assume(format!(
                     "the commands that `{name}` has queued at {file}:{line} change neither the body nor what it meets"

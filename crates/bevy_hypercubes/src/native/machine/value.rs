@@ -63,6 +63,10 @@ pub(crate) enum Cell {
     World(Slot),
     /// What the commands of a system will put into a slot, as an `Option`.
     Queued(usize, Slot),
+    /// The events of a type that the commands of a system will trigger.
+    Raised(usize, Type),
+    /// Whether those commands will set off an observer in a way that is not followed, as an `Option` of the unknown.
+    Alerted(usize, usize),
     /// The messages of a type that a system has yet to read.
     Inbox(usize, Type),
     /// Whether the game has asked for another state.

@@ -9,6 +9,11 @@ use crate::native::plan::{Planned, is_engine};
 use crate::native::program::{BOOL, CauseKind, Id, Node};
 use crate::native::survey::{BODY, Role, Thing};
 
+/// Whether Bevy changes it only as the window does, which the report takes to keep its size.
+fn follows_window(kind: Type) -> bool {
+    matches!(kind.name, "Window" | "bevy_camera::projection::Projection")
+}
+
 impl Machine<'_> {
     pub(super) fn thing(&self, place: usize) -> &Thing {
         let surveyed = &self.plan.survey.things;
@@ -46,8 +51,8 @@ impl Machine<'_> {
             }
             Cell::Leaving | Cell::InFrame => Value::Scalar(self.program.flag(false)),
             Cell::TicksInFrame => Value::Scalar(self.program.constant(0, Type::plain("i64"))),
-            Cell::Queued(..) => self.option(None),
-            Cell::Inbox(..) => self.list(Vec::new()),
+            Cell::Queued(..) | Cell::Alerted(..) => self.option(None),
+            Cell::Inbox(..) | Cell::Raised(..) => self.list(Vec::new()),
             Cell::World(Slot::Component(..)) | Cell::Temporary(_) | Cell::Variable(_) => return Value::Unset,
         };
         self.found.insert(cell, value.clone());
@@ -67,6 +72,10 @@ impl Machine<'_> {
             return self.of_ghost(slot);
         }
         let mut value = self.held(cell);
+        if matches!(cell, Cell::World(Slot::Component(..))) && follows_window(self.type_of(&value)) {
+            self.notes
+                .insert((self.system, format!("the window, which `{}` looks at, keeps its size", self.system_name())));
+        }
         for (path, why) in self.contested.get(&cell).cloned().unwrap_or_default() {
             value = value.with_at(&path, self.spread(why, &value.at(&path)));
         }
@@ -160,8 +169,7 @@ impl Machine<'_> {
         match cell {
             Cell::World(Slot::Component(thing, component)) => {
                 let kind = survey.type_of(component);
-                // The window is taken to keep its size, which the report says.
-                let is_window = system.is_engine && matches!(kind.name, "Window" | "Gamepad" | "State");
+                let is_window = system.is_engine && (follows_window(kind) || matches!(kind.name, "Gamepad" | "State"));
                 let whose = if thing == BODY { "the body's " } else { "" };
                 (!is_window && system.may_write(component, has(thing))).then(|| ("writes", format!("{whose}`{kind}`")))
             }

@@ -8,10 +8,12 @@ use bevy::ecs::component::ComponentId;
 use bevy::ecs::ptr::{Ptr, PtrMut};
 use bevy::ecs::reflect::{AppTypeRegistry, ReflectComponent};
 use bevy::prelude::*;
-use bevy::reflect::{ReflectMut, ReflectRef};
+use bevy::reflect::{ReflectMut, ReflectRef, TypeInfo};
 
 use super::types::{Type, intern};
 use crate::native::data::{Data, Modelled, Shape};
+use crate::native::library;
+use crate::native::plan::is_engine;
 
 /// A marked type.
 pub struct Kind {
@@ -78,8 +80,15 @@ pub(crate) fn type_of(world: &World, component: ComponentId) -> Type {
     world.components().get_name(component).map_or(Type::ANY, |name| Type::named(&name.to_string()))
 }
 
-/// A component of a marked type.
+/// A component of a marked type, or one of Bevy's that is registered for reflection, such as `Sprite`.
 pub(crate) fn read(world: &World, entity: Entity, component: ComponentId) -> Option<Data> {
+    read_marked(world, entity, component).or_else(|| {
+        let kind = type_of(world, component);
+        inspect(world, entity, component).filter(|_| kind.is_foreign() && is_engine(kind.name))
+    })
+}
+
+fn read_marked(world: &World, entity: Entity, component: ComponentId) -> Option<Data> {
     let pointer = world.get_by_id(entity, component)?;
     let kind = by_id(world, component).or_else(|| {
         // `State<S>` has an `S` as its only field, so if their sizes agree, it starts with that.
@@ -97,7 +106,7 @@ fn reflector(world: &World, component: ComponentId) -> Option<ReflectComponent> 
 
 /// A component of a marked type, or else the numbers of one that Bevy can reflect.
 pub(crate) fn inspect(world: &World, entity: Entity, component: ComponentId) -> Option<Data> {
-    read(world, entity, component).or_else(|| {
+    read_marked(world, entity, component).or_else(|| {
         Some(reflected(reflector(world, component)?.reflect(world.get_entity(entity).ok()?)?.as_partial_reflect()))
     })
 }
@@ -121,22 +130,45 @@ pub(crate) fn write(world: &mut World, entity: Entity, component: ComponentId, d
 }
 
 fn reflected(value: &dyn PartialReflect) -> Data {
-    let kind = value.get_represented_type_info().map_or("", |info| info.type_path());
-    if let Some(number) = value.try_downcast_ref::<f32>() {
-        return number.read();
+    let info = value.get_represented_type_info();
+    let kind = info.map_or("", |info| info.type_path());
+    let as_type = |read: fn(&dyn PartialReflect) -> Option<Data>| read(value);
+    if let Some(data) = [plain::<f32>, plain::<bool>, plain::<u32>, plain::<i32>, plain::<usize>, plain::<Timer>]
+        .into_iter()
+        .find_map(as_type)
+    {
+        return data;
     }
-    match value.reflect_ref() {
-        ReflectRef::Struct(fields) => {
-            let field = |index| Some((intern(fields.name_at(index)?), reflected(fields.field_at(index)?)));
-            Data::Struct(kind, (0..fields.field_len()).filter_map(field).collect())
+    let labelled = |index: usize, name: Option<&str>, field| {
+        (intern(&name.map_or(index.to_string(), str::to_owned)), reflected(field))
+    };
+    let fields: Vec<_> = match (value.reflect_ref(), info) {
+        (ReflectRef::Struct(fields), _) => (0..fields.field_len())
+            .filter_map(|index| Some(labelled(index, fields.name_at(index), fields.field_at(index)?)))
+            .collect(),
+        (ReflectRef::TupleStruct(fields), _) => {
+            fields.iter_fields().enumerate().map(|(index, field)| labelled(index, None, field)).collect()
         }
-        ReflectRef::TupleStruct(fields) => {
-            let labelled =
-                fields.iter_fields().enumerate().map(|(index, field)| (intern(&index.to_string()), reflected(field)));
-            Data::Struct(kind, labelled.collect())
+        (ReflectRef::Enum(variant), Some(TypeInfo::Enum(info)))
+            if Type::named(kind).is_foreign() || Type::named(kind).name == "Option" =>
+        {
+            let fields = variant
+                .iter_fields()
+                .enumerate()
+                .map(|(index, field)| labelled(index, field.name(), field.value()))
+                .collect();
+            return Data::Enum { kind, variants: info.variant_names(), index: variant.variant_index(), fields };
         }
-        _ => value.try_downcast_ref::<bool>().map_or(Data::Opaque(kind), bool::read),
-    }
+        _ => return Data::Opaque(kind),
+    };
+    // The library has a layout of its own for some types.
+    let is_alike =
+        library::fields(Type::named(kind).name).is_none_or(|own| fields.iter().map(|(name, _)| name).eq(own));
+    if is_alike { Data::Struct(kind, fields) } else { Data::Opaque(kind) }
+}
+
+fn plain<T: Modelled>(value: &dyn PartialReflect) -> Option<Data> {
+    value.try_downcast_ref::<T>().map(T::read)
 }
 
 fn apply(value: &mut dyn PartialReflect, data: &Data) {

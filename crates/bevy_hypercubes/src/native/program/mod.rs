@@ -41,7 +41,7 @@ pub(crate) enum Op {
 pub(crate) enum Draw {
     /// What the `ButtonInput` method of this name gives.
     Button(Button, Name),
-    /// What `elapsed_secs` gives.
+    /// How far `elapsed_secs` is from its start plus the ticks so far.
     Elapsed,
     /// How many nanoseconds a frame's `Duration` is from its seconds.
     NanosError,
