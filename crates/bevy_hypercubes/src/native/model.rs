@@ -1,6 +1,6 @@
 //! Finds the simplest setting of the machine that covers what a spawner's checks depend on.
 //!
-//! It starts with siblings about, on the fixed timestep, and with no order of systems followed. The slices of the
+//! It starts with siblings about, most often on the fixed timestep, and with no order of systems followed. The slices of the
 //! checks then tell which of those has to change.
 
 use std::collections::BTreeSet;
@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::machine::{self, Clock, Learnt, Setting, Tick, Variable};
 use super::mentions::{Mentions, Names};
 use super::orders;
-use super::plan::{Period, Plan};
+use super::plan::{Period, Plan, Stage};
 use super::program::slice::{Index, Slice};
 use super::program::{CauseKind, Id, Node};
 
@@ -107,10 +107,14 @@ pub(super) fn find<'a, E>(
     let step = terms.timestep.as_secs_f64();
     let [most_frames, most_in_frame] =
         [step / terms.frames[0], terms.frames[1] / step].map(|most| most.ceil().clamp(1.0, 64.0) as usize);
+    let (ticks, has_systems) =
+        (Clock::Ticks { most_extra_frames: 1, most_in_frame }, |stage: &&Stage| !stage.systems.is_empty());
+    // With no marked system on the fixed timestep, frames are the better guess.
+    let mut guesses_frames = plan.stages.iter().filter(has_systems).all(|stage| stage.period != Period::Tick);
     let mut setting = Setting {
-        clock: Clock::Ticks { most_extra_frames: 1, most_in_frame },
+        clock: if guesses_frames { Clock::Frames } else { ticks },
         timestep: terms.timestep,
-        has_variable_dt: terms.has_own_dt,
+        has_variable_dt: terms.has_own_dt || guesses_frames,
         has_siblings: terms.has_siblings != Some(false),
         is_unattended: false,
         mentions: terms.mentions,
@@ -160,6 +164,7 @@ pub(super) fn find<'a, E>(
             continue;
         }
         let clock = match setting.clock {
+            Clock::Frames if std::mem::take(&mut guesses_frames) && periods.is_empty() => ticks,
             Clock::Ticks { .. } if periods.iter().all(|period| *period == Period::Tick) => setting.clock,
             Clock::Ticks { .. } if periods.contains(&Period::Tick) => {
                 Clock::Ticks { most_extra_frames: most_frames, most_in_frame }

@@ -52,7 +52,11 @@ pub(crate) fn split<'a>(text: &'a str, separator: &str) -> Vec<&'a str> {
 
 fn list(text: &str, separator: &str) -> &'static [Type] {
     let parts = split(text, separator).into_iter().map(str::trim);
-    parts.filter(|part| !part.is_empty() && !part.starts_with('\'')).map(Type::named).collect::<Vec<_>>().leak()
+    // A function's twin has closures of its own, so they are not told apart.
+    let named = |part: &str| {
+        Type::named(if part.ends_with("::{{closure}}") && !part.starts_with('&') { "{{closure}}" } else { part })
+    };
+    parts.filter(|part| !part.is_empty() && !part.starts_with('\'')).map(named).collect::<Vec<_>>().leak()
 }
 
 /// A path without the generic arguments at its end, and those.
