@@ -13,6 +13,9 @@ const MANY_BRANCHES: usize = 200;
 /// The most work that one try is given whatever the analysis has done so far: about a second.
 const MOST_WORK: u64 = 1_200_000_000;
 
+/// More ticks, and more seconds, than a game is left running for. A frame is too short to add anything to it.
+const AGE_LIMIT: f32 = 1e9;
+
 pub(super) fn applies(model: &Model) -> bool {
     let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
     let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
@@ -62,8 +65,11 @@ impl<'a> PartitionProver<'a> {
         let (mut states, mut ticks): (Vec<Interval>, _) = (cell.intervals().collect(), Cell::NO_TICKS);
         for state in 0..=last {
             let before = states.clone();
-            let mut endings =
-                self.steppers[model.program_index(state)].step(&mut states, state.saturating_sub(1) as f32, meter);
+            let mut endings = self.steppers[model.program_index(state)].step(
+                &mut states,
+                Interval::point(state.saturating_sub(1) as f32),
+                meter,
+            );
             let width = model.state.len();
             // A run that is the same but later does no more before its time is over.
             let covers = |(side, (old, new)): (usize, (&Interval, &Interval))| {
@@ -83,6 +89,30 @@ impl<'a> PartitionProver<'a> {
             if is_over || states.is_empty() {
                 return Some(cell.clone().decided(passes, ticks));
             }
+        }
+        None
+    }
+
+    /// A box that holds every state of every run, if the work allows one to be found.
+    pub fn bounds(&self, meter: &mut Meter) -> Option<Vec<Interval>> {
+        let (model, width, any_time) = (self.model, self.model.state.len(), Interval::new(0.0, AGE_LIMIT));
+        let mut states: Vec<Interval> = model.space.ranges.iter().copied().map(Interval::between).collect();
+        let mut is_unknown = self.steppers[0].step(&mut states, Interval::FALSE, meter).is_unknown;
+        // With frames, `t` is the last variable.
+        states.chunks_mut(width).filter(|_| model.step.is_frame).for_each(|state| state[width - 1] = any_time);
+        while !is_unknown {
+            let mut next = states.clone();
+            is_unknown = self.steppers[1].step(&mut next, any_time, meter).is_unknown;
+            let is_old = |new: &[Interval]| {
+                states.chunks(width).any(|old| old.iter().zip(new).all(|(old, new)| old.includes(*new)))
+            };
+            if !is_unknown && next.chunks(width).all(is_old) {
+                let hull =
+                    |side| states.iter().skip(side).step_by(width).fold(Interval::EMPTY, |all, own| all.join(*own));
+                return Some((0..width).map(hull).collect());
+            }
+            states.append(&mut next);
+            self.steppers[1].merge(&mut states, meter);
         }
         None
     }
@@ -127,6 +157,20 @@ mod tests {
     }
 
     #[test]
+    fn a_patrol_has_bounds_and_a_drift_has_none() {
+        let bounds = |rule: &str| {
+            let spawner = Spawner::new("guard")
+                .with_var("x", 0.0)
+                .with_var("v", 8.0)
+                .with_behaviour(Behaviour::Rule(rule.into()));
+            crate::Verifier::bounds(&Scene { spawners: vec![spawner], ..Scene::default() }, 0)
+        };
+        let patrol = bounds("x += v * dt; if x > 2.0 { v = -8.0; } else if x < -1.0 { v = 8.0; }");
+        assert_eq!(patrol, Some(vec![("x".to_owned(), [-1.125, 2.125]), ("v".to_owned(), [-8.0, 8.0])]));
+        assert_eq!(bounds("x += v * dt;"), None);
+    }
+
+    #[test]
     fn each_state_of_each_run_is_in_a_box() {
         let (mut rng, deadline) = (fastrand::Rng::with_seed(12), Deadline::default());
         for case in 0..200 {
@@ -146,8 +190,11 @@ mod tests {
             let (prover, mut states) =
                 (PartitionProver::new(&model), vec![Interval::new(-1.0, 2.0), Interval::new(0.5, 1.0)]);
             for state in 0..12 {
-                let endings =
-                    prover.steppers[model.program_index(state)].step(&mut states, 0.0, &mut Meter::new(&deadline));
+                let endings = prover.steppers[model.program_index(state)].step(
+                    &mut states,
+                    Interval::FALSE,
+                    &mut Meter::new(&deadline),
+                );
                 assert!(!endings.is_unknown, "{text}");
                 for run in &mut runs {
                     let has = |(side, value): (&Interval, Var)| side.includes(Interval::of(value.into()));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::by_partitions::PartitionProver;
 use super::options::{Cancel, Options};
 use super::paving::Paving;
 use super::round::Workshop;
@@ -10,11 +11,14 @@ use super::{doubt, exits, hazards, published, warnings};
 use crate::Error;
 use crate::domains::ULPS;
 use crate::error::Route;
-use crate::executors::{Budget, Deadline, Luck};
+use crate::executors::{Budget, Deadline, Luck, Meter};
 use crate::ir::Op;
 use crate::model::{Model, Scope};
 use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict, percent};
 use crate::scene::{Check, Property, Scene, Span, Timestep};
+
+/// The most work on the bounds of a spawner: some tens of milliseconds.
+const BOUNDS_WORK: u64 = 40_000_000;
 
 /// The least and the most of the time limit that is kept for the estimate and the exit times.
 const CLOSING_SHARES: [f64; 2] = [0.015, 0.06];
@@ -125,6 +129,17 @@ impl Verifier {
             .thread_name(|index| format!("hypercubes {index}"));
         let threads = threads.build().map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
         threads.install(|| self.analyse(options, cancel, &mut watch))
+    }
+
+    /// For each variable of a spawner, the least and the most that it ever is, if finite bounds are soon found.
+    #[doc(hidden)]
+    pub fn bounds(scene: &Scene, spawner: usize) -> Option<Vec<(String, [f32; 2])>> {
+        let model = Model::new(scene, spawner, None, Scope::Whole).ok().filter(|model| !model.state.is_empty())?;
+        let deadline = Deadline::default();
+        let prover = (!model.programs().any(|program| program.has_loops())).then(|| PartitionProver::new(&model))?;
+        let sides = prover.bounds(&mut Meter::with_ceiling(&deadline, BOUNDS_WORK))?;
+        let named = model.state.iter().zip(sides);
+        named.map(|(variable, side)| side.is_finite().then(|| (variable.name.clone(), [side.lo, side.hi]))).collect()
     }
 
     /// A report in which every spawn is undecided, made with no analysis.

@@ -58,8 +58,9 @@ impl Sampled {
         let count = format!("Sampled, not proved: {passes} of {} plays passed", self.plays.len());
         match self.even {
             0 => count,
-            _ => {
-                format!("{count}; at least {} of spawns pass, with 95% confidence", percent(self.at_least, f64::floor))
+            even => {
+                let bound = percent(self.at_least, f64::floor);
+                format!("{count}; by the {even} even draws, at least {bound} of spawns pass, with 95% confidence")
             }
         }
     }
@@ -184,7 +185,11 @@ mod tests {
         let report = played(100.0, [1, 3], false);
         let check = &report.checks[0];
         assert!(check.regions().all(|region| region.verdict == Verdict::Maybe) && check.yes + check.no == 0.0);
-        assert!(report.to_string().contains("Sampled, not proved: 4 of 5 plays passed; at least 24.8% of spawns"));
+        assert!(
+            report
+                .to_string()
+                .contains("Sampled, not proved: 4 of 5 plays passed; by the 4 even draws, at least 24.8%")
+        );
         let picture = Picture::new(check, [Some(0), Some(1)], &[]);
         assert_eq!([picture.sampled(0, 0), picture.sampled(255, 0)], [Some(false), Some(true)]);
         let mut json = Vec::new();

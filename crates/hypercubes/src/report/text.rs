@@ -121,6 +121,9 @@ impl CheckReport {
         let luck = match failure.draws.len() {
             0 => String::new(),
             1 => ", with 1 random draw".to_owned(),
+            count if matches!(self.clock, crate::model::Clock::Frames { .. }) => {
+                format!(", with {count} draws of frame lengths, inputs and chance")
+            }
             count => format!(", with {count} random draws"),
         };
         let spawn = if values.is_empty() { "the spawn".to_owned() } else { values.join(", ") };

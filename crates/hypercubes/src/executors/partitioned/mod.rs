@@ -59,7 +59,7 @@ impl<'a> Partitioned<'a> {
     }
 
     /// Replaces some states, which stand one after another, by those of the next tick.
-    pub fn step(&self, states: &mut Vec<Interval>, tick: f32, meter: &mut Meter) -> Endings {
+    pub fn step(&self, states: &mut Vec<Interval>, tick: Interval, meter: &mut Meter) -> Endings {
         let (program, width, mut endings) = (self.program, self.width, Endings::default());
         // A spawner with no range has one spawn, which has no sides.
         let count = states.len().checked_div(program.inputs.len()).unwrap_or(1);
@@ -67,7 +67,7 @@ impl<'a> Partitioned<'a> {
         for (place, sides) in first.chunks_exact_mut(width).enumerate() {
             let (mut view, state) = (View { slots: &self.slots, sides }, &states[place * program.inputs.len()..]);
             program.inputs.iter().zip(state).for_each(|(reg, side)| view.set(*reg, *side));
-            view.set(program.tick, Interval::point(tick));
+            view.set(program.tick, tick);
         }
         states.clear();
         let mut waiting = BTreeMap::from([(0, first)]);
@@ -88,8 +88,13 @@ impl<'a> Partitioned<'a> {
                 self.leave(block, sides, &mut waiting, states, &mut endings);
             }
         }
-        merge(states, program.outputs.len(), &self.outputs, meter);
+        self.merge(states, meter);
         endings
+    }
+
+    /// Leaves a few states that cover all of these.
+    pub fn merge(&self, states: &mut Vec<Interval>, meter: &mut Meter) {
+        merge(states, self.program.outputs.len(), &self.outputs, meter);
     }
 
     fn compute(&self, inst: &Inst, boxes: &mut Vec<Interval>) {
