@@ -1,25 +1,19 @@
-//! Writes the rule for what the game's systems do to one kind of body, and says what it leaves out.
+//! What the game's systems do to one kind of body, as a rule, and what that leaves out.
 
 use std::collections::BTreeSet;
 
 use bevy::prelude::*;
-use hypercubes::scene::{Behaviour, Frames, Property, Scene, Spawner, Var};
-use hypercubes::{CheckReport, Error, Outcome};
+use hypercubes::scene::{Property, Scene, Spawner};
+use hypercubes::{CheckReport, Error, Outcome, Verdict};
 
-use super::machine::{self, Clock, ELAPSED, Home, Variable};
-use super::mentions::Mentions;
-use super::model::{self, Model, Slicer, Terms};
-use super::naming::{self, FRAME_RATE, refuse};
+use super::machine::Home;
+use super::naming::refuse;
 use super::plan::Plan;
-use super::program::slice::Slice;
-use super::program::{CauseKind, Draw, Node, Op, print};
+use super::program::{Draw, print};
 use super::prototype::Specimen;
 use super::survey::{Role, Survey, Thing};
-use super::{Diverged, Prototype, schedules, surroundings};
-
-/// The frame rates and the age of the app that are proved, unless the spawner gives others.
-const FRAME_RATES: Var = Var::Range(30.0, 240.0);
-const AGES: Var = Var::Range(0.0, 3600.0);
+use super::writer::write;
+use super::{Diverged, Prototype, schedules};
 
 /// The machine recurses as deeply as the game's code and the library are nested.
 const STACK: usize = 256 << 20;
@@ -59,7 +53,9 @@ pub(crate) struct Extraction {
     /// How many ranges it has beyond those that it was given.
     pub added_axes: usize,
     /// The ticks from one body to the next.
-    interval: Option<u32>,
+    pub interval: Option<u32>,
+    /// The place of each axis that stands for a part of the level which moves by itself, and its value now.
+    pub level_axes: Vec<(usize, f32)>,
 }
 
 impl Extraction {
@@ -73,12 +69,24 @@ impl Extraction {
             draws,
             is_random: false,
             added_axes: 0,
+            level_axes: Vec::new(),
             interval: None,
         }
     }
 
     pub fn gaps(&self, check: usize) -> &[String] {
         self.checks.get(check).map_or(&[], |standing| &standing.gaps)
+    }
+
+    /// Whether a refutation holds for a state that the level surely has. If so, the counterexample gets that state.
+    fn fails_as_level_is(&self, report: &mut CheckReport) -> bool {
+        let Some(mut failure) = report.counterexample.clone() else { return false };
+        self.level_axes.iter().for_each(|(axis, now)| failure.spawn[*axis] = *now);
+        let fails =
+            report.verdict_at(&failure.spawn) == Verdict::No && (report.check.require >= 100.0 || report.no == 1.0);
+        (failure.tick, failure.draws) = (None, Vec::new());
+        report.counterexample = Some(failure);
+        fails
     }
 
     /// Adds to the analysis of the rule what it takes to be about the game.
@@ -98,6 +106,12 @@ impl Extraction {
                 "a run of the model fails, with an order of systems, frames or inputs that the game may never have"
                     .to_owned(),
             );
+        }
+        if report.outcome == Outcome::Refuted && !self.level_axes.is_empty() && !self.fails_as_level_is(report) {
+            (report.outcome, report.counterexample) = (Outcome::Unknown, None);
+            report
+                .warnings
+                .push("some spawns fail, but only with values of the level that it may never have together".to_owned());
         }
         // Nothing but the game's own `despawn` takes such a body away.
         let despawns = matches!(&report.check.property, Property::Reach { goal, .. } if goal.trim() == "despawned");
@@ -147,220 +161,4 @@ pub(crate) fn extract(world: &mut World, scene: &Scene, entities: &[Entity], ind
     let mut extraction = written.unwrap_or_else(Extraction::failed);
     world.get::<Diverged>(entity).into_iter().for_each(|diverged| diverged.apply(&mut extraction));
     Some(extraction)
-}
-
-fn write(plan: &Plan, scene: &Scene, spawner: &Spawner, is_existing: bool) -> Result<Extraction, Error> {
-    if !spawner.behaviours.is_empty() {
-        return refuse(
-            spawner,
-            "has both a `Prototype` and behaviours",
-            "its bodies are moved by the game's systems, so remove the behaviours",
-        );
-    }
-    if is_existing && spawner.interval.is_some() {
-        return refuse(
-            spawner,
-            "has an `interval`, but its body is an entity of the game",
-            "remove it, or use `Prototype::new`",
-        );
-    }
-    let (mentions, frames) = (Mentions::of(spawner), spawner.frames.unwrap_or_default());
-    let [slowest, fastest] = spawner.vars.get(FRAME_RATE).unwrap_or(FRAME_RATES).ends().map(f64::from);
-    let terms = Terms {
-        mentions: &mentions,
-        timestep: scene.timestep.duration(),
-        frames: [(1.0 - f64::from(frames.jitter)) / fastest, (1.0 + f64::from(frames.jitter)) / slowest],
-        has_own_dt: spawner.vars.get("dt").is_some(),
-        has_siblings: if is_existing { Some(false) } else { spawner.interval.map(|_| true) },
-    };
-    let model =
-        model::find(plan, &terms, |tick, learnt| naming::make_unique(&mut tick.variables, learnt, scene, &mentions))?;
-    let model = model.ok_or_else(|| Error::new("the game's systems cannot be run on symbols"))?;
-    let mut writer = Writer {
-        plan,
-        slicer: Slicer::new(&model.tick, &model.learnt),
-        mentions: &mentions,
-        assumptions: model.assumptions.clone(),
-        model: &model,
-    };
-    let checks = writer.standings(is_existing);
-    if !model.learnt.changes_body()
-        && checks.iter().all(|check| check.gaps.is_empty())
-        && model.slices.iter().all(|slice| writer.slicer.systems(slice).is_empty())
-    {
-        let hint = match &plan.dormant[..] {
-            [] => "mark the systems that move it `#[verifiable]`".to_owned(),
-            [name, ..] => format!("`{name}` does not run in the game's present state; `verify_when` waits for another"),
-        };
-        return refuse(spawner, "has bodies that no verifiable system moves", &hint);
-    }
-    let kept = writer.kept(spawner, &checks);
-    writer.finish(spawner.clone(), frames, &kept, checks).map(|extraction| Extraction {
-        interval: spawner
-            .interval
-            .and_then(|interval| interval.ticks(scene.timestep))
-            .filter(|_| model.setting.clock != Clock::Frames),
-        ..extraction
-    })
-}
-
-struct Writer<'a> {
-    plan: &'a Plan<'a>,
-    model: &'a Model<'a>,
-    slicer: Slicer<'a>,
-    mentions: &'a Mentions,
-    assumptions: BTreeSet<String>,
-}
-
-impl Writer<'_> {
-    fn standings(&mut self, is_existing: bool) -> Vec<Standing> {
-        let Model { setting, learnt, tick, slices, .. } = self.model;
-        let common = surroundings::survey(self.plan, learnt, setting.clock, &mut self.assumptions);
-        let mut moving = None;
-        let standings = slices.iter().map(|slice| {
-            let mut gaps: BTreeSet<String> = slice.causes.iter().map(|cause| cause.text.clone()).chain(common.iter().cloned()).collect();
-            let level = self.slicer.variables(slice).filter(|variable| variable.is_of_level() && !self.mentions.may_set(&variable.name));
-            let (mut restless, mut still) = (Vec::new(), Vec::new());
-            for variable in level {
-                let moving = moving.get_or_insert_with(|| if is_existing { Vec::new() } else { machine::moves_unattended(self.plan, setting, learnt) });
-                if moving.iter().any(|leaf| variable.is_in(leaf)) { &mut restless } else { &mut still }.push(variable.name.as_str());
-            }
-            if !restless.is_empty() {
-                gaps.insert(format!("the level changes {} by itself, so a body may find any value there; give the spawner a range for each", listed(&restless)));
-            }
-            if !still.is_empty() {
-                self.assumptions.insert(format!("a body finds {} as now", listed(&still)));
-            }
-            Standing { gaps: gaps.into_iter().collect(), is_loose: tick.program.loose.iter().any(|node| slice.nodes[*node]) }
-        });
-        standings.collect()
-    }
-
-    /// What the checks without gaps depend on, and all that can be added to that for nothing.
-    fn kept(&mut self, spawner: &Spawner, checks: &[Standing]) -> Slice {
-        let Slicer { index, .. } = &self.slicer;
-        let (tick, mut kept) = (&self.model.tick, index.empty());
-        let sound = self.mentions.checks.iter().zip(checks).filter(|(_, check)| check.gaps.is_empty());
-        let read = sound.flat_map(|(names, _)| tick.variables.iter().filter(|variable| names.has(&variable.name)));
-        kept = self.slicer.extend(&kept, &read.flat_map(|variable| variable.roots.clone()).collect::<Vec<_>>());
-
-        let systems = self.slicer.systems(&kept);
-        let seeks_nan = spawner.checks.iter().any(|check| matches!(check.property, Property::NeverNan { .. }));
-        let is_shown = |variable: &&Variable| {
-            self.mentions.position.has(&variable.name)
-                || (variable.is_of_body() && (seeks_nan || variable.name == "despawned"))
-        };
-        for variable in tick.variables.iter().filter(is_shown) {
-            let wider = self.slicer.extend(&kept, &variable.roots);
-            let periods = |systems: &BTreeSet<usize>| {
-                systems.iter().any(|system| self.plan.period_of(*system) != super::plan::Period::Tick)
-            };
-            if wider.causes.is_empty()
-                && (checks.is_empty() || periods(&self.slicer.systems(&wider)) == periods(&systems))
-            {
-                kept = wider;
-            }
-        }
-        for (at, cause) in index.stops().filter(|(at, _)| !kept.statements[*at]).collect::<Vec<_>>() {
-            let author = self
-                .slicer
-                .author(at)
-                .filter(|author| systems.contains(author))
-                .map(|author| &self.plan.systems[author].name);
-            match (cause.kind, author) {
-                (CauseKind::Panic, Some(name)) => match index.extend(&kept, &[], &[at]) {
-                    wider if wider.causes.is_empty() && self.slicer.systems(&wider).is_subset(&systems) => kept = wider,
-                    _ => _ = self.assumptions.insert(format!("`{name}` does not panic at {}", place_of(&cause.text))),
-                },
-                (CauseKind::Transition, _) => {
-                    _ = self.assumptions.insert(format!("no player changes the state at {}", place_of(&cause.text)))
-                }
-                _ => {}
-            }
-        }
-        self.assumptions
-            .extend(tick.notes.iter().filter(|(system, _)| systems.contains(system)).map(|(_, note)| note.clone()));
-        self.assumptions.extend(tick.assumptions.iter().cloned());
-        kept
-    }
-
-    fn finish(
-        mut self,
-        mut spawner: Spawner,
-        frames: Frames,
-        kept: &Slice,
-        checks: Vec<Standing>,
-    ) -> Result<Extraction, Error> {
-        let (tick, mentions) = (&self.model.tick, self.mentions);
-        let is_kept = |variable: &Variable| variable.node.is_some_and(|node| kept.nodes[node]);
-        let wholes: BTreeSet<_> = tick
-            .variables
-            .iter()
-            .filter(|variable| is_kept(variable) || mentions.has(&variable.name) || variable.name == "despawned")
-            .map(Variable::whole)
-            .collect();
-        let used: Vec<&Variable> =
-            tick.variables.iter().filter(|variable| wholes.contains(&variable.whole())).collect();
-        naming::declare(&mut spawner, &tick.variables, &used, mentions)?;
-
-        let nodes: Vec<_> = used.iter().filter_map(|variable| Some((variable.node?, variable.name.as_str()))).collect();
-        let (rule, draws) = print::rule(&tick.program, &self.slicer.index, kept, &nodes);
-        spawner.behaviours = vec![Behaviour::Rule(rule)];
-        spawner.frames = (self.model.setting.clock == Clock::Frames).then_some(frames);
-        let mut added_axes = 0;
-        for (name, range, is_used) in
-            [(ELAPSED, AGES, draws.contains(&Draw::Elapsed)), (FRAME_RATE, FRAME_RATES, spawner.frames.is_some())]
-        {
-            if is_used && spawner.vars.get(name).is_none() {
-                spawner.vars.set(name, range);
-                added_axes += 1;
-            }
-        }
-        if draws.iter().any(|draw| matches!(draw, Draw::Frame(_))) {
-            self.assumptions.insert(
-                "systems run both on frames and on the fixed timestep, and the check is tested once in each tick"
-                    .to_owned(),
-            );
-        }
-
-        let has_random = |slice: &Slice| {
-            tick.program
-                .nodes
-                .iter()
-                .zip(&slice.nodes)
-                .any(|((node, _), is_in)| *is_in && matches!(node, Node::Apply(Op::Random, _)))
-        };
-        let (is_random, index) = (has_random(kept), &self.slicer.index);
-        let links = used.iter().filter_map(|variable| {
-            let is_modelled = variable.roots.iter().all(|root| kept.nodes[*root]);
-            Some(Link {
-                name: variable.name.clone(),
-                home: variable.home.clone()?,
-                is_set: mentions.may_set(&variable.name),
-                is_checked: mentions.checks.iter().any(|names| names.has(&variable.name)),
-                is_exact: is_modelled
-                    && !(is_random && has_random(&index.extend(&index.empty(), &variable.roots, &[]))),
-            })
-        });
-        Ok(Extraction {
-            links: links.collect(),
-            spawner: Ok(spawner),
-            checks,
-            assumptions: self.assumptions,
-            draws,
-            is_random,
-            added_axes,
-            interval: None,
-        })
-    }
-}
-
-/// The file and the line that a cause starts with.
-fn place_of(cause: &str) -> &str {
-    cause.split(": ").next().unwrap_or(cause)
-}
-
-fn listed(names: &[&str]) -> String {
-    let more = if names.len() > 6 { format!(" and {} more", names.len() - 6) } else { String::new() };
-    format!("`{}`{more}", names[..names.len().min(6)].join("`, `"))
 }

@@ -3,7 +3,7 @@
 //! 1. `#[verifiable]` leaves [`marks`] in the game: the text of each function, and what rustc says its names mean.
 //! 2. A [`survey`] numbers the entities, and a [`plan`] lists the systems that the [`schedules`] run.
 //! 3. The [`machine`] runs those on symbols, with a [`library`] for std, glam and Bevy. That leaves a [`program`].
-//! 4. [`model`] slices out what the checks depend on. [`extraction`] prints it, and names each unknown in it as a gap.
+//! 4. [`model`] slices out what the checks depend on. The [`writer`] prints it, and names each unknown in it as a gap.
 //! 5. A [`shadow`] holds the rule against real bodies: in plays before a report, and live in the [`monitor`].
 
 mod conditions;
@@ -23,11 +23,13 @@ mod plan;
 mod program;
 mod prototype;
 mod query;
+mod restless;
 mod schedules;
 mod shadow;
 mod subject;
 mod surroundings;
 mod survey;
+mod writer;
 
 pub(crate) use extraction::{Extraction, extract, stop_of};
 pub(crate) use marks::functions::instances;

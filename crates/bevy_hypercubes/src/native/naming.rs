@@ -10,6 +10,10 @@ use super::mentions::{Mentions, stem};
 
 pub(super) const FRAME_RATE: &str = "frame_rate";
 
+/// The frame rates and the age of the app that are proved, unless the spawner gives others.
+pub(super) const FRAME_RATES: Var = Var::Range(30.0, 240.0);
+const AGES: Var = Var::Range(0.0, 3600.0);
+
 /// What a rule is given, or calls.
 const RESERVED: [&str; 8] = ["dt", "t", "random", "vec2", "vec3", "glam", FRAME_RATE, ELAPSED];
 
@@ -110,4 +114,13 @@ pub(super) fn declare(
         spawner.on_spawn = Some(prelude + spawner.on_spawn.as_deref().unwrap_or_default());
     }
     Ok(())
+}
+
+/// Adds the age of the app if the rule reads it, and the frame rate if it has frames. Returns how many were missing.
+pub(super) fn add_clocks(spawner: &mut Spawner, given: &Spawner, reads_age: bool) -> usize {
+    let clocks = [(ELAPSED, AGES, reads_age), (FRAME_RATE, FRAME_RATES, spawner.frames.is_some())];
+    let missing: Vec<_> =
+        clocks.into_iter().filter(|(name, _, is_used)| *is_used && spawner.vars.get(name).is_none()).collect();
+    missing.iter().for_each(|(name, range, _)| spawner.vars.set(name, given.vars.get(name).unwrap_or(*range)));
+    missing.len()
 }

@@ -103,6 +103,12 @@ pub(crate) struct Plan<'a> {
 }
 
 impl Planned<'_> {
+    /// A message with the place of this system before it, if it is marked.
+    pub fn located(&self, text: &str) -> String {
+        let source = self.function.as_ref().ok().and_then(|function| function.source);
+        source.map_or(text.to_owned(), |source| format!("{}:{}: {text}", source.file, source.line))
+    }
+
     fn accesses(&self, has: impl Fn(ComponentId) -> Option<bool>) -> impl Iterator<Item = &FilteredAccess> {
         self.scheduled.access.filtered_accesses().iter().filter(move |access| {
             access.filter_sets().iter().any(|filter| {

@@ -77,7 +77,8 @@ fn the_age_of_the_app_is_an_axis() {
     spawner(&mut app).vars.set("speed", 6.0..=7.0);
     let report = only_check(&mut app);
     assert_eq!((report.outcome, axes(&report)), (Outcome::Refuted, vec!["speed", "elapsed_secs"]), "{report}");
-    assert!((0.2..=0.25).contains(&report.yes) && (0.7..=0.75).contains(&report.no), "{report}");
+    // A cart that starts less than a second before night is stopped on its way.
+    assert!((0.2..=0.25).contains(&report.yes) && (0.7..=0.7503).contains(&report.no), "{report}");
     assert_eq!(report.verdict_at(&[6.5, 2000.0]), Verdict::No, "{report}");
 
     spawner(&mut app).vars.set("elapsed_secs", 0.0..=800.0);

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod background;
+mod commands;
 mod extraction;
 mod frames;
 mod gaps;
@@ -11,6 +12,7 @@ mod levels;
 mod library;
 mod names;
 mod prototypes;
+mod restless;
 mod sampling;
 mod states;
 mod stock;

@@ -113,7 +113,7 @@ fn an_entity_that_the_body_moves() {
 }
 
 #[test]
-fn an_entity_that_moves_by_itself_is_a_gap_until_it_has_a_range() {
+fn an_entity_that_moves_without_end_is_a_gap_until_it_has_a_range() {
     #[verifiable]
     fn plod(time: Res<Time>, mut tractor: Single<&mut Transform, With<Tractor>>) {
         tractor.translation.x += 2.0 * time.delta_secs();
@@ -142,14 +142,17 @@ fn derail(mut commands: Commands, carts: Query<(Entity, &Speed)>) {
 }
 
 #[test]
-fn a_marked_observer_that_can_stop_the_body_is_a_gap() {
+fn a_marked_observer_is_followed_unless_its_order_is_open() {
     #[verifiable]
     fn halt(derailed: On<Derailed>, mut speeds: Query<&mut Speed>) {
         if let Ok(mut speed) = speeds.get_mut(derailed.0) {
             speed.0 = 0.0;
         }
     }
-    assert_gap(track((), (derail, drive).chain()).add_observer(halt), &["world.rs:", "`halt`"]);
+    let mut app = track((), (derail, drive).chain());
+    let report = only_check(app.add_observer(halt));
+    assert_eq!([10.0, 11.5].map(|speed| report.verdict_at(&[speed])), [Verdict::Yes, Verdict::No], "{report}");
+    assert_gap(app.add_observer(halt), &["world.rs:", "`halt`"]);
 }
 
 #[derive(Event)]

@@ -39,7 +39,7 @@ use super::marks::types::Type;
 use super::plan::Plan;
 use super::program::{Draw, Id, Program};
 use flow::Target;
-pub(super) use tick::{Clock, ELAPSED, Learnt, Setting, Tick, moves_unattended, run};
+pub(super) use tick::{Clock, ELAPSED, Learnt, Setting, Tick, run};
 use value::{Cell, Place, State, Value};
 pub(super) use variables::{Home, Variable};
 

@@ -99,6 +99,7 @@ impl<'a> Machine<'a> {
     }
 
     fn if_matched(&mut self, shape: &QueryShape, thing: usize, is_mutable: bool, visit: Visit<'_, 'a>) -> Flow<()> {
+        self.learnt.meets_body |= thing == BODY;
         let matches = self.holds(&shape.filter, thing);
         self.when(matches, |machine| {
             let exists = machine.exists(thing);

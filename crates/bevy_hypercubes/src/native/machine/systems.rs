@@ -126,7 +126,7 @@ impl Machine<'_> {
     pub(super) fn contest(&mut self, system: Option<usize>) {
         self.contested.clear();
         let plan = self.plan;
-        for (other, leaves) in self.learnt.writes.clone().into_iter().filter(|_| !self.setting.is_unattended) {
+        for (other, leaves) in self.learnt.writes.clone().into_iter() {
             let name = &plan.systems[other].name;
             let (why, has_sync) = match system {
                 _ if self.setting.clock == Clock::Frames && plan.period_of(other) == Period::Tick => {
@@ -140,7 +140,10 @@ impl Machine<'_> {
                     names.sort();
                     let text = format!("`{}` and `{}` may run in either order; `chain()` them", names[0], names[1]);
                     let kind = CauseKind::Order(system.min(other), system.max(other));
-                    (self.unknown_outside(text, kind), plan.sync_between(other, system) != Some(false))
+                    (
+                        self.unknown_outside(plan.systems[system.min(other)].located(&text), kind),
+                        plan.sync_between(other, system) != Some(false),
+                    )
                 }
                 _ => continue,
             };
@@ -212,7 +215,7 @@ impl Machine<'_> {
                     "`{}` runs only if `{name}`, which is not modelled; test that in the system, or in a marked function",
                     self.system_name()
                 );
-                Value::Unknown(self.unknown_outside(text, CauseKind::Unmodelled))
+                Value::Unknown(self.unknown_because(&text, &[]))
             }
         };
         let holds = self.scalar(&holds, BOOL);

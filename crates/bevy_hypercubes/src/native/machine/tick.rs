@@ -6,7 +6,6 @@ use std::time::Duration;
 use bevy::ecs::component::ComponentId;
 
 use super::loops::Carried;
-use super::systems::target;
 use super::value::{Cell, Slot, State, Value};
 use super::{Flow, Leaf, Machine, Stop, Variable};
 use crate::native::marks::types::Type;
@@ -54,6 +53,8 @@ pub(crate) struct Learnt {
     /// The things whose `Entity` some code has had.
     pub(super) named: BTreeSet<usize>,
     pub(super) writes: BTreeMap<usize, BTreeSet<Leaf>>,
+    /// Whether a query of a marked system has found the body.
+    pub meets_body: bool,
     /// The marked systems that have no model after all, and why.
     pub abandoned: BTreeMap<usize, &'static str>,
     /// The events with a marked observer that commands trigger.
@@ -67,13 +68,6 @@ impl Learnt {
     pub fn writers(&self, variable: &Variable) -> impl Iterator<Item = usize> {
         let writes = self.writes.iter().filter(|(_, leaves)| leaves.iter().any(|leaf| variable.is_in(leaf)));
         writes.map(|(system, _)| *system)
-    }
-
-    pub fn changes_body(&self) -> bool {
-        self.writes
-            .values()
-            .flatten()
-            .any(|(cell, _)| matches!(target(*cell), Cell::World(slot) if slot.thing() == BODY))
     }
 }
 
@@ -145,25 +139,11 @@ pub(crate) fn run(plan: &Plan, setting: &Setting, learnt: &mut Learnt) -> Option
     })
 }
 
-/// The leaves that change while there is no body, and no one plays.
-pub(crate) fn moves_unattended(plan: &Plan, setting: &Setting, learnt: &Learnt) -> Vec<Leaf> {
-    let setting = Setting {
-        is_unattended: true,
-        has_siblings: false,
-        has_variable_dt: false,
-        orders: HashMap::new(),
-        ..setting.clone()
-    };
-    let leaves = with_machine(plan, &setting, &mut learnt.clone(), |mut machine| {
-        machine.periods()?;
-        // What a system that needs the body would have changed, it does not.
-        Ok(machine.changed_since(&State::new()))
-    });
-    leaves.unwrap_or_default()
-}
-
 impl Machine<'_> {
     fn tick(&mut self) -> Flow<()> {
+        if self.setting.is_unattended {
+            return self.periods();
+        }
         let gone = Cell::World(Slot::Gone(BODY));
         let is_gone = self.held(gone);
         let is_gone = self.scalar(&is_gone, BOOL);
@@ -197,7 +177,7 @@ impl Machine<'_> {
             let id =
                 machine.program.add(Node::Given("random(0.0, 1.0) > 0.5".to_owned(), Some(Draw::Frame(usually))), BOOL);
             machine.program.loose.push(id);
-            if machine.setting.is_unattended { [no, yes][usize::from(usually)] } else { id }
+            id
         };
         let in_frame = self.flag_in(Cell::InFrame);
         let starts_frame = self.program.not(in_frame);

@@ -186,7 +186,8 @@ impl Machine<'_> {
         } else {
             ""
         };
-        let why = self.unknown_outside(format!("a `{kind}` cannot be read{advice}"), CauseKind::Unmodelled);
+        let place = if self.site.0.is_empty() { String::new() } else { format!("{}:{}: ", self.site.0, self.site.1) };
+        let why = self.unknown_outside(format!("{place}a `{kind}` cannot be read{advice}"), CauseKind::Unmodelled);
         self.unknown(why, kind)
     }
 

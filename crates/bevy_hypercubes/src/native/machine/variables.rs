@@ -13,7 +13,7 @@ use super::{Leaf, Machine};
 use crate::native::data::Part;
 use crate::native::marks::types::Type;
 use crate::native::plan::is_engine;
-use crate::native::program::{BOOL, FLOAT, Id, Node};
+use crate::native::program::{BOOL, FLOAT, Id, Node, Program};
 use crate::native::survey::{BODY, Role, snake_case};
 
 /// Where the real game keeps a variable.
@@ -49,6 +49,16 @@ impl Variable {
 
     pub fn is_of_body(&self) -> bool {
         self.home.as_ref().is_some_and(|home| home.entity.is_none())
+    }
+
+    pub fn is_same(&self, other: &Variable) -> bool {
+        self.leaf == other.leaf
+    }
+
+    /// Whether a tick can give it another value.
+    pub fn changes(&self, program: &Program) -> bool {
+        let is_updated = |node: &Id| program.updates.get(node).is_some_and(|last| last != node);
+        self.roots.iter().any(|root| is_updated(root) || program.is_unknown(*root))
     }
 
     pub fn is_of_level(&self) -> bool {

@@ -109,7 +109,7 @@ impl Machine<'_> {
                 CauseKind::Crowd(self.system),
             ),
         };
-        let why = self.unknown_outside(text, kind);
+        let why = self.unknown_outside(self.plan.systems[self.system].located(&text), kind);
         self.unknown(
             why,
             if let Slot::Component(_, component) = slot { self.plan.survey.type_of(component) } else { BOOL },
