@@ -5,6 +5,7 @@
 //! is ([`twin`]). The plugin reads the text and rustc's answers together.
 
 mod functions;
+mod groups;
 mod outline;
 mod probes;
 mod twin;
@@ -25,7 +26,7 @@ pub fn verifiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
         return error.into_compile_error().into_iter().chain(item).collect::<Tokens>().into();
     }
     // What does not parse is left for rustc to explain.
-    let Ok(mut parsed) = syn::parse2::<Item>(item.clone()) else { return item.into() };
+    let Ok(mut parsed) = syn::parse2::<Item>(groups::parenthesized(item.clone())) else { return item.into() };
     let beside = mark(&mut parsed);
     Unmark.visit_item_mut(&mut parsed);
     quote!(#parsed #beside).into()
