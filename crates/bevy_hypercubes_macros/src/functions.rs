@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream as Tokens;
 use quote::{ToTokens, quote};
+use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, FnArg, Generics, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, Signature, Stmt, Type, parse_quote};
 
@@ -24,6 +25,28 @@ fn has_parameters(generics: &Generics) -> bool {
 pub fn function(item: &mut ItemFn) {
     let is_method = mentions(&item.sig, &["self", "Self"]) || mentions(&item.block, &["Self"]);
     mark(&item.sig, &mut item.block, if is_method { Around::Unknown } else { Around::Module });
+}
+
+/// A function that may be in a generic `impl` block with no mark, whose parameters no inner item could name.
+pub fn indented_function(item: &mut ItemFn) {
+    struct Parameters(bool);
+    impl<'a> Visit<'a> for Parameters {
+        fn visit_path(&mut self, path: &'a syn::Path) {
+            let first = path.segments.first().map_or(String::new(), |first| first.ident.to_string());
+            let letters = first.trim_end_matches(char::is_numeric);
+            self.0 |= letters.len() == 1 && letters.starts_with(char::is_uppercase);
+            visit::visit_path(self, path);
+        }
+    }
+    let mut found = Parameters(false);
+    found.visit_item_fn(item);
+    let own: Vec<_> = item.sig.generics.lifetimes().map(|it| it.lifetime.to_string()).collect();
+    let signature = item.sig.to_token_stream().to_string();
+    let mut lifetimes =
+        signature.split('\'').skip(1).filter_map(|rest| rest.split(|it: char| !it.is_alphanumeric()).next());
+    let has_outer_lifetime =
+        lifetimes.any(|name| !["", "static"].contains(&name) && !own.contains(&format!("'{name}")));
+    if found.0 || has_outer_lifetime { mark(&item.sig, &mut item.block, Around::Unknown) } else { function(item) }
 }
 
 pub fn methods(block: &mut ItemImpl) {
@@ -50,7 +73,15 @@ pub fn provided_methods(definition: &mut ItemTrait) {
 /// Rewrites the types of a signature and a body, so that they can stand in another function.
 struct Detach<'a> {
     owner: Option<&'a ItemImpl>,
-    is_generic: bool,
+    /// The lifetimes that are not declared there.
+    lifetimes: Vec<syn::Lifetime>,
+}
+
+impl<'a> Detach<'a> {
+    fn new(signature: &Signature, owner: Option<&'a ItemImpl>, is_generic: bool) -> Self {
+        let declared = signature.generics.lifetimes().chain(owner.iter().flat_map(|owner| owner.generics.lifetimes()));
+        Detach { owner, lifetimes: declared.filter(|_| !is_generic).map(|it| it.lifetime.clone()).collect() }
+    }
 }
 
 impl VisitMut for Detach<'_> {
@@ -65,21 +96,95 @@ impl VisitMut for Detach<'_> {
         visit_mut::visit_type_mut(self, kind);
     }
 
-    fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
-        reference.lifetime.take_if(|_| !self.is_generic);
-        visit_mut::visit_type_reference_mut(self, reference);
-    }
-
-    fn visit_generic_argument_mut(&mut self, argument: &mut syn::GenericArgument) {
-        match argument {
-            syn::GenericArgument::Lifetime(lifetime) if !self.is_generic && lifetime.ident != "_" => {
-                *lifetime = parse_quote!('static);
-            }
-            _ => visit_mut::visit_generic_argument_mut(self, argument),
+    fn visit_lifetime_mut(&mut self, lifetime: &mut syn::Lifetime) {
+        if self.lifetimes.contains(lifetime) {
+            *lifetime = parse_quote!('static);
         }
     }
 
+    // A label is no lifetime, although it may have the name of one.
+    fn visit_label_mut(&mut self, _: &mut syn::Label) {}
+
+    fn visit_expr_continue_mut(&mut self, _: &mut syn::ExprContinue) {}
+
+    fn visit_expr_break_mut(&mut self, jump: &mut syn::ExprBreak) {
+        jump.expr.iter_mut().for_each(|value| self.visit_expr_mut(value));
+    }
+
     fn visit_item_mut(&mut self, _: &mut Item) {}
+}
+
+/// Whether a method names an associated type in a way that [`Detach`] cannot write out.
+fn needs_its_trait(signature: &Signature, block: &Block, owner: &ItemImpl) -> bool {
+    struct Associated(bool);
+    impl<'a> Visit<'a> for Associated {
+        fn visit_type_path(&mut self, kind: &'a syn::TypePath) {
+            self.0 |= kind.path.segments.len() > 1 && kind.path.segments[0].ident == "Self";
+            visit::visit_type_path(self, kind);
+        }
+    }
+    let (mut detach, mut found) = (Detach::new(signature, Some(owner), false), Associated(false));
+    let (mut signature, mut block) = (signature.clone(), block.clone());
+    detach.visit_signature_mut(&mut signature);
+    detach.visit_block_mut(&mut block);
+    found.visit_signature(&signature);
+    found.visit_block(&block);
+    let is_own = |name: &str| owner.items.iter().any(|it| matches!(it, ImplItem::Type(it) if it.ident == name));
+    let text = block.to_token_stream().to_string().replace(char::is_whitespace, "");
+    found.0
+        || text.split("Self::").skip(1).any(|rest| {
+            let (name, rest) = rest.split_at(rest.find(|it: char| !it.is_alphanumeric()).unwrap_or(rest.len()));
+            is_own(name) || (name.starts_with(char::is_uppercase) && rest.starts_with("::"))
+        })
+}
+
+/// The lints that are allowed anywhere in a function. Its twin has none of its attributes.
+fn allowed(signature: &Signature, block: &Block) -> Tokens {
+    struct Allowed(Tokens);
+    impl<'a> Visit<'a> for Allowed {
+        fn visit_meta_list(&mut self, list: &'a syn::MetaList) {
+            if list.path.is_ident("allow") || list.path.is_ident("expect") {
+                let lints = &list.tokens;
+                self.0.extend(quote!(#[allow(#lints)]));
+            }
+        }
+    }
+    let mut found = Allowed(Tokens::new());
+    found.visit_signature(signature);
+    found.visit_block(block);
+    found.0
+}
+
+/// A closure around `body` that tells rustc as much of its result as the signature does, if one can.
+fn returning(result: Option<Type>, body: Tokens) -> Option<Tokens> {
+    struct Open(bool);
+    impl VisitMut for Open {
+        fn visit_type_mut(&mut self, kind: &mut Type) {
+            let Type::ImplTrait(opaque) = kind else { return visit_mut::visit_type_mut(self, kind) };
+            // A bound with arguments, such as `Fn(f32)`, may be all that gives the body its types.
+            self.0 |= last_segments(opaque).any(|last| !last.arguments.is_none());
+            *kind = parse_quote!(_);
+        }
+    }
+    fn last_segments(opaque: &syn::TypeImplTrait) -> impl Iterator<Item = &syn::PathSegment> {
+        opaque.bounds.iter().filter_map(|bound| match bound {
+            syn::TypeParamBound::Trait(it) => it.path.segments.last(),
+            _ => None,
+        })
+    }
+    let (support, mut result) = (support(), result.unwrap_or(parse_quote!(())));
+    if let Type::ImplTrait(opaque) = &result
+        && let Some(last) = last_segments(opaque).next()
+        && ["Iterator", "IntoIterator", "DoubleEndedIterator", "ExactSizeIterator"].iter().any(|it| last.ident == it)
+        && let syn::PathArguments::AngleBracketed(arguments) = &last.arguments
+        && let Some(syn::GenericArgument::AssocType(syn::AssocType { ty, .. })) = arguments.args.first()
+        && !mentions(ty, &["impl"])
+    {
+        return Some(quote!(#support::yielding::<#ty, _, _>(|| #body)));
+    }
+    let mut open = Open(false);
+    open.visit_type_mut(&mut result);
+    (!open.0).then(|| quote!(|| -> #result #body))
 }
 
 /// Whether a block has an `impl` inside an inner block, which a copy of it would repeat.
@@ -118,6 +223,7 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
     let text = without_self(quote!(|#(#listed),*| #block)).to_string();
 
     let cfgs = outliner.facts.clone();
+    outliner.replaced.values_mut().for_each(|hidden| detach.visit_expr_mut(hidden));
     let mut twin = Twin::new(outliner.facts, outliner.replaced);
     let mut bindings = Tokens::new();
     for (place, fact, pattern, mut kind) in parameters {
@@ -133,15 +239,10 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
     detach.visit_block_mut(&mut block);
     twin.visit_block_mut(&mut block);
     Unmark.visit_block_mut(&mut block);
-    let result = match signature.output.clone() {
-        syn::ReturnType::Type(_, kind) if mentions(&kind, &["impl"]) => Tokens::new(),
-        syn::ReturnType::Type(_, mut kind) => {
-            detach.visit_type_mut(&mut kind);
-            quote!(-> #kind)
-        }
-        syn::ReturnType::Default => quote!(-> ()),
-    };
-    let copy = without_self(quote!(let _ = || #result { #support::never(); #bindings #block };));
+    let mut result = if let syn::ReturnType::Type(_, kind) = &signature.output { Some((**kind).clone()) } else { None };
+    result.iter_mut().for_each(|kind| detach.visit_type_mut(kind));
+    let closure = returning(result, quote!({ #support::never(); #bindings #block }))?;
+    let copy = without_self(quote!(let _ = #closure;));
     Some((text, twin.finish(copy)))
 }
 
@@ -172,13 +273,23 @@ fn ask_for_inherent(signature: &Signature, owner: &ItemImpl) -> Tokens {
 fn mark(signature: &Signature, block: &mut Block, around: Around) {
     let owner = if let Around::Impl(owner) = around { Some(owner) } else { None };
     let takes_impl = mentions(&signature.inputs, &["impl"]);
+    let needed = owner.filter(|owner| needs_its_trait(signature, block, owner)).and_then(|it| it.trait_.as_ref());
+    // These two can be supertraits of the twin's own, which then has their associated types.
+    let parent = needed.map(|(_, path, _)| path).filter(|path| {
+        path.segments.last().is_some_and(|last| last.ident == "DerefMut" || last.ident == "IndexMut")
+            && owner.is_some_and(|owner| owner.generics.params.is_empty())
+            && !path.to_token_stream().to_string().contains('&')
+    });
+    // The twin of a generic function stands in its body, where it can name all that the function can.
     let is_generic = matches!(around, Around::Unknown)
+        || (needed.is_some() && parent.is_none())
         || has_parameters(&signature.generics)
         || takes_impl
         || owner.is_some_and(|owner| has_parameters(&owner.generics));
     let cannot_announce = is_generic && signature.constness.is_some();
-    let outlined = (signature.asyncness.is_none() && !cannot_announce && !has_inner_impl(block))
-        .then(|| outline(signature, block.clone(), Detach { owner, is_generic }));
+    let outlined =
+        (signature.asyncness.is_none() && signature.unsafety.is_none() && !cannot_announce && !has_inner_impl(block))
+            .then(|| outline(signature, block.clone(), Detach::new(signature, owner, is_generic)));
     for statement in &mut block.stmts {
         if let Stmt::Item(Item::Fn(inner)) = statement
             && !is_settled(&inner.attrs)
@@ -223,16 +334,18 @@ fn mark(signature: &Signature, block: &mut Block, around: Around) {
                 quote!(use #colons #(#names)::* as _;)
             });
             let mut named = (**kind).clone();
-            Detach { owner: None, is_generic: false }.visit_type_mut(&mut named);
+            Detach::new(signature, Some(owner), false).visit_type_mut(&mut named);
             let registered = registered(quote!(<#named as __Twin>::twin));
+            let parent = parent.iter();
             quote!(const _: () = {
                 #(#in_scope)*
                 fn __here() {}
-                trait __Twin { fn twin(#facts); }
+                trait __Twin #(: #parent)* { fn twin(#facts); }
                 impl #parameters __Twin for #kind #bounds { fn twin(#facts) { #inherent #twin } }
                 #registered
             };)
         }
     };
-    block.stmts.insert(0, Stmt::Item(Item::Verbatim(quote!(#quiet #added))));
+    let allowed = allowed(signature, block);
+    block.stmts.insert(0, Stmt::Item(Item::Verbatim(quote!(#quiet #allowed #added))));
 }

@@ -27,7 +27,14 @@ pub fn verifiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
     }
     // What does not parse is left for rustc to explain.
     let Ok(mut parsed) = syn::parse2::<Item>(groups::parenthesized(item.clone())) else { return item.into() };
-    let beside = mark(&mut parsed);
+    let beside = match &mut parsed {
+        // Only a function that is indented can be inside an `impl` block.
+        Item::Fn(function) if proc_macro2::Span::call_site().start().column > 0 => {
+            functions::indented_function(function);
+            Tokens::new()
+        }
+        other => mark(other),
+    };
     Unmark.visit_item_mut(&mut parsed);
     quote!(#parsed #beside).into()
 }
@@ -75,8 +82,16 @@ fn support() -> Tokens {
 }
 
 /// Generated code is not the game's, so no lint is to speak of it.
+///
+/// To allow what a game forbids is an error. So this leaves out the lints that are commonly forbidden, which a twin
+/// sets off only where its function does.
 fn quiet() -> Tokens {
-    quote!(#[allow(warnings, unused, unexpected_cfgs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)])
+    quote! {
+        #[allow(warnings, unexpected_cfgs, deprecated, overflowing_literals, dead_code, unreachable_code)]
+        #[allow(unused_imports, unused_mut, unused_assignments, unused_parens, unused_braces, unused_macros)]
+        #[allow(unreachable_patterns, path_statements)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+    }
 }
 
 fn is_unverified(attribute: &Attribute) -> bool {
@@ -107,5 +122,14 @@ struct Unmark;
 impl VisitMut for Unmark {
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
         attributes.retain(|attribute| !is_unverified(attribute));
+        // The generated code uses every field and variant, so none can be expected to be dead.
+        for attribute in attributes {
+            if let syn::Meta::List(list) = &mut attribute.meta
+                && list.path.is_ident("expect")
+                && mentions(&list.tokens, &["dead_code", "unused"])
+            {
+                list.path = syn::parse_quote!(allow);
+            }
+        }
     }
 }

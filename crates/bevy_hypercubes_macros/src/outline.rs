@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `__at(n, line, e)` | Fact `n` is the type of `e`, and for a constant its value |
 //! | `__typed(n, line, e)` | Fact `n` is the type that a `let` gives to `e` |
+//! | `__vec(n, line, [a, b])` | Fact `n` is the type of a `vec![a, b]` |
 //! | `__macro(n, line, "name", a, b)` | A macro of std or a log, with its arguments |
 //! | `__unknown(n, line, "what", a, b)` | Code that is not looked into, and the variables that it names |
 //! | `__at!(n, PATH)` | A constant in a pattern |
@@ -164,12 +165,20 @@ impl Outliner {
         let expanded: Option<Expr> = match name.as_str() {
             _ if is_own => None,
             "matches" => invoked.parse_body_with(test).ok(),
-            "vec" => syn::parse2(quote!(::std::vec::Vec::from([#tokens]))).ok().filter(|_| arguments.is_ok()),
             _ => None,
         };
         if let Some(expanded) = expanded {
             *expression = expanded;
             self.visit_expr_mut(expression);
+        } else if name == "vec"
+            && !is_own
+            && let Ok(elems) = arguments
+        {
+            let mut elements =
+                Expr::Array(syn::ExprArray { attrs: Vec::new(), bracket_token: Default::default(), elems });
+            self.visit_expr_mut(&mut elements);
+            let (fact, line) = (self.fact(), line(expression));
+            *expression = call("__vec", quote!(#fact, #line), [elements]);
         } else if name == "cfg" && !is_own {
             let fact = self.under(&[parse_quote!(#[cfg(#tokens)])], |_| {});
             self.replace(expression, "__macro", "cfg", vec![parse_quote!(#fact)]);

@@ -52,7 +52,7 @@ impl Probes {
     pub fn ask(
         &mut self,
         method: &Ident,
-        receiver: &Ident,
+        [receiver, result]: [&Ident; 2],
         arguments: &[Ident],
         [borrows, passes]: [Ident; 2],
     ) -> Tokens {
@@ -60,12 +60,12 @@ impl Probes {
         let call = quote!(#method(#(#support::any(#arguments)),*));
         // A reference to what is `Ord` has these too, for other arguments. No trait has them with `&mut self`.
         let borrowed = if ["min", "max", "clamp"].iter().any(|name| method == name) {
-            quote!(#support::tie(#borrows, #support::answer(__chain.__own(), #support::Passed)); __chain.__last())
+            quote!(#support::tie(#borrows, #support::answer(__chain.__own(), #support::passed())); __chain.__last())
         } else {
             quote! {
                 use #module::Behind as _;
-                #support::tie(#borrows, #support::answer(__chain.__own(), __chain.__own().borrowed().#call));
-                #support::answer(__chain.__last(), __chain.__last().borrowed().#call).__if_passed()
+                #support::tie(#borrows, #support::attempt(__chain.__own(), __chain.__own().borrowed().#call, #result).__settled());
+                #support::attempt(__chain.__last(), __chain.__last().borrowed().#call, #result).__settled().__if_passed()
             }
         };
         quote! {
@@ -73,7 +73,7 @@ impl Probes {
             let __last = { #borrowed };
             {
                 use #module::Beside as _;
-                #support::tie(#passes, #support::answer(__last, (*__last.borrowed()).#call));
+                #support::tie(#passes, #support::attempt(__last, (*__last.borrowed()).#call, #result).__settled());
             }
         }
     }
@@ -93,7 +93,7 @@ impl Probes {
             let (module, kinds) = (format_ident!("__stand_in_{place}"), (0..*arguments).map(|n| format_ident!("A{n}")));
             let kinds: Vec<Ident> = kinds.collect();
             let function =
-                quote!(fn #method<#(#kinds),*>(self, #(_: #kinds),*) -> #support::Passed { #support::Passed });
+                quote!(fn #method<#(#kinds),*>(self, #(_: #kinds),*) -> #support::Passed { #support::passed() });
             quote! {
                 mod #module {
                     pub trait Behind: Sized { #function }

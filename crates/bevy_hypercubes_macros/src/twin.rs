@@ -38,17 +38,41 @@ fn mark(expression: &Expr) -> Option<(String, usize, Vec<Expr>)> {
     let Expr::Call(call) = expression else { return None };
     let Expr::Path(path) = &*call.func else { return None };
     let name = path.path.get_ident()?.to_string();
-    let is_mark = matches!(name.as_str(), "__at" | "__typed" | "__macro" | "__unknown");
+    let is_mark = matches!(name.as_str(), "__at" | "__typed" | "__vec" | "__macro" | "__unknown");
     is_mark.then(|| (name, integer(&call.args[0]), call.args.iter().skip(2).cloned().collect()))
+}
+
+/// Whether an expression of the outline names a part of a variable.
+fn is_place(expression: &Expr) -> bool {
+    match expression {
+        Expr::Field(syn::ExprField { base: inner, .. })
+        | Expr::Index(syn::ExprIndex { expr: inner, .. })
+        | Expr::Paren(syn::ExprParen { expr: inner, .. }) => is_place(inner),
+        Expr::Path(_) | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. }) => true,
+        _ => false,
+    }
 }
 
 /// `self` is a variable of the twin like any other.
 pub fn without_self(tokens: Tokens) -> Tokens {
     let mut tokens = tokens.into_iter().peekable();
     let mut renamed = Tokens::new();
+    let mut is_import = false;
     while let Some(token) = tokens.next() {
+        is_import = match (&token, tokens.peek()) {
+            (TokenTree::Punct(it), _) if it.as_char() == ';' => false,
+            (TokenTree::Ident(_), Some(TokenTree::Punct(it))) if it.as_char() == '<' => is_import,
+            (TokenTree::Ident(name), _) => is_import || name == "use",
+            _ => is_import,
+        };
         let starts_path = matches!(tokens.peek(), Some(TokenTree::Punct(it)) if it.as_char() == ':' && it.spacing() == proc_macro2::Spacing::Joint);
         renamed.extend([match token {
+            other if is_import => other,
+            // A format string can name it.
+            TokenTree::Literal(text) if ["{self}", "{self:"].iter().any(|it| text.to_string().contains(it)) => {
+                let renamed = text.to_string().replace("{self}", "{__self}").replace("{self:", "{__self:");
+                renamed.parse().unwrap_or(text).into()
+            }
             TokenTree::Ident(name) if name == "self" && !starts_path => Ident::new("__self", Span::call_site()).into(),
             TokenTree::Group(group) => Group::new(group.delimiter(), without_self(group.stream())).into(),
             other => other,
@@ -127,10 +151,14 @@ impl Twin {
 
     fn method(&mut self, fact: usize, mut call: syn::ExprMethodCall) -> Expr {
         let (support, is_probed) = (support(), Probes::is_safe(&call));
+        let is_field = matches!(*call.receiver, Expr::Field(_)) && is_place(&call.receiver);
         visit_mut::visit_expr_method_call_mut(self, &mut call);
         let (result, receiver) = (self.slot(fact, Some("kind")), self.slot(fact, Some("receiver")));
         let value = &call.receiver;
-        *call.receiver = Expr::Verbatim(quote!((*#support::place(#receiver, &(#value)))));
+        // A field of a packed struct cannot be borrowed.
+        let pointer = if is_field { quote!(&raw const #value) } else { quote!(&(#value)) };
+        let place = if is_field { quote!(field) } else { quote!(place) };
+        *call.receiver = Expr::Verbatim(quote!((*#support::#place(#receiver, #pointer))));
         let mut probes = Tokens::new();
         if is_probed {
             let arguments: Vec<Ident> = call.args.iter().map(|_| self.slot(fact, None)).collect();
@@ -138,7 +166,7 @@ impl Twin {
                 *argument = Expr::Verbatim(quote!(#support::tie(#slot, #argument)));
             }
             let answers = ["borrows_mutably", "passes"].map(|reader| self.slot(fact, Some(reader)));
-            probes = self.probes.ask(&call.method, &receiver, &arguments, answers);
+            probes = self.probes.ask(&call.method, [&receiver, &result], &arguments, answers);
         }
         // Elsewhere a name in `::<…>` may be a constant, which no slot can hold.
         if let Some(syn::GenericArgument::Type(kind)) =
@@ -180,6 +208,11 @@ impl VisitMut for Twin {
             "__typed" => {
                 self.visit_expr_mut(&mut arguments[0]);
                 self.tied(fact, &arguments[0])
+            }
+            "__vec" => {
+                self.visit_expr_mut(&mut arguments[0]);
+                let elements = &arguments[0];
+                self.tied(fact, &Expr::Verbatim(quote!(::std::vec! #elements)))
             }
             "__macro" => {
                 let what = arguments.remove(0).to_token_stream().to_string();

@@ -11,8 +11,12 @@ use bevy::time::Stopwatch;
 
 use super::twin::{Slot, never};
 
-/// What a stand-in method returns.
-pub struct Passed;
+/// What a stand-in method returns. Unlike nearly all other types, it is not `Unpin`.
+pub struct Passed(std::marker::PhantomPinned);
+
+pub fn passed() -> Passed {
+    never()
+}
 
 /// Takes the place of a receiver that is not to be probed. It has no methods.
 pub struct Nothing;
@@ -149,6 +153,28 @@ pub struct Answer<T: ?Sized, R>(PhantomData<R>, PhantomData<T>);
 pub fn answer<T: ?Sized, R>(_: Slot<T>, _: R) -> Answer<T, R> {
     never()
 }
+
+/// A probe's call, with the result of the real one.
+pub struct Attempt<T: ?Sized, R, Real>(PhantomData<(R, Real)>, PhantomData<T>);
+
+pub fn attempt<T: ?Sized, R, Real>(_: Slot<T>, _: R, _: Slot<Real>) -> Attempt<T, R, Real> {
+    never()
+}
+
+impl<T: ?Sized, R: Unpin> Attempt<T, R, R> {
+    /// Gives a generic result the type that it has in the real call, as the probe has no use to infer it from.
+    pub fn __settled(self) -> Answer<T, ()> {
+        never()
+    }
+}
+
+pub trait Unsettled<T: ?Sized, R>: Sized {
+    fn __settled(self) -> Answer<T, R> {
+        never()
+    }
+}
+
+impl<T: ?Sized, R, Real> Unsettled<T, R> for Attempt<T, R, Real> {}
 
 impl<T: ?Sized> Answer<T, Passed> {
     pub fn __if_passed(self) -> Slot<T> {

@@ -222,7 +222,7 @@ impl Reader<'_> {
         let (fact, line, first) = (integer(call.args.get(0)?)?, integer(call.args.get(1)?)?, call.args.get(2)?);
         let what = || word(first).trim_matches('"');
         Some(match name {
-            "__at" => Expr::At(fact, line, self.boxed(first)),
+            "__at" | "__vec" => Expr::At(fact, line, self.boxed(first)),
             "__typed" => Expr::Typed(fact, self.boxed(first)),
             "__macro" if what() == "cfg" => Expr::Bool(self.has(call.args.get(3).cloned())),
             "__macro" => Expr::Macro(what(), line, self.all(call.args.iter().skip(3))),

@@ -54,6 +54,12 @@ pub fn place<'a, T: ?Sized>(_: Slot<T>, _: &T) -> &'a mut T {
     never()
 }
 
+pub fn field<'a, T: ?Sized>(_: Slot<T>, _: *const T) -> &'a mut T {
+    never()
+}
+
+pub fn yielding<Item, I: IntoIterator<Item = Item>, F: FnOnce() -> I>(_: F) {}
+
 pub fn constant<'a, T: ?Sized, F: Fn() -> Data>(_: Slot<T>, _: &T, _: Slot<F>, _: F) -> &'a mut T {
     never()
 }
