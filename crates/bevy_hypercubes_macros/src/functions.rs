@@ -195,8 +195,6 @@ fn has_inner_impl(block: &Block) -> bool {
 /// The outline of a function as text, and the body of its twin.
 fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Option<(String, Tokens)> {
     let (support, mut outliner, mut parameters) = (support(), Outliner::default(), Vec::new());
-    // The twin stands beside the function's own items, and sees those.
-    block.stmts.retain(|statement| !matches!(statement, Stmt::Item(item) if !matches!(item, Item::Macro(_))));
     for (place, input) in signature.inputs.iter().enumerate() {
         let (attributes, mut pattern, kind): (_, syn::Pat, _) = match input {
             FnArg::Receiver(it) if it.reference.is_none() && it.mutability.is_some() => {
@@ -212,8 +210,11 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
         });
         parameters.push((place, fact, pattern, (**kind).clone()));
     }
+    outliner.enter(&block.stmts);
+    // The twin stands beside the function's own items, and sees those.
+    block.stmts.retain(|statement| !matches!(statement, Stmt::Item(item) if !matches!(item, Item::Macro(_))));
     outliner.visit_block_mut(&mut block);
-    if outliner.has_stray_cfg || count_cfgs(&mut block) > 0 {
+    if outliner.is_misleading || count_cfgs(&mut block) > 0 {
         return None;
     }
     let listed = parameters.iter().map(|(_, fact, pattern, _)| {

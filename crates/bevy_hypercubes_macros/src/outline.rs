@@ -15,7 +15,7 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::{Literal, TokenStream as Tokens};
+use proc_macro2::{Literal, Span, TokenStream as Tokens, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
@@ -36,8 +36,8 @@ pub struct Outliner {
     pub facts: Vec<Vec<Attribute>>,
     /// The code that a `__macro` or an `__unknown` stands for.
     pub replaced: HashMap<usize, Expr>,
-    /// Whether a `cfg` stands where no mark can tell of it.
-    pub has_stray_cfg: bool,
+    /// Whether the outline would not mean what the function does, as with a `cfg` where no mark can tell of it.
+    pub is_misleading: bool,
     cfgs: Vec<Attribute>,
     variables: Vec<Ident>,
     /// Macros that the function defines.
@@ -58,6 +58,59 @@ fn is_screaming(name: &Ident) -> bool {
     name.len() > 1 && !name.contains(char::is_lowercase) && name.starts_with(char::is_uppercase)
 }
 
+pub fn is_log(name: &str) -> bool {
+    ["trace", "debug", "info", "warn", "error"].contains(&name.trim_end_matches("_once"))
+}
+
+/// The fields of a log are no Rust, but each has an expression after its `=`, `%` or `?`.
+fn log_fields(input: ParseStream) -> syn::Result<Vec<Expr>> {
+    let key = |input: ParseStream| {
+        if input.parse::<Option<syn::LitStr>>()?.is_none() {
+            Punctuated::<Ident, Token![.]>::parse_separated_nonempty_with(input, syn::ext::IdentExt::parse_any)?;
+        }
+        if input.peek(Token![==]) { Err(input.error("no key")) } else { input.parse::<Token![=]>() }
+    };
+    let mut found = Vec::new();
+    while !input.is_empty() {
+        let is_setting = input.peek(Ident) && input.peek2(Token![:]) && !input.peek2(Token![::]);
+        if is_setting {
+            input.parse::<Ident>()?;
+            input.parse::<Token![:]>()?;
+        } else if key(&input.fork()).is_ok() {
+            key(input)?;
+        }
+        input.parse::<Option<Token![%]>>()?;
+        input.parse::<Option<Token![?]>>()?;
+        match input.parse()? {
+            Expr::Assign(_) => return Err(input.error("a key that is computed")),
+            // `parent: None` has a type only inside the macro.
+            Expr::Path(_) if is_setting => {}
+            value => found.push(value),
+        }
+        input.parse::<Option<Token![,]>>()?;
+    }
+    Ok(found)
+}
+
+/// Tells apart the names that different expansions of a `macro_rules!` have written. Spans have no `==`.
+fn hygiene(name: &Ident) -> String {
+    format!("{:?}", Span::call_site().resolved_at(name.span()))
+}
+
+/// Whether an import gives a name another meaning than the outline would read in it.
+fn misleads(import: &syn::UseTree, parent: Option<&Ident>, variables: &[Ident]) -> bool {
+    let is_enum = parent.is_some_and(|name| name.to_string().starts_with(char::is_uppercase));
+    match import {
+        syn::UseTree::Path(it) => misleads(&it.tree, Some(&it.ident), variables),
+        syn::UseTree::Group(it) => it.items.iter().any(|inner| misleads(inner, parent, variables)),
+        syn::UseTree::Name(it) => variables.contains(&it.ident),
+        syn::UseTree::Rename(it) => is_enum || variables.contains(&it.rename),
+        syn::UseTree::Glob(_) => {
+            !is_enum && !variables.is_empty() && parent.is_none_or(|name| name != "consts" && name != "prelude")
+        }
+    }
+}
+
 /// The attributes before a statement, and the statement without them.
 fn split_attributes(statement: &Stmt) -> Option<(Vec<Attribute>, Stmt)> {
     let parts = |input: ParseStream| Ok((input.call(Attribute::parse_outer)?, input.call(Block::parse_within)?.pop()));
@@ -74,7 +127,7 @@ impl Outliner {
     /// Outlines something with these attributes. If it has a `cfg`, returns the fact that tells whether it is compiled.
     pub fn under(&mut self, attributes: &[Attribute], outline: impl FnOnce(&mut Self)) -> Option<Literal> {
         let outer = self.cfgs.len();
-        self.has_stray_cfg |= attributes.iter().any(|it| it.path().is_ident("cfg_attr") && mentions(it, &["cfg"]));
+        self.is_misleading |= attributes.iter().any(|it| it.path().is_ident("cfg_attr") && mentions(it, &["cfg"]));
         self.cfgs.extend(attributes.iter().filter(is_cfg).cloned());
         let fact = (self.cfgs.len() > outer).then(|| self.fact());
         outline(self);
@@ -85,6 +138,27 @@ impl Outliner {
     fn attributed(&mut self, attributes: &mut Vec<Attribute>, outline: impl FnOnce(&mut Self)) {
         let fact = self.under(&std::mem::take(attributes), outline);
         attributes.extend(fact.map(|fact| parse_quote!(#[__cfg(#fact)])));
+    }
+
+    /// The items of a block hide the variables outside of it, which the outline cannot say.
+    pub fn enter(&mut self, statements: &[Stmt]) {
+        self.is_misleading |= statements.iter().any(|statement| match statement {
+            Stmt::Item(syn::Item::Use(it)) => misleads(&it.tree, None, &self.variables),
+            Stmt::Item(syn::Item::Fn(it)) => self.variables.contains(&it.sig.ident),
+            Stmt::Item(
+                syn::Item::Const(syn::ItemConst { ident, .. })
+                | syn::Item::Static(syn::ItemStatic { ident, .. })
+                | syn::Item::Struct(syn::ItemStruct { ident, .. }),
+            ) => self.variables.contains(ident),
+            _ => false,
+        });
+    }
+
+    /// Whether a name is that of a variable. The outline is text, in which it means the innermost of that name.
+    fn is_variable(&mut self, name: &Ident) -> bool {
+        let innermost = self.variables.iter().rfind(|variable| *variable == name);
+        self.is_misleading |= name != "self" && innermost.is_some_and(|variable| hygiene(variable) != hygiene(name));
+        name == "self" || innermost.is_some()
     }
 
     fn scoped(&mut self, outline: impl FnOnce(&mut Self)) {
@@ -118,7 +192,7 @@ impl Outliner {
             }
 
             fn visit_attribute_mut(&mut self, attribute: &mut Attribute) {
-                self.0.has_stray_cfg |= is_cfg(&&*attribute);
+                self.0.is_misleading |= is_cfg(&&*attribute);
             }
         }
         Binder(self, can_fail).visit_pat_mut(pattern);
@@ -136,7 +210,7 @@ impl Outliner {
     /// Takes an expression out, and leaves the variables that it names.
     fn hide(&mut self, expression: &mut Expr, what: &str) {
         let mut named: Vec<Ident> = identifiers(&*expression);
-        named.retain(|name| name == "self" || self.variables.contains(name));
+        named.retain(|name| self.is_variable(name));
         // A macro that is defined here can reach variables that it is not given.
         if !self.own_macros.is_empty() {
             named.clone_from(&self.variables);
@@ -183,26 +257,13 @@ impl Outliner {
             let fact = self.under(&[parse_quote!(#[cfg(#tokens)])], |_| {});
             self.replace(expression, "__macro", "cfg", vec![parse_quote!(#fact)]);
         } else if !is_own && MACROS.split_whitespace().any(|known| known == name) {
-            // The fields of a log are no Rust, but each has an expression after its `=`, `%` or `?`.
-            let fields = |input: ParseStream| {
-                let mut found = Vec::new();
-                while !input.is_empty() {
-                    if input.peek(Ident)
-                        && (input.peek2(Token![=]) || input.peek2(Token![:]))
-                        && !input.peek2(Token![==])
-                        && !input.peek2(Token![::])
-                    {
-                        input.parse::<Ident>()?;
-                        input.parse::<proc_macro2::Punct>()?;
-                    }
-                    input.parse::<Option<Token![%]>>()?;
-                    input.parse::<Option<Token![?]>>()?;
-                    found.push(input.parse::<Expr>()?);
-                    input.parse::<Option<Token![,]>>()?;
-                }
-                Ok(found)
+            // A game's own macro may have the name of a log. One with no text and no field is not taken for a log.
+            let is_telling = |token: TokenTree| match token {
+                TokenTree::Punct(it) => "=%?".contains(it.as_char()),
+                other => other.to_string().contains('"'),
             };
-            let Ok(mut arguments) = invoked.parse_body_with(fields) else {
+            let is_plausible = !is_log(&name) || tokens.clone().into_iter().any(is_telling);
+            let Some(mut arguments) = invoked.parse_body_with(log_fields).ok().filter(|_| is_plausible) else {
                 return self.hide(expression, &format!("`{name}!`"));
             };
             arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
@@ -270,7 +331,7 @@ impl Outliner {
 
 /// A mark, built so that its arguments keep their shape.
 fn call(mark: &str, head: Tokens, arguments: impl IntoIterator<Item = Expr>) -> Expr {
-    let mark = Ident::new(mark, proc_macro2::Span::call_site());
+    let mark = Ident::new(mark, Span::call_site());
     let mut call: syn::ExprCall = parse_quote!(#mark(#head));
     call.args.extend(arguments);
     Expr::Call(call)
@@ -278,6 +339,7 @@ fn call(mark: &str, head: Tokens, arguments: impl IntoIterator<Item = Expr>) -> 
 
 impl VisitMut for Outliner {
     fn visit_block_mut(&mut self, block: &mut Block) {
+        self.enter(&block.stmts);
         self.scoped(|outliner| {
             let count = block.stmts.len();
             for (place, statement) in std::mem::take(&mut block.stmts).into_iter().enumerate() {
@@ -306,7 +368,7 @@ impl VisitMut for Outliner {
         match expression {
             Expr::Lit(syn::ExprLit { lit: Lit::Int(_) | Lit::Float(_), .. }) => self.mark(expression),
             Expr::Path(path) => {
-                if !path.path.get_ident().is_some_and(|name| name == "self" || self.variables.contains(name)) {
+                if !path.path.get_ident().is_some_and(|name| self.is_variable(name)) {
                     self.mark(expression);
                 }
             }

@@ -11,6 +11,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Ident, Item, Lit, Pat, Stmt, parse_quote};
 
+use crate::outline::is_log;
 use crate::probes::Probes;
 use crate::support;
 
@@ -223,6 +224,8 @@ impl VisitMut for Twin {
                     }
                     "panic" | "unreachable" | "todo" | "unimplemented" => quote!(#support::never()),
                     "format" => quote!(::std::string::String::new()),
+                    // It may be the game's own after all, and have a value.
+                    name if is_log(name) => self.replaced.remove(&fact).to_token_stream(),
                     _ => Tokens::new(),
                 };
                 arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));

@@ -55,9 +55,8 @@ impl Machine<'_> {
                 self.with_fact(expression, &Fact::default(), 0, scope)
             }
             Expr::Macro(name, line, arguments) => {
-                let arguments = self.values(arguments, scope)?;
                 self.go_to(*line, scope);
-                self.invocation(name, &arguments)
+                self.invocation(name, arguments, scope)
             }
             Expr::Unknown(what, line, named) => self.hidden(what, *line, named, scope),
             Expr::Borrow { is_mutable: false, of } => self.value(of, scope).map(Value::shared),
@@ -356,23 +355,43 @@ impl Machine<'_> {
         own
     }
 
-    fn invocation(&mut self, name: &str, arguments: &[Value]) -> Flow<Value> {
-        let holds = match (name, arguments) {
+    fn invocation(&mut self, name: &str, arguments: &'static [Expr], scope: &Scope) -> Flow<Value> {
+        let (holds, message) = match (name, arguments) {
             ("panic" | "unreachable" | "todo" | "unimplemented", _) => {
-                return self.stop("the game panics", CauseKind::Panic);
+                return self.values(arguments, scope).and_then(|_| self.stop("the game panics", CauseKind::Panic));
             }
-            ("format", _) => return Ok(self.unmodelled("text", &[])),
-            ("assert", [holds, ..]) => holds.clone(),
-            ("assert_eq" | "assert_ne", [a, b, ..]) => {
-                self.binary(if name == "assert_eq" { "==" } else { "!=" }, a, b)?
+            ("format", _) => return self.values(arguments, scope).map(|_| self.unmodelled("text", &[])),
+            ("print" | "println" | "eprint" | "eprintln", _) => {
+                return self.values(arguments, scope).map(|_| Value::unit());
             }
-            _ => return Ok(Value::unit()),
+            ("assert", [holds, message @ ..]) => (self.value(holds, scope)?, message),
+            ("assert_eq" | "assert_ne", [a, b, message @ ..]) => {
+                let (a, b) = (self.value(a, scope)?, self.value(b, scope)?);
+                (self.binary(if name == "assert_eq" { "==" } else { "!=" }, &a, &b)?, message)
+            }
+            _ => return self.perhaps(name, arguments, scope).map(|()| Value::unit()),
         };
         let holds = self.scalar(&holds, BOOL);
         self.either(
             |machine, failed| machine.guard(holds, failed).map(|()| Value::unit()),
-            |machine| machine.stop("an assertion fails", CauseKind::Panic),
+            |machine| machine.values(message, scope).and_then(|_| machine.stop("an assertion fails", CauseKind::Panic)),
         )
+    }
+
+    /// The arguments of a log or a `debug_assert!`, which run or not by the log level and the build.
+    fn perhaps(&mut self, name: &str, arguments: &'static [Expr], scope: &Scope) -> Flow<()> {
+        let before = self.checkpoint();
+        match self.values(arguments, scope) {
+            Ok(_) if !self.has_effects_since(&before) => return Ok(()),
+            Ok(_) | Err(Stop::Diverged) => self.go_back(before),
+            Err(stop) => return Err(stop),
+        }
+        let what = format!("the arguments of `{name}!` have effects, and do not always run; compute them before it");
+        let why = self.unknown_because(&what, &[]);
+        arguments.iter().try_for_each(|argument| {
+            let runs = self.unknown(why, BOOL).nodes()[0];
+            self.when(runs, |machine| machine.value(argument, scope).map(drop))
+        })
     }
 
     /// Code that the macro has not looked into. It may change the variables that it names, and may jump.

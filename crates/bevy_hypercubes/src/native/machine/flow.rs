@@ -16,7 +16,34 @@ pub(super) struct Edge {
     pub result: Value,
 }
 
+/// How far a run has got, so that what follows can be taken back.
+pub(super) struct Checkpoint {
+    state: State,
+    statements: usize,
+    exits: Vec<usize>,
+}
+
 impl Machine<'_> {
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        let exits = self.targets.iter().map(|target| target.edges.len()).collect();
+        Checkpoint { state: self.state.clone(), statements: self.program.statements.len(), exits }
+    }
+
+    /// Whether anything has been changed or left since then.
+    pub(super) fn has_effects_since(&self, then: &Checkpoint) -> bool {
+        let is_kept = |(cell, value)| match then.state.get(cell) {
+            Some(old) => old == value,
+            None => matches!(cell, Cell::Temporary(_) | Cell::Variable(_)),
+        };
+        !self.state.iter().all(is_kept) || !self.targets.iter().map(|it| it.edges.len()).eq(then.exits.iter().copied())
+    }
+
+    pub(super) fn go_back(&mut self, to: Checkpoint) {
+        self.program.statements.truncate(to.statements);
+        self.targets.iter_mut().zip(to.exits).for_each(|(target, count)| target.edges.truncate(count));
+        self.state = to.state;
+    }
+
     /// Runs `body` in a block that it can exit, and goes on where all ways out of that meet.
     pub(super) fn block(&mut self, body: impl FnOnce(&mut Self, Label) -> Flow<Value>) -> Flow<Value> {
         let (label, start) = (self.next_serial(), self.program.statements.len());
