@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use super::value::{Bound, Operand, Scope, TUPLE, Value, numbered};
+use super::value::{Bound, Cell, Operand, Place, Scope, TUPLE, Value, numbered};
 use super::{Flow, Machine, typing};
 use crate::native::data::{Data, Part};
 use crate::native::library::{self, FREE};
 use crate::native::marks::functions::{self, Function};
 use crate::native::marks::kinds;
+use crate::native::marks::syntax::Expr;
 use crate::native::marks::types::{Identity, Name, Type};
 use crate::native::program::FLOAT;
 
@@ -73,7 +74,7 @@ impl Machine<'_> {
                 }
                 let result = match code.of_loop {
                     Some(label) => machine.turn(label, code.body, scope).map(|()| Value::unit()),
-                    None => machine.returning(scope, |machine, scope| machine.value(code.body, scope)),
+                    None => machine.run_closure(code.body, scope),
                 };
                 machine.site = site;
                 result
@@ -85,6 +86,23 @@ impl Machine<'_> {
                 self.unknown_call(why, &arguments, Type::ANY)
             }
         }
+    }
+
+    /// Copies of a `move` closure share its variables here, so those that a call changes are unknown from then on.
+    fn run_closure(&mut self, body: &'static Expr, scope: Scope) -> Flow<Value> {
+        let moved_in = |(_, bound): (Name, &Bound)| match bound {
+            Bound::Cell(cell @ Cell::Temporary(_)) => Some((*cell, self.state.get(cell)?.clone())),
+            _ => None,
+        };
+        let own: Vec<(Cell, Value)> = scope.bindings().filter_map(moved_in).collect();
+        let result = self.returning(scope, |machine, scope| machine.value(body, scope))?;
+        for (cell, old) in own {
+            if self.state.get(&cell).is_some_and(|new| *new != old) {
+                let why = self.unknown_because("a `move` closure that changes its own variables is not modelled", &[]);
+                self.escape(&Value::Mutable(Place::of(cell)), why)?;
+            }
+        }
+        Ok(result)
     }
 
     fn construct(&mut self, path: Name, arguments: Vec<Value>) -> Flow<Value> {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::value::{Bound, Cell, Closure, Code, Scope, TUPLE, Value};
+use super::value::{Bound, Cell, Closure, Code, Operand, Scope, TUPLE, Value};
 use super::{Flow, Machine, Stop, typing};
 use crate::native::data::Part;
 use crate::native::library;
@@ -13,6 +13,14 @@ use crate::native::program::{BOOL, CauseKind, Label};
 
 /// The most expressions that one run of a system may take.
 const STEP_LIMIT: usize = 3_000_000;
+
+/// Whether an expression names its place without computing anything.
+fn is_fixed(place: &Expr) -> bool {
+    match place {
+        Expr::Field(inner, _) | Expr::Deref(inner) => is_fixed(inner),
+        other => matches!(other, Expr::Path(_)),
+    }
+}
 
 impl Machine<'_> {
     pub(super) fn value(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Value> {
@@ -42,6 +50,7 @@ impl Machine<'_> {
                 let fact = scope.function.facts.known.get(fact).unwrap_or(&NONE);
                 self.go_to(*line, scope);
                 let value = self.with_fact(inner, fact, *line, scope)?;
+                let value = if fact.needs_drop { self.undropped(value)? } else { value };
                 self.coerce(value, fact.kind.unwrap_or(Type::ANY))
             }
             Expr::Typed(fact, inner) => {
@@ -60,7 +69,7 @@ impl Machine<'_> {
             }
             Expr::Unknown(what, line, named) => self.hidden(what, *line, named, scope),
             Expr::Borrow { is_mutable: false, of } => self.value(of, scope).map(Value::shared),
-            Expr::Borrow { of, .. } => self.operand(of, scope).and_then(|operand| self.borrow_mutably(operand)),
+            Expr::Borrow { of, .. } => self.named(of, scope, true).and_then(|operand| self.borrow_mutably(operand)),
             Expr::Unary(operator, inner) => self.value(inner, scope).and_then(|value| self.unary(operator, &value)),
             Expr::Binary("&&" | "||", ..) | Expr::Let(..) => self.either(
                 |machine, otherwise| {
@@ -74,15 +83,12 @@ impl Machine<'_> {
                 let (left, right) = (self.value(left, scope)?, self.value(right, scope)?);
                 self.binary(operator, &left, &right)
             }
-            Expr::Assign(operator, target, value) => {
-                let value = self.value(value, scope)?;
-                match operator {
-                    Some(operator) => {
-                        self.operand(target, scope).and_then(|target| self.update(operator, target, value))
-                    }
-                    None => self.assign(target, value, scope),
-                }
-                .map(|()| Value::unit())
+            Expr::Assign(None, target, value) => {
+                self.value(value, scope).and_then(|value| self.assign(target, value, scope)).map(|()| Value::unit())
+            }
+            Expr::Assign(Some(operator), target, value) => {
+                let (target, value) = self.sides(target, value, scope)?;
+                self.update(operator, target, value).map(|()| Value::unit())
             }
             Expr::Tuple(parts) => Ok(Value::tuple(TUPLE, self.values(parts, scope)?)),
             Expr::Array(elements) => self.values(elements, scope).map(|elements| self.list(elements)),
@@ -180,6 +186,20 @@ impl Machine<'_> {
         }
     }
 
+    /// A `Drop` is not run, so a value whose own may write gives up at once what it has borrowed.
+    fn undropped(&mut self, value: Value) -> Flow<Value> {
+        let mut guard = None;
+        value.walk(&mut |part| match part {
+            Value::Struct(kind, _) | Value::Enum(kind, ..) if kind.is_foreign() && part.can_write() => {
+                guard = Some(*kind)
+            }
+            _ => {}
+        });
+        let Some(kind) = guard else { return Ok(value) };
+        let why = self.unknown_because(&format!("what a `{kind}` writes when it is dropped is not modelled"), &[]);
+        self.unknown_call(why, &[value], Type::ANY)
+    }
+
     /// A literal takes the type that it is cast to, if it can.
     fn cast_operand(&mut self, expression: &'static Expr, to: Type, scope: &Scope) -> Flow<Value> {
         match expression {
@@ -197,6 +217,7 @@ impl Machine<'_> {
 
     /// A struct or a variant from its fields. They are put in the order of their names unless the library has one.
     fn literal(&mut self, name: Name, kind: Type, mut fields: Vec<(Name, Value)>, rest: Option<Value>) -> Flow<Value> {
+        let (written, name) = (name, name.rsplit("::").next().unwrap_or(name));
         let is_struct = typing::variants(kind).is_none();
         let is_known = library::fields(kind.name).is_some() || crate::native::marks::kinds::shape(kind).is_some();
         match rest {
@@ -215,7 +236,7 @@ impl Machine<'_> {
         let is_sound = if is_known {
             !is_struct || fields.len() == order.len()
         } else {
-            kind.is_foreign() && [kind.last_name(), "Self"].contains(&name)
+            kind.is_foreign() && [kind.last_name(), "Self"].contains(&written)
         };
         match is_struct {
             true if is_sound => Ok(Value::structure(kind, fields)),
@@ -287,6 +308,23 @@ impl Machine<'_> {
         }
     }
 
+    /// The sides of `target op= value`. Rust computes the right one first only if both are primitive.
+    fn sides(&mut self, target: &'static Expr, value: &'static Expr, scope: &Scope) -> Flow<(Operand, Value)> {
+        let before = (!is_fixed(target)).then(|| self.checkpoint());
+        let (right, left) = (self.value(value, scope)?, self.target(target, scope)?);
+        let Some(before) = before else { return Ok((left, right)) };
+        let is_primitive = |value: &Value| matches!(value, Value::Scalar(_) | Value::Whole(_) | Value::Double(_));
+        let held = match &left {
+            Operand::Place(place) => self.peek(place).unwrap_or(Value::Unset),
+            Operand::Value(value) | Operand::Within(value, _) => value.clone(),
+        };
+        if !self.has_effects_since(&before) || (is_primitive(&held) && is_primitive(&right)) {
+            return Ok((left, right));
+        }
+        self.go_back(before);
+        Ok((self.target(target, scope)?, self.value(value, scope)?))
+    }
+
     fn assign(&mut self, target: &'static Expr, value: Value, scope: &Scope) -> Flow<()> {
         match target {
             Expr::Discard => Ok(()),
@@ -299,7 +337,7 @@ impl Machine<'_> {
                     .enumerate()
                     .try_for_each(|(place, part)| self.assign(part, value.part(Part::Nth(place)), scope))
             }
-            _ => self.operand(target, scope).and_then(|target| self.write(target, value)),
+            _ => self.target(target, scope).and_then(|target| self.write(target, value)),
         }
     }
 

@@ -48,6 +48,8 @@ pub(crate) enum Stop {
     Diverged,
     /// The system cannot be modelled as a whole.
     Abandoned,
+    /// It writes through what the machine holds as a plain value, so the write would be lost.
+    Lost,
 }
 
 pub(crate) type Flow<T> = Result<T, Stop>;

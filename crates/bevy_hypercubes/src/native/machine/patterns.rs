@@ -3,6 +3,7 @@
 use super::value::{Bound, Cell, Operand, Scope, TUPLE, Value};
 use super::{Flow, Machine};
 use crate::native::data::Part;
+use crate::native::marks::kinds;
 use crate::native::marks::syntax::{Expr, Pattern};
 use crate::native::marks::types::Name;
 use crate::native::program::{BOOL, CauseKind, Label};
@@ -25,6 +26,19 @@ fn names(pattern: &Pattern, found: &mut Vec<(Name, bool)>) {
 
 fn is_rest(pattern: &Pattern) -> bool {
     matches!(pattern, Pattern::Rest) || matches!(pattern, Pattern::Bind { of: Some(of), .. } if is_rest(of))
+}
+
+/// Whether a pattern has a `ref mut` in it.
+fn borrows_mutably(pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::Bind { by_reference, of, .. } => {
+            *by_reference == Some(true) || of.as_deref().is_some_and(borrows_mutably)
+        }
+        Pattern::Reference(inner) => borrows_mutably(inner),
+        Pattern::Either(cases) => cases.iter().any(borrows_mutably),
+        Pattern::Fields(_, fields) => fields.iter().any(|(_, field)| borrows_mutably(field)),
+        _ => false,
+    }
 }
 
 /// Whether a pattern can fail on a value whose shape is not known.
@@ -161,6 +175,12 @@ impl Machine<'_> {
                 }
                 place.map(|place| (subject.part(Part::Variant(place)), fields))
             }
+            // An enum with no mark may have been taken for a struct, and this may be another of its variants.
+            (Pattern::Fields(Some(name), _), Value::Struct(kind, _))
+                if kind.is_foreign() && kinds::shape(*kind).is_none() && ![kind.last_name(), "Self"].contains(name) =>
+            {
+                None
+            }
             // A name without fields may be a constant of the struct.
             (Pattern::Fields(_, fields), Value::Struct(_, own))
                 if !fields.is_empty() || own.is_empty() || otherwise.is_none() =>
@@ -209,7 +229,7 @@ impl Machine<'_> {
     ) -> Flow<()> {
         let value = self.read(&subject)?;
         let why = self.unknown_from(std::slice::from_ref(&value), || "this pattern is not modelled".to_owned());
-        let lent = if mode == Some(true) { self.borrow_mutably(subject)? } else { value };
+        let lent = if mode == Some(true) || borrows_mutably(pattern) { self.borrow_mutably(subject)? } else { value };
         let unknown = self.unknown_call(why, &[lent], crate::native::marks::types::Type::ANY)?;
         self.require(&unknown, otherwise.filter(|_| can_fail(pattern)))?;
         let mut found = Vec::new();

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::value::{Bound, Cell, Operand, Place, Scope, Value};
-use super::{Flow, Machine};
+use super::{Flow, Machine, Stop};
 use crate::native::data::Part;
 use crate::native::marks::kinds;
 use crate::native::marks::syntax::Expr;
@@ -132,6 +132,18 @@ impl Machine<'_> {
 
     /// The place that an expression names, or else its value.
     pub(super) fn operand(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Operand> {
+        self.named(expression, scope, false)
+    }
+
+    /// The left side of an assignment. rustc has checked that it is a place, so a known value there is a wrong model.
+    pub(super) fn target(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Operand> {
+        match self.named(expression, scope, true)? {
+            Operand::Value(value) if !matches!(value, Value::Unknown(_) | Value::Unset) => Err(Stop::Lost),
+            target => Ok(target),
+        }
+    }
+
+    pub(super) fn named(&mut self, expression: &'static Expr, scope: &Scope, is_written: bool) -> Flow<Operand> {
         match expression {
             Expr::Path(path) if path.len() == 1 => match scope.find(path[0]) {
                 Some(Bound::Cell(cell)) if self.state.contains_key(cell) => {
@@ -144,15 +156,22 @@ impl Machine<'_> {
                 _ => {}
             },
             Expr::Field(base, name) => {
-                let base = self.operand(base, scope)?;
+                let base = self.named(base, scope, is_written)?;
                 return self.field(base, name, scope);
             }
             Expr::Deref(inner) => {
-                let inner = self.operand(inner, scope)?;
-                return self.dereferenced(&inner)?.map_or_else(|| self.beyond(&inner, "`*`"), Ok);
+                let inner = self.named(inner, scope, is_written)?;
+                if let Some(target) = self.dereferenced(&inner)? {
+                    return Ok(target);
+                }
+                let value = self.read(&inner)?;
+                let is_plain = matches!(value, Value::Scalar(_) | Value::Struct(..) | Value::Enum(..))
+                    && !self.type_of(&value).is_foreign()
+                    && !is_pointer(self.type_of(&value));
+                return if is_written && is_plain { Err(Stop::Lost) } else { self.beyond(&inner, "`*`") };
             }
             Expr::Index(base, index) => {
-                let (base, index) = (self.operand(base, scope)?, self.value(index, scope)?);
+                let (base, index) = (self.named(base, scope, is_written)?, self.value(index, scope)?);
                 return self.index(base, &index);
             }
             _ => {}

@@ -113,7 +113,11 @@ impl Machine<'_> {
         (self.system, self.steps, self.site) = (system, 0, source.map_or(("", 0), |source| (source.file, source.line)));
         self.authors.push((self.program.statements.len(), Some(system)));
         run(self).map_err(|stop| {
-            let reason = if let Stop::Diverged = stop { "it always panics" } else { "it is too large to be modelled" };
+            let reason = match stop {
+                Stop::Diverged => "it always panics",
+                Stop::Abandoned => "it is too large to be modelled",
+                Stop::Lost => "it writes through a reference that is not modelled",
+            };
             self.learnt.abandoned.insert(system, reason);
             Stop::Abandoned
         })?;

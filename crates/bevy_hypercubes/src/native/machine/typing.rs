@@ -114,6 +114,9 @@ impl Machine<'_> {
             }
             _ => {}
         }
+        if kind.name == "&mut" && !value.can_write() {
+            return Err(super::Stop::Lost);
+        }
         let what = format!("a `{}` as a `{kind}` is not modelled", self.type_of(&value));
         let why = self.unknown_from(std::slice::from_ref(&value), || what);
         // A shared reference lets nothing be changed.

@@ -37,6 +37,7 @@ pub(crate) enum Expr {
     Tuple(Vec<Expr>),
     Array(Vec<Expr>),
     Repeat(Inner),
+    /// By its last name, and before that the name of its enum if that is written.
     Struct(Name, Vec<(Name, Expr)>, Option<Inner>),
     Range(Name, Inner, Inner),
     Block(Option<Name>, Vec<Statement>),
@@ -271,7 +272,12 @@ impl Reader<'_> {
             E::Struct(it) => {
                 let fields = it.fields.iter().filter(|field| self.is_compiled(&field.attrs));
                 let fields = fields.map(|field| (word(&field.member), self.expression(&field.expr)));
-                Expr::Struct(last_name(&it.path), fields.collect(), optional(&it.rest))
+                let parent = it.path.segments.iter().rev().nth(1).map(|parent| word(&parent.ident));
+                let name = match parent.filter(|parent| parent.starts_with(char::is_uppercase)) {
+                    Some(parent) => intern(&format!("{parent}::{}", last_name(&it.path))),
+                    None => last_name(&it.path),
+                };
+                Expr::Struct(name, fields.collect(), optional(&it.rest))
             }
             E::Range(syn::ExprRange { start: Some(start), limits, end: Some(end), .. }) => {
                 let kind = if matches!(limits, syn::RangeLimits::Closed(_)) { "RangeInclusive" } else { "Range" };

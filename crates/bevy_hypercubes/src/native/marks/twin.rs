@@ -68,6 +68,7 @@ pub fn constant<'a, T: ?Sized, F: Fn() -> Data>(_: Slot<T>, _: &T, _: Slot<F>, _
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fact {
     pub kind: Option<Type>,
+    pub needs_drop: bool,
     pub value: Option<Data>,
     pub receiver: Option<Type>,
     /// The type in a method's `::<…>`, if that was asked.
@@ -102,6 +103,7 @@ impl Facts {
 
     pub fn kind<T: ?Sized>(&mut self, fact: usize, _: Slot<T>) {
         self.at(fact).kind = Some(Type::named(type_name::<T>()));
+        self.at(fact).needs_drop = std::mem::needs_drop::<T>();
     }
 
     pub fn receiver<T: ?Sized>(&mut self, fact: usize, _: Slot<T>) {
