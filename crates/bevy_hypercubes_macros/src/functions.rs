@@ -155,6 +155,24 @@ fn allowed(signature: &Signature, block: &Block) -> Tokens {
     found.0
 }
 
+/// Takes down what a function imports, which may be a trait with no mark.
+fn imports(block: &Block) -> Tokens {
+    struct Imports(Tokens);
+    impl<'a> Visit<'a> for Imports {
+        fn visit_item_use(&mut self, import: &'a syn::ItemUse) {
+            let names: Vec<String> = crate::identifiers(&import.tree).iter().map(ToString::to_string).collect();
+            if names.first().is_some_and(|root| root.starts_with(char::is_lowercase))
+                && !["std", "core", "bevy"].contains(&names[0].as_str())
+            {
+                self.0.extend(quote!(__facts.imports(&[#(#names),*]);));
+            }
+        }
+    }
+    let mut found = Imports(Tokens::new());
+    found.visit_block(block);
+    found.0
+}
+
 /// A closure around `body` that tells rustc as much of its result as the signature does, if one can.
 fn returning(result: Option<Type>, body: Tokens) -> Option<Tokens> {
     struct Open(bool);
@@ -210,6 +228,7 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
         });
         parameters.push((place, fact, pattern, (**kind).clone()));
     }
+    let imports = imports(&block);
     outliner.enter(&block.stmts);
     // The twin stands beside the function's own items, and sees those.
     block.stmts.retain(|statement| !matches!(statement, Stmt::Item(item) if !matches!(item, Item::Macro(_))));
@@ -243,7 +262,7 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
     let mut result = if let syn::ReturnType::Type(_, kind) = &signature.output { Some((**kind).clone()) } else { None };
     result.iter_mut().for_each(|kind| detach.visit_type_mut(kind));
     let closure = returning(result, quote!({ #support::never(); #bindings #block }))?;
-    let copy = without_self(quote!(let _ = #closure;));
+    let copy = without_self(quote!(let _ = #closure; #imports));
     Some((text, twin.finish(copy)))
 }
 

@@ -17,6 +17,44 @@ const UNPROBED: &str = "into try_into into_iter borrow borrow_mut as_ref as_mut 
     product unzip partition random r#gen gen sample cast conv pipe tap tap_mut downcast downcast_ref downcast_mut \
     try_downcast_ref try_downcast_mut path path_mut get_field get_field_mut as_any as_any_mut into_any";
 
+/// The traits of the library that a game has to import, the methods that it has models of, and a call that finds the
+/// trait if it is in scope, and else a stand-in.
+const TRAITS: [[&str; 3]; 9] = [
+    ["FloatExt", "lerp remap fract_gl step saturate", "witness().fract_gl()"],
+    ["FloatPow", "squared cubed", "witness().cubed()"],
+    [
+        "StableInterpolate",
+        "interpolate_stable interpolate_stable_assign smooth_nudge",
+        "witness().interpolate_stable(&Witness, 0.0)",
+    ],
+    ["Measured2d", "area perimeter", "witness().perimeter()"],
+    ["Bounded2d", "aabb_2d bounding_circle", "witness().aabb_2d(rotation())"],
+    ["IntersectsVolume", "intersects", "witness().intersects(&volume())"],
+    [
+        "BoundingVolume",
+        "center half_size visible_area contains merge grow shrink scale_around_center translate_by translated_by \
+         rotate_by rotated_by transform_by transformed_by",
+        "volume().visible_area()",
+    ],
+    ["Vec2Swizzles", SWIZZLES, "plane().yyyy()"],
+    ["Vec3Swizzles", SWIZZLES, "space().zzzz()"],
+];
+
+const SWIZZLES: &str = "";
+
+/// For each trait that may have this method, its name and an expression whose type tells whether it is in scope.
+pub fn witnesses(method: &Ident) -> impl Iterator<Item = (&'static str, Tokens)> {
+    let name = method.to_string();
+    let is_swizzle = matches!(name.len(), 2 | 3) && name.chars().all(|letter| "xyz".contains(letter));
+    let has_it = move |[_, methods, _]: &[&str; 3]| {
+        (is_swizzle && *methods == SWIZZLES) || methods.split_whitespace().any(|known| known == name)
+    };
+    TRAITS.into_iter().filter(has_it).map(|[name, _, call]| {
+        let (support, call) = (support(), call.parse::<Tokens>().unwrap_or_default());
+        (name, quote!({ use #support::witnesses::*; #call }))
+    })
+}
+
 #[derive(Default)]
 pub struct Probes {
     /// The name and the number of arguments of each stand-in.
@@ -76,15 +114,6 @@ impl Probes {
                 #support::tie(#passes, #support::attempt(__last, (*__last.borrowed()).#call, #result).__settled());
             }
         }
-    }
-
-    /// Ties `answer` to whether Bevy's `FloatExt` is in scope. Games without it often have a `lerp` of their own.
-    pub fn ask_for_float_ext(&mut self, method: &Ident, answer: &Ident) -> Tokens {
-        let (support, module) = (support(), self.module(method, 2));
-        quote!({
-            use #module::Beside as _;
-            #support::tie(#answer, #support::Witness.#method(#support::Witness, #support::Witness));
-        })
     }
 
     pub fn definitions(&self) -> Tokens {

@@ -12,7 +12,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Ident, Item, Lit, Pat, Stmt, parse_quote};
 
 use crate::outline::is_log;
-use crate::probes::Probes;
+use crate::probes::{Probes, witnesses};
 use crate::support;
 
 pub struct Twin {
@@ -20,6 +20,8 @@ pub struct Twin {
     replaced: HashMap<usize, Expr>,
     /// Each slot, the fact that it is under, and the method of `Facts` that reads it, if any does.
     slots: Vec<(Ident, usize, Option<&'static str>)>,
+    /// The slots that tell whether a trait is in scope, each with its fact and the trait.
+    traits: Vec<(Ident, usize, &'static str)>,
     /// Facts that only say that their code is compiled.
     flags: Vec<usize>,
     /// What has to come before the statement that is being copied.
@@ -84,7 +86,15 @@ pub fn without_self(tokens: Tokens) -> Tokens {
 
 impl Twin {
     pub fn new(cfgs: Vec<Vec<Attribute>>, replaced: HashMap<usize, Expr>) -> Twin {
-        Twin { cfgs, replaced, slots: Vec::new(), flags: Vec::new(), before: Vec::new(), probes: Probes::default() }
+        Twin {
+            cfgs,
+            replaced,
+            slots: Vec::new(),
+            traits: Vec::new(),
+            flags: Vec::new(),
+            before: Vec::new(),
+            probes: Probes::default(),
+        }
     }
 
     /// A new slot of a fact, which `reader` takes down.
@@ -111,11 +121,15 @@ impl Twin {
             let (cfgs, reader) = (&cfgs[*fact], format_ident!("{}", (*reader)?));
             Some(quote!(#(#cfgs)* __facts.#reader(#fact, #slot);))
         });
+        let traits = self.traits.iter().map(|(slot, fact, name)| {
+            let cfgs = &cfgs[*fact];
+            quote!(#(#cfgs)* __facts.in_scope(#fact, #name, #slot);)
+        });
         let flags = self.flags.iter().map(|fact| {
             let cfgs = &cfgs[*fact];
             quote!(#(#cfgs)* __facts.is_compiled(#fact);)
         });
-        quote!(use #support::fallbacks::*; #probes #(#declared)* #copy #(#read)* #(#flags)*)
+        quote!(use #support::fallbacks::*; #probes #(#declared)* #copy #(#read)* #(#traits)* #(#flags)*)
     }
 
     /// A constant as a place, which also leaves a closure that reads its value.
@@ -178,9 +192,10 @@ impl Twin {
             let generic = self.slot(fact, Some("generic"));
             probes.extend(quote!(let _: #support::Slot<#kind> = #generic;));
         }
-        if call.method == "lerp" {
-            let answer = self.slot(fact, Some("float_ext"));
-            probes.extend(self.probes.ask_for_float_ext(&call.method, &answer));
+        for (name, witness) in witnesses(&call.method) {
+            let answer = self.slot(fact, None);
+            probes.extend(quote!(#support::tie(#answer, #witness);));
+            self.traits.push((answer, fact, name));
         }
         Expr::Verbatim(quote!(#support::tie_then(#result, #call, { #probes })))
     }

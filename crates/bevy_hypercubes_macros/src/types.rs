@@ -46,6 +46,9 @@ fn modelled(attributes: &[Attribute], name: &Ident, generics: &Generics, [read, 
     let default = has_default.then(|| {
         quote!(default: ::core::option::Option::Some(|| #support::Modelled::read(&<Self as ::core::default::Default>::default())),)
     });
+    let hides_clone = (generics.params.is_empty() && derives(attributes).iter().any(|name| name == "Clone"))
+        .then(|| quote!(hides_clone: !::core::any::type_name_of_val(&Self::clone).contains("core::clone::Clone"),));
+    let shape = quote!(#shape #hides_clone is_indexed: #support::Target::<Self, usize>::NEW.__is_indexed(),);
     let registered =
         generics.params.is_empty().then(|| quote!(#support::inventory::submit!(#support::Kind::of::<#name>());));
     quote! {

@@ -65,6 +65,10 @@ pub struct Shape {
     pub derives: &'static [&'static str],
     /// The field that a derived `Deref` leads to.
     pub derefs_to: Option<&'static str>,
+    /// Whether it has an `Index<usize>`, which comes before its `Deref`.
+    pub is_indexed: bool,
+    /// Whether it has an inherent `clone`, which comes before the derived one.
+    pub hides_clone: bool,
     /// The fields that are not `pub`.
     pub private: &'static [&'static str],
     pub variants: &'static [&'static str],
@@ -81,6 +85,8 @@ impl Shape {
         module: "",
         derives: &[],
         derefs_to: None,
+        is_indexed: false,
+        hides_clone: false,
         private: &[],
         variants: &[],
         fields: &[],

@@ -46,15 +46,17 @@ pub mod macro_support {
     pub use super::data::{Data, Modelled, Shape};
     pub use super::marks::functions::{Marked, Seen, Source};
     pub use super::marks::kinds::Kind;
-    pub use super::marks::probes::{Derefs, Known, Passed, Witness, answer, attempt, chain, passed};
+    pub use super::marks::probes::{Derefs, Known, Passed, answer, attempt, chain, passed};
     pub use super::marks::twin::{
         Facts, Reader, Slot, Target, Writer, any, constant, field, never, place, shared, slot, slot_of, tie, tie_then,
         yielding,
     };
 
+    pub use super::marks::witnesses;
+
     /// The traits whose methods rustc takes where the bounds of an inherent one do not hold.
     pub mod fallbacks {
         pub use crate::native::marks::probes::{AtPointer as _, NotPassed as _, Unprobed as _, Unsettled as _};
-        pub use crate::native::marks::twin::{NoTarget as _, Unread as _, Unwritten as _};
+        pub use crate::native::marks::twin::{NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _};
     }
 }

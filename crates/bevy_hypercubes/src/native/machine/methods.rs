@@ -3,10 +3,11 @@
 use super::operators::is_vector;
 use super::places::is_pointer;
 use super::value::{Operand, Scope, Value};
-use super::{Flow, Machine};
+use super::{Flow, Machine, Stop};
 use crate::native::data::Part;
 use crate::native::library;
 use crate::native::marks::functions::{self, Function};
+use crate::native::marks::kinds;
 use crate::native::marks::twin::Fact;
 use crate::native::marks::types::{Name, Type};
 use crate::native::program::{BOOL, FLOAT, Op};
@@ -52,6 +53,89 @@ const GENERATORS: [Name; 9] =
 /// A receiver, and all that it derefs to.
 pub(super) type Chain = Vec<(Operand, Value)>;
 
+/// The library's traits that are in no prelude of std. A method of one counts only if rustc has found it in scope.
+const IMPORTED: &str = "FloatExt FloatPow StableInterpolate Measured2d Bounded2d IntersectsVolume BoundingVolume \
+    Add Sub Mul Div Neg Not BitAnd BitOr BitXor";
+
+/// The type of a receiver, past references and Bevy's pointers.
+fn pointed(fact: &Fact) -> Type {
+    let inner = |kind: &Type| (kind.is_reference() || is_pointer(*kind)).then(|| kind.argument(0));
+    std::iter::successors(fact.receiver, inner).last().unwrap_or(Type::ANY)
+}
+
+/// Whether a trait is surely in scope: it is declared beside the function, or that is one of its methods.
+fn is_at_hand(of_trait: Type, scope: &Scope) -> bool {
+    let module = of_trait.name.rsplit_once("::").map(|(module, _)| module);
+    module == scope.function.source.map(|source| source.module)
+        || scope.function.identity.of_trait.is_some_and(|own| own.name == of_trait.name)
+}
+
+/// The methods by this name that have a model, less those of traits that are not in scope.
+fn candidates(name: Name, fact: &Fact, scope: &Scope) -> Vec<&'static Function> {
+    let known = library::functions(name).iter();
+    if scope.is_library() {
+        return known.collect();
+    }
+    let imports = &scope.function.facts.imports;
+    let may_be_in_scope = |function: &&Function| match function.identity.of_trait {
+        None => true,
+        Some(it) if function.source.is_none() => {
+            fact.traits.contains(&it.name) || !IMPORTED.split_whitespace().any(|name| name == it.name)
+        }
+        // What a function imports for itself is likely to be the trait that it calls.
+        Some(it) if it.is_foreign() && !imports.is_empty() && !is_at_hand(it, scope) => {
+            imports.iter().any(|names| it.name.rsplit("::").take(2).all(|name| names.contains(&name)))
+        }
+        Some(_) => true,
+    };
+    known.chain(functions::named(name)).filter(may_be_in_scope).collect()
+}
+
+/// Whether `name` is no swizzle, or else one of glam's.
+fn has_swizzle(kind: Type, name: &str, fact: &Fact) -> bool {
+    let wanted = if kind.name.ends_with('2') { "Vec2Swizzles" } else { "Vec3Swizzles" };
+    !name.chars().all(|letter| "xyz".contains(letter)) || fact.traits.contains(&wanted)
+}
+
+fn is_collection(value: &Value) -> bool {
+    match value {
+        Value::Struct(kind, _) | Value::Enum(kind, ..) => matches!(kind.name, "Option" | "Query" | "Populated"),
+        other => matches!(other, Value::List(_)),
+    }
+}
+
+/// Arrays, slices and `Vec`s are alike to the machine, so their methods go by the type that rustc has for the receiver.
+fn keep_for_list(candidates: &mut Vec<&'static Function>, name: &str, receiver: Type, passes: Option<bool>) {
+    let owner = |function: &Function| {
+        let owner = function.identity.owner;
+        if owner.is_reference() { owner.argument(0) } else { owner }
+    };
+    let is_list = |kind: Type| matches!(kind.name, "[]" | "Vec" | "VecDeque" | "List");
+    let is_slice = |kind: Type| kind.name == "[]" && kind.arguments.len() == 1;
+    if !is_list(receiver) {
+        // Past a `Deref` of the game's there is no such type.
+        if candidates.iter().any(|it| it.source.is_some() && is_list(owner(it))) {
+            candidates.retain(|it| !is_list(owner(it)));
+        }
+        return;
+    }
+    let is_inherent = match receiver.name {
+        "Vec" => matches!(name, "len" | "is_empty" | "push" | "clear" | "retain" | "as_slice"),
+        "VecDeque" => !matches!(name, "first" | "last" | "push" | "map" | "reverse" | "as_slice" | "to_vec"),
+        _ => !is_slice(receiver) && matches!(name, "map" | "as_slice"),
+    };
+    let has_own = candidates.iter().any(|it| it.source.is_some() && owner(it) == receiver);
+    let gets_to_slice = is_slice(receiver) || (receiver.name != "VecDeque" && passes != Some(false) && !has_own);
+    let is_of_slice = !matches!(name, "push" | "clear" | "retain" | "map" | "front" | "back");
+    candidates.retain(|it| match (owner(it), it.source) {
+        (kind, _) if !is_list(kind) => true,
+        (_, None) => is_inherent || (gets_to_slice && is_of_slice),
+        (kind, Some(_)) => {
+            kind == receiver || (gets_to_slice && is_slice(kind) && kind.argument(0) == receiver.argument(0))
+        }
+    });
+}
+
 impl Machine<'_> {
     pub(super) fn chain(&mut self, receiver: Operand) -> Flow<Chain> {
         let (mut chain, mut next) = (Vec::new(), Some(receiver));
@@ -78,12 +162,21 @@ impl Machine<'_> {
     ) -> Flow<Value> {
         let result = fact.kind.unwrap_or(Type::ANY);
         let own = chain.iter().position(|(_, value)| self.can_hide(value)).unwrap_or(chain.len() - 1);
-        let mut candidates: Vec<&'static Function> = library::functions(name).iter().collect();
-        candidates
-            .retain(|it| scope.is_library() || name != "lerp" || fact.has_float_ext || it.identity.of_trait.is_none());
-        if !scope.is_library() {
-            candidates.extend(functions::named(name));
+        let first = &chain[0].1;
+        if fact.receiver.is_some_and(|kind| kind.name == "&mut")
+            && !first.can_write()
+            && !matches!(first, Value::Unknown(_) | Value::Unset)
+        {
+            return Err(Stop::Lost);
         }
+        let mut candidates = candidates(name, fact, scope);
+        let pointed = pointed(fact);
+        if !scope.is_library() && chain.iter().any(|(_, value)| matches!(value, Value::List(_))) {
+            keep_for_list(&mut candidates, name, pointed, fact.passes);
+        }
+        // The probes of a `Vec` tell nothing of its slice, which is the same value here.
+        let unprobed = (pointed.name == "Vec").then(|| Fact { passes: None, borrows_mutably: None, ..fact.clone() });
+        let fact = unprobed.as_ref().unwrap_or(fact);
         // Instances of a generic method are told apart by their parameters alone.
         candidates.retain(|it| {
             it.has_receiver
@@ -93,11 +186,31 @@ impl Machine<'_> {
                     .iter()
                     .all(|generic| it.parameters.iter().any(|(_, kind)| kind.mentions(*generic)))
         });
+        let is_inherent = chain.iter().any(|(_, value)| {
+            let kind = self.type_of(value);
+            candidates.iter().any(|it| it.identity.of_trait.is_none() && it.identity.owner == kind)
+        });
         match name {
             "into" if arguments.is_empty() && !candidates.iter().any(|it| it.identity.of_trait.is_none()) => {
                 return self.convert(chain[0].1.clone(), result);
             }
-            "clone" if arguments.is_empty() => {
+            // These stop at the first `None` or `Err`, and a type of the game's own may stop anywhere.
+            "collect" | "sum" if result.is_foreign() || matches!(result.name, "Option" | "Result") => {
+                candidates.retain(|it| it.source.is_some());
+            }
+            "deref" | "deref_mut" if arguments.is_empty() && !is_inherent && result.is_reference() => {
+                if let Some((operand, value)) =
+                    chain[1..].iter().find(|(_, value)| self.fits(value, result.argument(0)))
+                {
+                    return if name == "deref" {
+                        Ok(value.clone().shared())
+                    } else {
+                        self.borrow_mutably(operand.clone())
+                    };
+                }
+            }
+            "clone" if kinds::shape(self.type_of(&chain[own].1)).is_some_and(|shape| shape.hides_clone) => {}
+            "clone" | "to_owned" if arguments.is_empty() && !is_inherent => {
                 let source = chain
                     .iter()
                     .skip(usize::from(matches!(chain[0].1, Value::Shared(_) | Value::Mutable(_))))
@@ -121,7 +234,21 @@ impl Machine<'_> {
             if step == probed && step + 1 < chain.len() && fact.passes == Some(true) {
                 continue;
             }
-            if let Some(result) = self.built_in(value, name, &arguments) {
+            if name == "into_iter" && is_collection(value) {
+                let is_reference =
+                    |(_, value): &(Operand, Value)| matches!(value, Value::Shared(_) | Value::Mutable(_));
+                let source = match step.checked_sub(1) {
+                    // A slice cannot be moved, so rustc borrows it.
+                    None if pointed.name == "[]" && pointed.arguments.len() == 1 => value.clone().shared(),
+                    None => value.clone(),
+                    Some(before) if chain[..step].iter().all(is_reference) => chain[before].1.clone(),
+                    Some(_) => break,
+                };
+                return self.call_library("iterator_of", vec![source]);
+            }
+            if (scope.is_library() || has_swizzle(self.type_of(value), name, fact))
+                && let Some(result) = self.built_in(value, name, &arguments)
+            {
                 return Ok(result);
             }
             for borrow in ["", "&", "&mut"] {
@@ -150,6 +277,14 @@ impl Machine<'_> {
                 if is_consumed && let Operand::Place(_) = operand {
                     let used = self.call_library("spent", vec![value.clone()])?;
                     self.write(operand.clone(), used)?;
+                }
+                if let Some(of_trait) =
+                    function.identity.of_trait.filter(|it| it.is_foreign() && !is_at_hand(*it, scope))
+                {
+                    self.assume(format!(
+                        "`.{name}()` on a `{}` is that of `{}`, and of no unmarked trait",
+                        function.identity.owner, of_trait.name
+                    ));
                 }
                 let this = self.referent(value).map(|value| self.type_of(&value))?;
                 let outer = std::mem::replace(&mut self.called, [result, fact.generic.unwrap_or(Type::ANY)]);
@@ -189,11 +324,7 @@ impl Machine<'_> {
 
     fn on_unknown(&mut self, receiver: &Value, name: Name, mut arguments: Vec<Value>, fact: &Fact) -> Flow<Value> {
         let result = fact.kind.unwrap_or(Type::ANY);
-        let pointed = std::iter::successors(fact.receiver, |kind| {
-            (kind.is_reference() || is_pointer(*kind)).then(|| kind.argument(0))
-        })
-        .last();
-        if pointed.into_iter().chain([self.type_of(receiver)]).any(|kind| GENERATORS.contains(&kind.crate_name())) {
+        if [pointed(fact), self.type_of(receiver)].iter().any(|kind| GENERATORS.contains(&kind.crate_name())) {
             let drawn = match name {
                 "random" | "gen" => self.random_of(result)?,
                 _ => match library::functions(name).iter().find(|it| {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::value::{Bound, Cell, Operand, Place, Scope, Value};
 use super::{Flow, Machine, Stop};
 use crate::native::data::Part;
+use crate::native::marks::functions::{self, Function};
 use crate::native::marks::kinds;
 use crate::native::marks::syntax::Expr;
 use crate::native::marks::types::{Name, Type};
@@ -228,7 +229,7 @@ impl Machine<'_> {
 
     fn index(&mut self, mut base: Operand, index: &Value) -> Flow<Operand> {
         let is_plain = matches!(index, Value::Whole(_)) || self.type_of(index) == INDEX;
-        let index = self.scalar(index, INDEX);
+        let (given, index) = (index, self.scalar(index, INDEX));
         let nth = self.program.known(index).map(|nth| nth as usize);
         loop {
             match (self.read(&base)?, nth) {
@@ -244,8 +245,18 @@ impl Machine<'_> {
                 {
                     return Ok(base.part(Part::Nth(nth)));
                 }
-                // A type of the game's own may have an `Index` of its own, so its `Deref` is followed only if it is derived.
-                (Value::Struct(kind, _), _) if kind.is_foreign() && !is_plain => return self.beyond(&base, "an index"),
+                // The `Index` of a type of the game's own comes before its `Deref`.
+                (value @ (Value::Struct(kind, _) | Value::Enum(kind, ..)), _)
+                    if kind.is_foreign() && (!is_plain || kinds::shape(kind).is_none_or(|shape| shape.is_indexed)) =>
+                {
+                    let operands = vec![value.shared(), given.clone()];
+                    let Some(own) = self.implementation("Index", "index", &operands) else {
+                        return self.beyond(&base, "an index");
+                    };
+                    let reference = Operand::Value(self.invoke(own, kind, operands)?);
+                    let element = self.dereferenced(&reference)?.unwrap_or(reference);
+                    return self.read(&element).map(|element| base.holding(element));
+                }
                 _ => {}
             }
             match self.dereferenced(&base)? {
@@ -276,10 +287,23 @@ impl Machine<'_> {
             _ => {}
         }
         let derived = kinds::shape(kind).and_then(|shape| Some((shape.derefs_to?, shape.derives)));
+        // A `derive` above the mark cannot be seen, so with none below it, the `Deref` may be written by hand.
+        let is_marked = |of_trait: &str, method| {
+            let is_own = |it: &&Function| {
+                it.identity.owner == kind && it.identity.of_trait.is_some_and(|it| it.name == of_trait)
+            };
+            functions::named(method).iter().any(is_own)
+        };
+        let derived = derived.filter(|(_, derives)| !derives.is_empty() || !is_marked("Deref", "deref"));
         let target = match (derived, &value) {
             (Some((name, derives)), Value::Struct(_, fields)) => {
                 let field = operand.part(Part::Nth(fields.iter().position(|(known, _)| *known == name).unwrap_or(0)));
-                if derives.is_empty() || derives.contains(&"DerefMut") {
+                if derives.is_empty() {
+                    self.assume(format!(
+                        "the `Deref` of `{kind}` is derived; put `#[verifiable]` above its `derive` to show it"
+                    ));
+                }
+                if derives.contains(&"DerefMut") || (derives.is_empty() && !is_marked("DerefMut", "deref_mut")) {
                     return Ok(Some(field));
                 }
                 self.read(&field)?

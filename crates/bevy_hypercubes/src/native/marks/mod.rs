@@ -6,3 +6,4 @@ pub(super) mod probes;
 pub(super) mod syntax;
 pub(super) mod twin;
 pub(super) mod types;
+pub mod witnesses;

@@ -69,6 +69,9 @@ plain!(Time, Time<Fixed>, Window);
 each!(Known: Dir2, Dir3);
 each!(Derefs: Dir2, Dir3);
 
+impl<T> Known for Vec<T> {}
+impl<T> Derefs for Vec<T> {}
+
 impl<T: ?Sized> Pointer for &T {}
 impl<T: ?Sized> Pointer for &mut T {}
 impl<T: ?Sized> Pointer for Mut<'_, T> {}
@@ -189,34 +192,3 @@ pub trait NotPassed: Sized {
 }
 
 impl<T: ?Sized, R> NotPassed for Answer<T, R> {}
-
-/// Has a `lerp` only where Bevy's `FloatExt` is in scope.
-pub struct Witness;
-
-impl Derefs for Witness {}
-
-impl FloatExt for Witness {
-    fn lerp(self, _: Self, _: Self) -> Self {
-        self
-    }
-
-    fn inverse_lerp(_: Self, _: Self, _: Self) -> Self {
-        Witness
-    }
-
-    fn remap(self, _: Self, _: Self, _: Self, _: Self) -> Self {
-        self
-    }
-
-    fn fract_gl(self) -> Self {
-        self
-    }
-
-    fn step(self, _: Self) -> Self {
-        self
-    }
-
-    fn saturate(self) -> Self {
-        self
-    }
-}

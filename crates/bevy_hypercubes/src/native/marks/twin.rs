@@ -77,7 +77,8 @@ pub(crate) struct Fact {
     pub borrows_mutably: Option<bool>,
     /// Whether the search for the method gets past the last type that derefs, if that was asked.
     pub passes: Option<bool>,
-    pub has_float_ext: bool,
+    /// Of the library's traits that have the method, those that are in scope.
+    pub traits: Vec<&'static str>,
 }
 
 /// The facts of a function. Those of code that a `cfg` leaves out are missing.
@@ -86,6 +87,8 @@ pub struct Facts {
     pub(crate) known: BTreeMap<usize, Fact>,
     /// For a trait's method, whether its type has an inherent one of the same name.
     pub(crate) is_hidden: bool,
+    /// The names in each `use` inside the function, but for those of std and Bevy.
+    pub(crate) imports: Vec<&'static [&'static str]>,
 }
 
 fn is<A: ?Sized, B: ?Sized>() -> bool {
@@ -131,8 +134,12 @@ impl Facts {
         self.at(fact).passes = (!is::<T, Nothing>()).then(|| !is::<T, Stopped>() && is::<R, Passed>());
     }
 
-    pub fn float_ext<R>(&mut self, fact: usize, _: Slot<R>) {
-        self.at(fact).has_float_ext = !is::<R, Passed>();
+    pub fn in_scope<R>(&mut self, fact: usize, name: &'static str, _: Slot<R>) {
+        self.at(fact).traits.extend((!is::<R, Passed>()).then_some(name));
+    }
+
+    pub fn imports(&mut self, names: &'static [&'static str]) {
+        self.imports.push(names);
     }
 
     pub fn inherent(&mut self, found: &str) {
@@ -194,3 +201,17 @@ pub trait NoTarget: Sized {
 }
 
 impl<T, Field> NoTarget for Target<T, Field> {}
+
+impl<T: std::ops::Index<usize>> Target<T, usize> {
+    pub fn __is_indexed(self) -> bool {
+        true
+    }
+}
+
+pub trait NotIndexed: Sized {
+    fn __is_indexed(self) -> bool {
+        false
+    }
+}
+
+impl<T> NotIndexed for Target<T, usize> {}
