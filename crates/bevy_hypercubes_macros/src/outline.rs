@@ -391,8 +391,19 @@ impl VisitMut for Outliner {
                 self.mark(expression);
             }
             Expr::Repeat(repeat) => {
-                // A constant is repeated without being `Copy`, and with a mark around it, it is none.
-                if !matches!(*repeat.expr, Expr::Path(_) | Expr::Const(_)) {
+                // A function would have to be coerced to a pointer, and a `const` block is not looked into.
+                let is_marked = match &*repeat.expr {
+                    Expr::Path(it) => {
+                        it.path.get_ident().is_some_and(|name| self.is_variable(name))
+                            || it
+                                .path
+                                .segments
+                                .last()
+                                .is_some_and(|last| last.ident.to_string().starts_with(char::is_uppercase))
+                    }
+                    other => !matches!(other, Expr::Const(_)),
+                };
+                if is_marked {
                     self.visit_expr_mut(&mut repeat.expr);
                 }
                 self.mark(expression);

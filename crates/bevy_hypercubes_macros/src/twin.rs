@@ -144,6 +144,15 @@ impl Twin {
             Expr::Path(path) if !path.path.segments.last().is_some_and(|last| last.ident == "None") => {
                 return self.constant(fact, path);
             }
+            // A constant is repeated without being `Copy`, and with a mark around it, it is none.
+            Expr::Repeat(repeat)
+                if let Some((name, element, parts)) = mark(&repeat.expr)
+                    && let ("__at", [path @ Expr::Path(_)]) = (name.as_str(), &parts[..]) =>
+            {
+                let (support, length, kind) = (support(), &repeat.len, format_ident!("__slot_{}", self.slots.len()));
+                let constant = self.marked(element, path.clone());
+                inner = Expr::Verbatim(quote!(#support::repeated(#kind, [#path; #length], { let _ = #constant; })));
+            }
             Expr::MethodCall(call) => return self.method(fact, call.clone()),
             Expr::Call(call) => {
                 match mark(&call.func) {

@@ -221,6 +221,16 @@ impl<T: Modelled> Modelled for Vec<T> {
     }
 }
 
+impl<T: Modelled> Modelled for std::collections::VecDeque<T> {
+    fn read(&self) -> Data {
+        Data::List(self.iter().map(T::read).collect())
+    }
+
+    fn write(&mut self, data: &Data) {
+        self.iter_mut().enumerate().for_each(|(index, element)| element.write(data.part(index)));
+    }
+}
+
 impl<T: Modelled + ?Sized> Modelled for &'static T {
     fn read(&self) -> Data {
         Data::Struct("&", vec![("0", T::read(self))])

@@ -48,8 +48,8 @@ pub mod macro_support {
     pub use super::marks::kinds::Kind;
     pub use super::marks::probes::{Derefs, Known, Passed, answer, attempt, chain, passed};
     pub use super::marks::twin::{
-        Facts, Reader, Slot, Target, Writer, any, constant, field, never, place, shared, slot, slot_of, tie, tie_then,
-        yielding,
+        Facts, Reader, Slot, Target, Writer, any, constant, field, never, place, repeated, shared, slot, slot_of, tie,
+        tie_then, yielding,
     };
 
     pub use super::marks::witnesses;

@@ -1,7 +1,7 @@
 //! What the functions of std, glam and Bevy do, written in Rust that the [machine](super::machine) runs.
 //!
 //! Types go by their last names, and `_` fits any. `Vector` stands for `Vec2` and `Vec3`, `IntVector` for their
-//! integer kin, `Integer` for every integer type, `List` for arrays, slices and `Vec`, `Mutable` for `Mut` and `ResMut`, and
+//! integer kin, `Integer` for every integer type, `List` for arrays, slices, `Vec` and `VecDeque`, `Mutable` for `Mut` and `ResMut`, and
 //! `Iterator` for all that iterates. `op::` names a primitive of the machine. An `impl` block without a trait holds only what really is
 //! inherent, as rustc prefers that to a trait of the game's.
 
@@ -161,7 +161,7 @@ pub(crate) fn stands_for(owner: Type, kind: Type) -> bool {
         "IntVector" => matches!(kind.name, "IVec2" | "IVec3" | "UVec2" | "UVec3"),
         "Integer" => kind.integer_range().is_some(),
         "Mutable" => matches!(kind.name, "Mut" | "ResMut"),
-        "List" => matches!(kind.name, "[]" | "Vec"),
+        "List" => matches!(kind.name, "[]" | "Vec" | "VecDeque"),
         "Iterator" => matches!(kind.name, "Iterator" | "Range" | "RangeInclusive"),
         name => name == kind.name,
     }

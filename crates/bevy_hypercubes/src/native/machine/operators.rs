@@ -171,6 +171,10 @@ impl Machine<'_> {
         let is_alike = is_derived && super::merge::are_alike(a, b) && !matches!(kind.name, "Window" | "Time");
         match (a, b) {
             (Value::Unset, _) | (_, Value::Unset) => Ok(self.program.flag(false)),
+            (Value::Struct(_, state), _) if kind.name == "State" && self.type_of(b).name != "State" => {
+                let same = self.binary("==", &state[0].1, b)?;
+                Ok(self.scalar(&same, BOOL))
+            }
             (Value::Entity(a), Value::Entity(b)) => Ok(self.program.test("==", *a, *b)),
             (Value::Button(a), Value::Button(b)) => Ok(self.program.flag(a == b)),
             (Value::Struct(_, fields), _) if is_alike => all(self, fields.len()),

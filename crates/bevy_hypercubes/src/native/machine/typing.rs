@@ -66,7 +66,7 @@ impl Machine<'_> {
             Value::List(elements) => {
                 let has_length = kind.name != "[]"
                     || kind.argument(1).name.parse().ok().is_none_or(|length: usize| length == elements.len());
-                matches!(kind.name, "[]" | "Vec" | "List")
+                matches!(kind.name, "[]" | "Vec" | "VecDeque" | "List")
                     && has_length
                     && elements.first().is_none_or(|(_, first)| self.fits(first, kind.argument(0)))
             }
@@ -84,7 +84,7 @@ impl Machine<'_> {
                     || (!kind.is_foreign()
                         && !kind.is_reference()
                         && !kind.arguments.is_empty()
-                        && !matches!(kind.name, "Vec" | "[]" | "()" | "Option" | "Query"))
+                        && !matches!(kind.name, "Vec" | "VecDeque" | "[]" | "()" | "Option" | "Query"))
             }
             _ => {
                 let own = self.type_of(value);

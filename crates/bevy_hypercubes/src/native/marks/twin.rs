@@ -46,6 +46,10 @@ pub fn tie_then<T>(_: Slot<T>, value: T, (): ()) -> T {
     value
 }
 
+pub fn repeated<T, const N: usize>(_: Slot<T>, list: [T; N], (): ()) -> [T; N] {
+    list
+}
+
 pub fn shared<T: ?Sized>(_: Slot<T>, value: &T) -> &T {
     value
 }
