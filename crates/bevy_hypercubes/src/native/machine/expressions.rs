@@ -11,9 +11,6 @@ use crate::native::marks::twin::Fact;
 use crate::native::marks::types::{Name, Type};
 use crate::native::program::{BOOL, CauseKind, Label};
 
-/// The most expressions that one run of a system may take.
-const STEP_LIMIT: usize = 3_000_000;
-
 /// Whether an expression names its place without computing anything.
 fn is_fixed(place: &Expr) -> bool {
     match place {
@@ -40,10 +37,7 @@ impl Machine<'_> {
 
     /// The value of an expression that names no place.
     pub(super) fn computed(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Value> {
-        self.steps += 1;
-        if self.steps > STEP_LIMIT {
-            return Err(Stop::Abandoned);
-        }
+        self.spend(1)?;
         match expression {
             Expr::At(fact, line, inner) => {
                 static NONE: std::sync::LazyLock<Fact> = std::sync::LazyLock::new(Fact::default);

@@ -4,6 +4,9 @@ use super::value::{Cell, State, Value};
 use super::{Flow, Machine, Stop};
 use crate::native::program::{CauseKind, Id, Label, Statement};
 
+/// The most work that one run of a system may take. An expression is one step, and so is a value that is merged.
+const STEP_LIMIT: usize = 3_000_000;
+
 /// An open block, and the exits that have been taken to its end.
 pub(super) struct Target {
     label: Label,
@@ -24,6 +27,11 @@ pub(super) struct Checkpoint {
 }
 
 impl Machine<'_> {
+    pub(super) fn spend(&mut self, steps: usize) -> Flow<()> {
+        self.steps += steps;
+        if self.steps > STEP_LIMIT { Err(Stop::Abandoned) } else { Ok(()) }
+    }
+
     pub(super) fn checkpoint(&self) -> Checkpoint {
         let exits = self.targets.iter().map(|target| target.edges.len()).collect();
         Checkpoint { state: self.state.clone(), statements: self.program.statements.len(), exits }
@@ -46,6 +54,7 @@ impl Machine<'_> {
 
     /// Runs `body` in a block that it can exit, and goes on where all ways out of that meet.
     pub(super) fn block(&mut self, body: impl FnOnce(&mut Self, Label) -> Flow<Value>) -> Flow<Value> {
+        self.spend(1 + self.state.len() / 4)?;
         let (label, start) = (self.next_serial(), self.program.statements.len());
         self.program.statements.push(Statement::Block(label));
         self.targets.push(Target { label, edges: Vec::new() });

@@ -77,6 +77,7 @@ impl Machine<'_> {
     }
 
     fn merged(&mut self, values: &[Value], meeting: &mut Meeting) -> Value {
+        self.steps += values.len();
         let set = || values.iter().filter(|value| **value != Value::Unset);
         let Some(first) = set().next() else { return Value::Unset };
         if set().all(|value| value == first) {

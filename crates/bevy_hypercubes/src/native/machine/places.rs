@@ -11,6 +11,9 @@ use crate::native::marks::syntax::Expr;
 use crate::native::marks::types::{Name, Type};
 use crate::native::program::{CauseKind, INDEX, Id};
 
+/// The most numbers in a list that is written at a computed index. Each of them becomes a choice in the rule.
+const MOST_WRITTEN: usize = 512;
+
 impl Operand {
     pub fn part(&self, part: Part) -> Operand {
         match self {
@@ -52,38 +55,58 @@ impl Machine<'_> {
         if matches!(place.cell, Cell::World(slot) if self.is_ghost(slot.thing())) {
             return Ok(());
         }
-        if let Some((at, Part::At(index))) =
-            place.path.iter().copied().enumerate().find(|(_, part)| matches!(part, Part::At(_)))
-        {
-            let Value::List(elements) = self.load(&Place { cell: place.cell, path: place.path[..at].to_vec() })? else {
-                return Ok(());
-            };
-            return (0..elements.len()).try_for_each(|nth| {
-                let (mut place, is_meant) = (place.clone(), self.is_index(index, nth));
-                place.path[at] = Part::Nth(nth);
-                self.when(is_meant, |machine| machine.store(&place, value.clone()))
-            });
-        }
         let whole = self.held(place.cell);
-        let is_lost = (0..place.path.len()).find_map(|length| {
-            if let Value::Unknown(why) = whole.at(&place.path[..length]) { Some(why) } else { None }
-        });
-        if let Some(why) = is_lost {
-            return self.escape(&value, why);
+        let mut lost = Vec::new();
+        let whole = self.replaced(&whole, &place.path, &value, &mut lost)?;
+        self.state.insert(place.cell, whole);
+        lost.into_iter().take(1).try_for_each(|why| self.escape(&value, why))
+    }
+
+    /// `old` with `new` at the end of a path. `lost` gets the unknown that the path leads into, if it does.
+    fn replaced(&mut self, old: &Value, path: &[Part], new: &Value, lost: &mut Vec<Id>) -> Flow<Value> {
+        Ok(match (path, old, new) {
+            // A struct keeps its shape, so that its fields can be known again one by one.
+            ([], Value::Struct(..) | Value::Scalar(_), Value::Unknown(why)) if !old.can_write() => {
+                self.spread(*why, old)
+            }
+            ([], Value::Scalar(old), Value::Whole(_)) => Value::Scalar(self.scalar(new, self.program.kind(*old))),
+            ([], Value::Shared(_) | Value::Mutable(_), Value::Shared(_) | Value::Mutable(_)) => {
+                self.coerce(new.clone(), self.type_of(old))?
+            }
+            ([], ..) => new.clone(),
+            (_, Value::Unknown(why), _) => {
+                lost.push(*why);
+                old.clone()
+            }
+            ([Part::At(_), ..], Value::List(_), _) if !old.can_write() && old.nodes().len() > MOST_WRITTEN => {
+                let why = self.unknown_because("a write to so long a list at a computed index is not modelled", &[]);
+                lost.push(why);
+                self.spread(why, old)
+            }
+            ([Part::At(index), rest @ ..], Value::List(elements), _) => {
+                let mut elements = Vec::clone(elements);
+                for (nth, (_, element)) in elements.iter_mut().enumerate() {
+                    let (changed, is_meant) = (self.replaced(element, rest, new, lost)?, self.is_index(*index, nth));
+                    let kept = element.clone();
+                    *element = self.aside(kept.can_write() || changed.can_write(), |machine| {
+                        machine.either(|machine, other| machine.guard(is_meant, other).map(|()| changed), |_| Ok(kept))
+                    })?;
+                }
+                Value::List(Rc::new(elements))
+            }
+            ([part, rest @ ..], ..) => old.clone().with(*part, self.replaced(&old.part(*part), rest, new, lost)?),
+        })
+    }
+
+    /// Chooses between values with the state put aside, as each branch would copy it. References need it, though.
+    fn aside(&mut self, has_references: bool, choose: impl FnOnce(&mut Self) -> Flow<Value>) -> Flow<Value> {
+        if has_references {
+            return choose(self);
         }
-        // A struct keeps its shape, so that its fields can be known again one by one.
-        let value = match (&value, whole.at(&place.path)) {
-            (Value::Unknown(why), old @ (Value::Struct(..) | Value::Scalar(_))) if !old.can_write() => {
-                self.spread(*why, &old)
-            }
-            (Value::Whole(_), Value::Scalar(old)) => Value::Scalar(self.scalar(&value, self.program.kind(old))),
-            (Value::Shared(_) | Value::Mutable(_), old @ (Value::Shared(_) | Value::Mutable(_))) => {
-                self.coerce(value, self.type_of(&old))?
-            }
-            _ => value,
-        };
-        self.state.insert(place.cell, whole.with_at(&place.path, value));
-        Ok(())
+        let state = std::mem::take(&mut self.state);
+        let chosen = choose(self);
+        self.state = state;
+        chosen
     }
 
     fn is_index(&mut self, index: Id, nth: usize) -> Id {
@@ -93,6 +116,10 @@ impl Machine<'_> {
 
     pub(super) fn element(&mut self, list: &Value, index: Id) -> Flow<Value> {
         let Value::List(elements) = list else { return Ok(list.clone()) };
+        self.aside(list.can_write(), |machine| machine.choose(elements, index))
+    }
+
+    fn choose(&mut self, elements: &[(Id, Value)], index: Id) -> Flow<Value> {
         self.block(|machine, end| {
             for (nth, (_, element)) in elements.iter().enumerate() {
                 let is_meant = machine.is_index(index, nth);
