@@ -15,6 +15,9 @@ use crate::native::program::FLOAT;
 /// The most calls that may be open. A recursion that does not end by constants gets here.
 const DEPTH_LIMIT: usize = 48;
 
+/// About as many expressions take as long as finding a function by its path.
+const LOOKUP_STEPS: usize = 100;
+
 /// The module of the library that has the free functions of a real one.
 fn module(owner: Type) -> Option<Type> {
     let modules = [
@@ -121,6 +124,7 @@ impl Machine<'_> {
     }
 
     fn call(&mut self, function: Type, mut arguments: Vec<Value>) -> Flow<Value> {
+        self.spend(LOOKUP_STEPS)?;
         if let Some(path) = function.name.strip_suffix("::{{constructor}}") {
             return self.construct(path, arguments);
         }
