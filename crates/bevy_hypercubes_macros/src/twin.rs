@@ -253,11 +253,14 @@ impl VisitMut for Twin {
                     _ => Tokens::new(),
                 };
                 arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-                let result = match &arguments[..] {
-                    [a, b, ..] if what.contains("_eq") || what.contains("_ne") => quote!(let _ = *&(#a) == *&(#b);),
-                    _ => result,
+                // No argument is written twice, as two copies of a closure would not fit one slot.
+                let (result, rest) = match &arguments[..] {
+                    [a, b, rest @ ..] if what.contains("_eq") || what.contains("_ne") => {
+                        (quote!(match (&(#a), &(#b)) { (__left, __right) => { let _ = *__left == *__right; } }), rest)
+                    }
+                    all => (result, all),
                 };
-                Expr::Verbatim(quote!(({ #(let _ = &(#arguments);)* #result })))
+                Expr::Verbatim(quote!(({ #(let _ = &(#rest);)* #result })))
             }
             _ => self.replaced.remove(&fact).unwrap_or(Expr::PLACEHOLDER),
         };
