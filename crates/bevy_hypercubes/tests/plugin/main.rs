@@ -4,7 +4,9 @@ mod background;
 mod extraction;
 mod gaps;
 mod levels;
+mod resolution;
 mod stock;
+mod valid_code;
 
 // Each example's `main` is only run as the example.
 #[allow(dead_code)]
