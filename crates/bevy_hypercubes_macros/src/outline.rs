@@ -200,7 +200,10 @@ impl Outliner {
 
     fn mark(&mut self, expression: &mut Expr) {
         let line = match &*expression {
+            // Their first tokens may be marks by now, which have the line of the attribute.
             Expr::MethodCall(call) => line(&call.method),
+            Expr::Call(call) => line(&call.paren_token.span.open()),
+            Expr::Cast(cast) => line(&cast.as_token),
             other => line(other),
         };
         let fact = self.fact();

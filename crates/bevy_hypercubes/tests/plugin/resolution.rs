@@ -170,9 +170,13 @@ mod unmarked {
     }
 
     pub enum Jump {
-        Jump { height: f32 },
+        Jump {
+            height: f32,
+        },
         #[expect(dead_code)]
-        Fall { height: f32 },
+        Fall {
+            height: f32,
+        },
     }
 }
 
@@ -282,7 +286,8 @@ fn a_state_and_a_queue_are_read() {
         let sum = trail.0.front().unwrap() + trail.0.back().unwrap() + trail.0.iter().sum::<f32>() + trail.0[1];
         let is_right = sum == 130.0 && trail.0.len() == 2 && trail.0.get(2).is_none();
         for mut body in &mut bodies {
-            body.translation.x += if is_right && *phase == Phase::Playing && *phase != Phase::Paused { 0.1 } else { 50.0 };
+            body.translation.x +=
+                if is_right && *phase == Phase::Playing && *phase != Phase::Paused { 0.1 } else { 50.0 };
         }
     }
 
