@@ -200,7 +200,7 @@ impl Machine<'_> {
             }
             Expr::Index(base, index) => {
                 let (base, index) = (self.named(base, scope, is_written)?, self.value(index, scope)?);
-                return self.index(base, &index);
+                return self.index(base, &index, is_written);
             }
             _ => {}
         }
@@ -254,13 +254,16 @@ impl Machine<'_> {
         }
     }
 
-    fn index(&mut self, mut base: Operand, index: &Value) -> Flow<Operand> {
+    fn index(&mut self, mut base: Operand, index: &Value, is_written: bool) -> Flow<Operand> {
         let is_plain = matches!(index, Value::Whole(_)) || self.type_of(index) == INDEX;
         let (given, index) = (index, self.scalar(index, INDEX));
         let nth = self.program.known(index).map(|nth| nth as usize);
         loop {
             match (self.read(&base)?, nth) {
                 (Value::List(elements), _) if is_plain && self.is_whole(&elements) => {
+                    if is_written && nth.is_none() && !self.program.is_unknown(index) {
+                        self.check_bounds(index, elements.len())?;
+                    }
                     return match (nth, &base) {
                         (Some(nth), _) if nth < elements.len() => Ok(base.part(Part::Nth(nth))),
                         (None, Operand::Place(place)) => Ok(Operand::Place(place.join(Part::At(index)))),
@@ -291,6 +294,13 @@ impl Machine<'_> {
                 None => return self.beyond(&base, "this index"),
             }
         }
+    }
+
+    /// A read finds by itself that no element is meant, but a write would only leave them all as they are.
+    fn check_bounds(&mut self, index: Id, length: usize) -> Flow<()> {
+        let length = self.program.constant(length as i128, INDEX);
+        let is_beyond = self.program.test(">=", index, length);
+        self.when(is_beyond, |machine| machine.stop("an index is out of bounds", CauseKind::Panic))
     }
 
     /// Whether each element of a list is surely there.
