@@ -17,6 +17,44 @@ const UNPROBED: &str = "into try_into into_iter borrow borrow_mut as_ref as_mut 
     product unzip partition random r#gen gen sample cast conv pipe tap tap_mut downcast downcast_ref downcast_mut \
     try_downcast_ref try_downcast_mut path path_mut get_field get_field_mut as_any as_any_mut into_any";
 
+/// The traits of the library that a game has to import, the methods that it has models of, and a call that finds the
+/// trait if it is in scope, and else a stand-in.
+const TRAITS: [[&str; 3]; 9] = [
+    ["FloatExt", "lerp remap fract_gl step saturate", "witness().fract_gl()"],
+    ["FloatPow", "squared cubed", "witness().cubed()"],
+    [
+        "StableInterpolate",
+        "interpolate_stable interpolate_stable_assign smooth_nudge",
+        "witness().interpolate_stable(&Witness, 0.0)",
+    ],
+    ["Measured2d", "area perimeter", "witness().perimeter()"],
+    ["Bounded2d", "aabb_2d bounding_circle", "witness().aabb_2d(rotation())"],
+    ["IntersectsVolume", "intersects", "witness().intersects(&volume())"],
+    [
+        "BoundingVolume",
+        "center half_size visible_area contains merge grow shrink scale_around_center translate_by translated_by \
+         rotate_by rotated_by transform_by transformed_by",
+        "volume().visible_area()",
+    ],
+    ["Vec2Swizzles", SWIZZLES, "plane().yyyy()"],
+    ["Vec3Swizzles", SWIZZLES, "space().zzzz()"],
+];
+
+const SWIZZLES: &str = "";
+
+/// For each trait that may have this method, its name and an expression whose type tells whether it is in scope.
+pub fn witnesses(method: &Ident) -> impl Iterator<Item = (&'static str, Tokens)> {
+    let name = method.to_string();
+    let is_swizzle = matches!(name.len(), 2 | 3) && name.chars().all(|letter| "xyz".contains(letter));
+    let has_it = move |[_, methods, _]: &[&str; 3]| {
+        (is_swizzle && *methods == SWIZZLES) || methods.split_whitespace().any(|known| known == name)
+    };
+    TRAITS.into_iter().filter(has_it).map(|[name, _, call]| {
+        let (support, call) = (support(), call.parse::<Tokens>().unwrap_or_default());
+        (name, quote!({ use #support::witnesses::*; #call }))
+    })
+}
+
 #[derive(Default)]
 pub struct Probes {
     /// The name and the number of arguments of each stand-in.
@@ -52,7 +90,7 @@ impl Probes {
     pub fn ask(
         &mut self,
         method: &Ident,
-        receiver: &Ident,
+        [receiver, result]: [&Ident; 2],
         arguments: &[Ident],
         [borrows, passes]: [Ident; 2],
     ) -> Tokens {
@@ -60,12 +98,12 @@ impl Probes {
         let call = quote!(#method(#(#support::any(#arguments)),*));
         // A reference to what is `Ord` has these too, for other arguments. No trait has them with `&mut self`.
         let borrowed = if ["min", "max", "clamp"].iter().any(|name| method == name) {
-            quote!(#support::tie(#borrows, #support::answer(__chain.__own(), #support::Passed)); __chain.__last())
+            quote!(#support::tie(#borrows, #support::answer(__chain.__own(), #support::passed())); __chain.__last())
         } else {
             quote! {
                 use #module::Behind as _;
-                #support::tie(#borrows, #support::answer(__chain.__own(), __chain.__own().borrowed().#call));
-                #support::answer(__chain.__last(), __chain.__last().borrowed().#call).__if_passed()
+                #support::tie(#borrows, #support::attempt(__chain.__own(), __chain.__own().borrowed().#call, #result).__settled());
+                #support::attempt(__chain.__last(), __chain.__last().borrowed().#call, #result).__settled().__if_passed()
             }
         };
         quote! {
@@ -73,18 +111,9 @@ impl Probes {
             let __last = { #borrowed };
             {
                 use #module::Beside as _;
-                #support::tie(#passes, #support::answer(__last, (*__last.borrowed()).#call));
+                #support::tie(#passes, #support::attempt(__last, (*__last.borrowed()).#call, #result).__settled());
             }
         }
-    }
-
-    /// Ties `answer` to whether Bevy's `FloatExt` is in scope. Games without it often have a `lerp` of their own.
-    pub fn ask_for_float_ext(&mut self, method: &Ident, answer: &Ident) -> Tokens {
-        let (support, module) = (support(), self.module(method, 2));
-        quote!({
-            use #module::Beside as _;
-            #support::tie(#answer, #support::Witness.#method(#support::Witness, #support::Witness));
-        })
     }
 
     pub fn definitions(&self) -> Tokens {
@@ -93,7 +122,7 @@ impl Probes {
             let (module, kinds) = (format_ident!("__stand_in_{place}"), (0..*arguments).map(|n| format_ident!("A{n}")));
             let kinds: Vec<Ident> = kinds.collect();
             let function =
-                quote!(fn #method<#(#kinds),*>(self, #(_: #kinds),*) -> #support::Passed { #support::Passed });
+                quote!(fn #method<#(#kinds),*>(self, #(_: #kinds),*) -> #support::Passed { #support::passed() });
             quote! {
                 mod #module {
                     pub trait Behind: Sized { #function }

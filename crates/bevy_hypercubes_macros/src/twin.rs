@@ -11,7 +11,8 @@ use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Ident, Item, Lit, Pat, Stmt, parse_quote};
 
-use crate::probes::Probes;
+use crate::outline::is_log;
+use crate::probes::{Probes, witnesses};
 use crate::support;
 
 pub struct Twin {
@@ -19,6 +20,8 @@ pub struct Twin {
     replaced: HashMap<usize, Expr>,
     /// Each slot, the fact that it is under, and the method of `Facts` that reads it, if any does.
     slots: Vec<(Ident, usize, Option<&'static str>)>,
+    /// The slots that tell whether a trait is in scope, each with its fact and the trait.
+    traits: Vec<(Ident, usize, &'static str)>,
     /// Facts that only say that their code is compiled.
     flags: Vec<usize>,
     /// What has to come before the statement that is being copied.
@@ -38,17 +41,41 @@ fn mark(expression: &Expr) -> Option<(String, usize, Vec<Expr>)> {
     let Expr::Call(call) = expression else { return None };
     let Expr::Path(path) = &*call.func else { return None };
     let name = path.path.get_ident()?.to_string();
-    let is_mark = matches!(name.as_str(), "__at" | "__typed" | "__macro" | "__unknown");
+    let is_mark = matches!(name.as_str(), "__at" | "__typed" | "__vec" | "__macro" | "__unknown");
     is_mark.then(|| (name, integer(&call.args[0]), call.args.iter().skip(2).cloned().collect()))
+}
+
+/// Whether an expression of the outline names a part of a variable.
+fn is_place(expression: &Expr) -> bool {
+    match expression {
+        Expr::Field(syn::ExprField { base: inner, .. })
+        | Expr::Index(syn::ExprIndex { expr: inner, .. })
+        | Expr::Paren(syn::ExprParen { expr: inner, .. }) => is_place(inner),
+        Expr::Path(_) | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. }) => true,
+        _ => false,
+    }
 }
 
 /// `self` is a variable of the twin like any other.
 pub fn without_self(tokens: Tokens) -> Tokens {
     let mut tokens = tokens.into_iter().peekable();
     let mut renamed = Tokens::new();
+    let mut is_import = false;
     while let Some(token) = tokens.next() {
+        is_import = match (&token, tokens.peek()) {
+            (TokenTree::Punct(it), _) if it.as_char() == ';' => false,
+            (TokenTree::Ident(_), Some(TokenTree::Punct(it))) if it.as_char() == '<' => is_import,
+            (TokenTree::Ident(name), _) => is_import || name == "use",
+            _ => is_import,
+        };
         let starts_path = matches!(tokens.peek(), Some(TokenTree::Punct(it)) if it.as_char() == ':' && it.spacing() == proc_macro2::Spacing::Joint);
         renamed.extend([match token {
+            other if is_import => other,
+            // A format string can name it.
+            TokenTree::Literal(text) if ["{self}", "{self:"].iter().any(|it| text.to_string().contains(it)) => {
+                let renamed = text.to_string().replace("{self}", "{__self}").replace("{self:", "{__self:");
+                renamed.parse().unwrap_or(text).into()
+            }
             TokenTree::Ident(name) if name == "self" && !starts_path => Ident::new("__self", Span::call_site()).into(),
             TokenTree::Group(group) => Group::new(group.delimiter(), without_self(group.stream())).into(),
             other => other,
@@ -59,7 +86,15 @@ pub fn without_self(tokens: Tokens) -> Tokens {
 
 impl Twin {
     pub fn new(cfgs: Vec<Vec<Attribute>>, replaced: HashMap<usize, Expr>) -> Twin {
-        Twin { cfgs, replaced, slots: Vec::new(), flags: Vec::new(), before: Vec::new(), probes: Probes::default() }
+        Twin {
+            cfgs,
+            replaced,
+            slots: Vec::new(),
+            traits: Vec::new(),
+            flags: Vec::new(),
+            before: Vec::new(),
+            probes: Probes::default(),
+        }
     }
 
     /// A new slot of a fact, which `reader` takes down.
@@ -86,11 +121,15 @@ impl Twin {
             let (cfgs, reader) = (&cfgs[*fact], format_ident!("{}", (*reader)?));
             Some(quote!(#(#cfgs)* __facts.#reader(#fact, #slot);))
         });
+        let traits = self.traits.iter().map(|(slot, fact, name)| {
+            let cfgs = &cfgs[*fact];
+            quote!(#(#cfgs)* __facts.in_scope(#fact, #name, #slot);)
+        });
         let flags = self.flags.iter().map(|fact| {
             let cfgs = &cfgs[*fact];
             quote!(#(#cfgs)* __facts.is_compiled(#fact);)
         });
-        quote!(use #support::fallbacks::*; #probes #(#declared)* #copy #(#read)* #(#flags)*)
+        quote!(use #support::fallbacks::*; #probes #(#declared)* #copy #(#read)* #(#traits)* #(#flags)*)
     }
 
     /// A constant as a place, which also leaves a closure that reads its value.
@@ -104,6 +143,15 @@ impl Twin {
         match &mut inner {
             Expr::Path(path) if !path.path.segments.last().is_some_and(|last| last.ident == "None") => {
                 return self.constant(fact, path);
+            }
+            // A constant is repeated without being `Copy`, and with a mark around it, it is none.
+            Expr::Repeat(repeat)
+                if let Some((name, element, parts)) = mark(&repeat.expr)
+                    && let ("__at", [path @ Expr::Path(_)]) = (name.as_str(), &parts[..]) =>
+            {
+                let (support, length, kind) = (support(), &repeat.len, format_ident!("__slot_{}", self.slots.len()));
+                let constant = self.marked(element, path.clone());
+                inner = Expr::Verbatim(quote!(#support::repeated(#kind, [#path; #length], { let _ = #constant; })));
             }
             Expr::MethodCall(call) => return self.method(fact, call.clone()),
             Expr::Call(call) => {
@@ -127,10 +175,14 @@ impl Twin {
 
     fn method(&mut self, fact: usize, mut call: syn::ExprMethodCall) -> Expr {
         let (support, is_probed) = (support(), Probes::is_safe(&call));
+        let is_field = matches!(*call.receiver, Expr::Field(_)) && is_place(&call.receiver);
         visit_mut::visit_expr_method_call_mut(self, &mut call);
         let (result, receiver) = (self.slot(fact, Some("kind")), self.slot(fact, Some("receiver")));
         let value = &call.receiver;
-        *call.receiver = Expr::Verbatim(quote!((*#support::place(#receiver, &(#value)))));
+        // A field of a packed struct cannot be borrowed.
+        let pointer = if is_field { quote!(&raw const #value) } else { quote!(&(#value)) };
+        let place = if is_field { quote!(field) } else { quote!(place) };
+        *call.receiver = Expr::Verbatim(quote!((*#support::#place(#receiver, #pointer))));
         let mut probes = Tokens::new();
         if is_probed {
             let arguments: Vec<Ident> = call.args.iter().map(|_| self.slot(fact, None)).collect();
@@ -138,7 +190,7 @@ impl Twin {
                 *argument = Expr::Verbatim(quote!(#support::tie(#slot, #argument)));
             }
             let answers = ["borrows_mutably", "passes"].map(|reader| self.slot(fact, Some(reader)));
-            probes = self.probes.ask(&call.method, &receiver, &arguments, answers);
+            probes = self.probes.ask(&call.method, [&receiver, &result], &arguments, answers);
         }
         // Elsewhere a name in `::<…>` may be a constant, which no slot can hold.
         if let Some(syn::GenericArgument::Type(kind)) =
@@ -149,9 +201,10 @@ impl Twin {
             let generic = self.slot(fact, Some("generic"));
             probes.extend(quote!(let _: #support::Slot<#kind> = #generic;));
         }
-        if call.method == "lerp" {
-            let answer = self.slot(fact, Some("float_ext"));
-            probes.extend(self.probes.ask_for_float_ext(&call.method, &answer));
+        for (name, witness) in witnesses(&call.method) {
+            let answer = self.slot(fact, None);
+            probes.extend(quote!(#support::tie(#answer, #witness);));
+            self.traits.push((answer, fact, name));
         }
         Expr::Verbatim(quote!(#support::tie_then(#result, #call, { #probes })))
     }
@@ -181,6 +234,11 @@ impl VisitMut for Twin {
                 self.visit_expr_mut(&mut arguments[0]);
                 self.tied(fact, &arguments[0])
             }
+            "__vec" => {
+                self.visit_expr_mut(&mut arguments[0]);
+                let elements = &arguments[0];
+                self.tied(fact, &Expr::Verbatim(quote!(::std::vec! #elements)))
+            }
             "__macro" => {
                 let what = arguments.remove(0).to_token_stream().to_string();
                 let result = match what.trim_matches('"') {
@@ -190,14 +248,19 @@ impl VisitMut for Twin {
                     }
                     "panic" | "unreachable" | "todo" | "unimplemented" => quote!(#support::never()),
                     "format" => quote!(::std::string::String::new()),
+                    // It may be the game's own after all, and have a value.
+                    name if is_log(name) => self.replaced.remove(&fact).to_token_stream(),
                     _ => Tokens::new(),
                 };
                 arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
-                let result = match &arguments[..] {
-                    [a, b, ..] if what.contains("_eq") || what.contains("_ne") => quote!(let _ = *&(#a) == *&(#b);),
-                    _ => result,
+                // No argument is written twice, as two copies of a closure would not fit one slot.
+                let (result, rest) = match &arguments[..] {
+                    [a, b, rest @ ..] if what.contains("_eq") || what.contains("_ne") => {
+                        (quote!(match (&(#a), &(#b)) { (__left, __right) => { let _ = *__left == *__right; } }), rest)
+                    }
+                    all => (result, all),
                 };
-                Expr::Verbatim(quote!(({ #(let _ = &(#arguments);)* #result })))
+                Expr::Verbatim(quote!(({ #(let _ = &(#rest);)* #result })))
             }
             _ => self.replaced.remove(&fact).unwrap_or(Expr::PLACEHOLDER),
         };

@@ -12,12 +12,14 @@ mod levels;
 mod library;
 mod names;
 mod prototypes;
+mod resolution;
 mod restless;
 mod sampling;
 mod states;
 mod stock;
 mod track;
 mod unknowns;
+mod valid_code;
 mod world;
 
 // Each example's `main` is only run as the example.

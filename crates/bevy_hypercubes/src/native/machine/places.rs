@@ -3,12 +3,16 @@
 use std::rc::Rc;
 
 use super::value::{Bound, Cell, Operand, Place, Scope, Value};
-use super::{Flow, Machine};
+use super::{Flow, Machine, Stop};
 use crate::native::data::Part;
+use crate::native::marks::functions::{self, Function};
 use crate::native::marks::kinds;
 use crate::native::marks::syntax::Expr;
 use crate::native::marks::types::{Name, Type};
 use crate::native::program::{CauseKind, INDEX, Id};
+
+/// The most numbers in a list that is written at a computed index. Each of them becomes a choice in the rule.
+const MOST_WRITTEN: usize = 512;
 
 impl Operand {
     pub fn part(&self, part: Part) -> Operand {
@@ -51,38 +55,58 @@ impl Machine<'_> {
         if matches!(place.cell, Cell::World(slot) if self.is_ghost(slot.thing())) {
             return Ok(());
         }
-        if let Some((at, Part::At(index))) =
-            place.path.iter().copied().enumerate().find(|(_, part)| matches!(part, Part::At(_)))
-        {
-            let Value::List(elements) = self.load(&Place { cell: place.cell, path: place.path[..at].to_vec() })? else {
-                return Ok(());
-            };
-            return (0..elements.len()).try_for_each(|nth| {
-                let (mut place, is_meant) = (place.clone(), self.is_index(index, nth));
-                place.path[at] = Part::Nth(nth);
-                self.when(is_meant, |machine| machine.store(&place, value.clone()))
-            });
-        }
         let whole = self.held(place.cell);
-        let is_lost = (0..place.path.len()).find_map(|length| {
-            if let Value::Unknown(why) = whole.at(&place.path[..length]) { Some(why) } else { None }
-        });
-        if let Some(why) = is_lost {
-            return self.escape(&value, why);
+        let mut lost = Vec::new();
+        let whole = self.replaced(&whole, &place.path, &value, &mut lost)?;
+        self.state.insert(place.cell, whole);
+        lost.into_iter().take(1).try_for_each(|why| self.escape(&value, why))
+    }
+
+    /// `old` with `new` at the end of a path. `lost` gets the unknown that the path leads into, if it does.
+    fn replaced(&mut self, old: &Value, path: &[Part], new: &Value, lost: &mut Vec<Id>) -> Flow<Value> {
+        Ok(match (path, old, new) {
+            // A struct keeps its shape, so that its fields can be known again one by one.
+            ([], Value::Struct(..) | Value::Scalar(_), Value::Unknown(why)) if !old.can_write() => {
+                self.spread(*why, old)
+            }
+            ([], Value::Scalar(old), Value::Whole(_)) => Value::Scalar(self.scalar(new, self.program.kind(*old))),
+            ([], Value::Shared(_) | Value::Mutable(_), Value::Shared(_) | Value::Mutable(_)) => {
+                self.coerce(new.clone(), self.type_of(old))?
+            }
+            ([], ..) => new.clone(),
+            (_, Value::Unknown(why), _) => {
+                lost.push(*why);
+                old.clone()
+            }
+            ([Part::At(_), ..], Value::List(_), _) if !old.can_write() && old.nodes().len() > MOST_WRITTEN => {
+                let why = self.unknown_because("a write to so long a list at a computed index is not modelled", &[]);
+                lost.push(why);
+                self.spread(why, old)
+            }
+            ([Part::At(index), rest @ ..], Value::List(elements), _) => {
+                let mut elements = Vec::clone(elements);
+                for (nth, (_, element)) in elements.iter_mut().enumerate() {
+                    let (changed, is_meant) = (self.replaced(element, rest, new, lost)?, self.is_index(*index, nth));
+                    let kept = element.clone();
+                    *element = self.aside(kept.can_write() || changed.can_write(), |machine| {
+                        machine.either(|machine, other| machine.guard(is_meant, other).map(|()| changed), |_| Ok(kept))
+                    })?;
+                }
+                Value::List(Rc::new(elements))
+            }
+            ([part, rest @ ..], ..) => old.clone().with(*part, self.replaced(&old.part(*part), rest, new, lost)?),
+        })
+    }
+
+    /// Chooses between values with the state put aside, as each branch would copy it. References need it, though.
+    fn aside(&mut self, has_references: bool, choose: impl FnOnce(&mut Self) -> Flow<Value>) -> Flow<Value> {
+        if has_references {
+            return choose(self);
         }
-        // A struct keeps its shape, so that its fields can be known again one by one.
-        let value = match (&value, whole.at(&place.path)) {
-            (Value::Unknown(why), old @ (Value::Struct(..) | Value::Scalar(_))) if !old.can_write() => {
-                self.spread(*why, &old)
-            }
-            (Value::Whole(_), Value::Scalar(old)) => Value::Scalar(self.scalar(&value, self.program.kind(old))),
-            (Value::Shared(_) | Value::Mutable(_), old @ (Value::Shared(_) | Value::Mutable(_))) => {
-                self.coerce(value, self.type_of(&old))?
-            }
-            _ => value,
-        };
-        self.state.insert(place.cell, whole.with_at(&place.path, value));
-        Ok(())
+        let state = std::mem::take(&mut self.state);
+        let chosen = choose(self);
+        self.state = state;
+        chosen
     }
 
     fn is_index(&mut self, index: Id, nth: usize) -> Id {
@@ -92,6 +116,10 @@ impl Machine<'_> {
 
     pub(super) fn element(&mut self, list: &Value, index: Id) -> Flow<Value> {
         let Value::List(elements) = list else { return Ok(list.clone()) };
+        self.aside(list.can_write(), |machine| machine.choose(elements, index))
+    }
+
+    fn choose(&mut self, elements: &[(Id, Value)], index: Id) -> Flow<Value> {
         self.block(|machine, end| {
             for (nth, (_, element)) in elements.iter().enumerate() {
                 let is_meant = machine.is_index(index, nth);
@@ -132,6 +160,18 @@ impl Machine<'_> {
 
     /// The place that an expression names, or else its value.
     pub(super) fn operand(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Operand> {
+        self.named(expression, scope, false)
+    }
+
+    /// The left side of an assignment. rustc has checked that it is a place, so a known value there is a wrong model.
+    pub(super) fn target(&mut self, expression: &'static Expr, scope: &Scope) -> Flow<Operand> {
+        match self.named(expression, scope, true)? {
+            Operand::Value(value) if !matches!(value, Value::Unknown(_) | Value::Unset) => Err(Stop::Lost),
+            target => Ok(target),
+        }
+    }
+
+    pub(super) fn named(&mut self, expression: &'static Expr, scope: &Scope, is_written: bool) -> Flow<Operand> {
         match expression {
             Expr::Path(path) if path.len() == 1 => match scope.find(path[0]) {
                 Some(Bound::Cell(cell)) if self.state.contains_key(cell) => {
@@ -144,16 +184,23 @@ impl Machine<'_> {
                 _ => {}
             },
             Expr::Field(base, name) => {
-                let base = self.operand(base, scope)?;
+                let base = self.named(base, scope, is_written)?;
                 return self.field(base, name, scope);
             }
             Expr::Deref(inner) => {
-                let inner = self.operand(inner, scope)?;
-                return self.dereferenced(&inner)?.map_or_else(|| self.beyond(&inner, "`*`"), Ok);
+                let inner = self.named(inner, scope, is_written)?;
+                if let Some(target) = self.dereferenced(&inner)? {
+                    return Ok(target);
+                }
+                let value = self.read(&inner)?;
+                let is_plain = matches!(value, Value::Scalar(_) | Value::Struct(..) | Value::Enum(..))
+                    && !self.type_of(&value).is_foreign()
+                    && !is_pointer(self.type_of(&value));
+                return if is_written && is_plain { Err(Stop::Lost) } else { self.beyond(&inner, "`*`") };
             }
             Expr::Index(base, index) => {
-                let (base, index) = (self.operand(base, scope)?, self.value(index, scope)?);
-                return self.index(base, &index);
+                let (base, index) = (self.named(base, scope, is_written)?, self.value(index, scope)?);
+                return self.index(base, &index, is_written);
             }
             _ => {}
         }
@@ -207,13 +254,16 @@ impl Machine<'_> {
         }
     }
 
-    fn index(&mut self, mut base: Operand, index: &Value) -> Flow<Operand> {
+    fn index(&mut self, mut base: Operand, index: &Value, is_written: bool) -> Flow<Operand> {
         let is_plain = matches!(index, Value::Whole(_)) || self.type_of(index) == INDEX;
-        let index = self.scalar(index, INDEX);
+        let (given, index) = (index, self.scalar(index, INDEX));
         let nth = self.program.known(index).map(|nth| nth as usize);
         loop {
             match (self.read(&base)?, nth) {
                 (Value::List(elements), _) if is_plain && self.is_whole(&elements) => {
+                    if is_written && nth.is_none() && !self.program.is_unknown(index) {
+                        self.check_bounds(index, elements.len())?;
+                    }
                     return match (nth, &base) {
                         (Some(nth), _) if nth < elements.len() => Ok(base.part(Part::Nth(nth))),
                         (None, Operand::Place(place)) => Ok(Operand::Place(place.join(Part::At(index)))),
@@ -225,8 +275,18 @@ impl Machine<'_> {
                 {
                     return Ok(base.part(Part::Nth(nth)));
                 }
-                // A type of the game's own may have an `Index` of its own, so its `Deref` is followed only if it is derived.
-                (Value::Struct(kind, _), _) if kind.is_foreign() && !is_plain => return self.beyond(&base, "an index"),
+                // The `Index` of a type of the game's own comes before its `Deref`.
+                (value @ (Value::Struct(kind, _) | Value::Enum(kind, ..)), _)
+                    if kind.is_foreign() && (!is_plain || kinds::shape(kind).is_none_or(|shape| shape.is_indexed)) =>
+                {
+                    let operands = vec![value.shared(), given.clone()];
+                    let Some(own) = self.implementation("Index", "index", &operands) else {
+                        return self.beyond(&base, "an index");
+                    };
+                    let reference = Operand::Value(self.invoke(own, kind, operands)?);
+                    let element = self.dereferenced(&reference)?.unwrap_or(reference);
+                    return self.read(&element).map(|element| base.holding(element));
+                }
                 _ => {}
             }
             match self.dereferenced(&base)? {
@@ -234,6 +294,13 @@ impl Machine<'_> {
                 None => return self.beyond(&base, "this index"),
             }
         }
+    }
+
+    /// A read finds by itself that no element is meant, but a write would only leave them all as they are.
+    fn check_bounds(&mut self, index: Id, length: usize) -> Flow<()> {
+        let length = self.program.constant(length as i128, INDEX);
+        let is_beyond = self.program.test(">=", index, length);
+        self.when(is_beyond, |machine| machine.stop("an index is out of bounds", CauseKind::Panic))
     }
 
     /// Whether each element of a list is surely there.
@@ -257,10 +324,23 @@ impl Machine<'_> {
             _ => {}
         }
         let derived = kinds::shape(kind).and_then(|shape| Some((shape.derefs_to?, shape.derives)));
+        // A `derive` above the mark cannot be seen, so with none below it, the `Deref` may be written by hand.
+        let is_marked = |of_trait: &str, method| {
+            let is_own = |it: &&Function| {
+                it.identity.owner == kind && it.identity.of_trait.is_some_and(|it| it.name == of_trait)
+            };
+            functions::named(method).iter().any(is_own)
+        };
+        let derived = derived.filter(|(_, derives)| !derives.is_empty() || !is_marked("Deref", "deref"));
         let target = match (derived, &value) {
             (Some((name, derives)), Value::Struct(_, fields)) => {
                 let field = operand.part(Part::Nth(fields.iter().position(|(known, _)| *known == name).unwrap_or(0)));
-                if derives.is_empty() || derives.contains(&"DerefMut") {
+                if derives.is_empty() {
+                    self.assume(format!(
+                        "the `Deref` of `{kind}` is derived; put `#[verifiable]` above its `derive` to show it"
+                    ));
+                }
+                if derives.contains(&"DerefMut") || (derives.is_empty() && !is_marked("DerefMut", "deref_mut")) {
                     return Ok(Some(field));
                 }
                 self.read(&field)?

@@ -11,8 +11,12 @@ use bevy::time::Stopwatch;
 
 use super::twin::{Slot, never};
 
-/// What a stand-in method returns.
-pub struct Passed;
+/// What a stand-in method returns. Unlike nearly all other types, it is not `Unpin`.
+pub struct Passed(std::marker::PhantomPinned);
+
+pub fn passed() -> Passed {
+    never()
+}
 
 /// Takes the place of a receiver that is not to be probed. It has no methods.
 pub struct Nothing;
@@ -64,6 +68,9 @@ plain!(
 plain!(Time, Time<Fixed>, Window);
 each!(Known: Dir2, Dir3);
 each!(Derefs: Dir2, Dir3);
+
+impl<T> Known for Vec<T> {}
+impl<T> Derefs for Vec<T> {}
 
 impl<T: ?Sized> Pointer for &T {}
 impl<T: ?Sized> Pointer for &mut T {}
@@ -150,6 +157,28 @@ pub fn answer<T: ?Sized, R>(_: Slot<T>, _: R) -> Answer<T, R> {
     never()
 }
 
+/// A probe's call, with the result of the real one.
+pub struct Attempt<T: ?Sized, R, Real>(PhantomData<(R, Real)>, PhantomData<T>);
+
+pub fn attempt<T: ?Sized, R, Real>(_: Slot<T>, _: R, _: Slot<Real>) -> Attempt<T, R, Real> {
+    never()
+}
+
+impl<T: ?Sized, R: Unpin> Attempt<T, R, R> {
+    /// Gives a generic result the type that it has in the real call, as the probe has no use to infer it from.
+    pub fn __settled(self) -> Answer<T, ()> {
+        never()
+    }
+}
+
+pub trait Unsettled<T: ?Sized, R>: Sized {
+    fn __settled(self) -> Answer<T, R> {
+        never()
+    }
+}
+
+impl<T: ?Sized, R, Real> Unsettled<T, R> for Attempt<T, R, Real> {}
+
 impl<T: ?Sized> Answer<T, Passed> {
     pub fn __if_passed(self) -> Slot<T> {
         never()
@@ -163,34 +192,3 @@ pub trait NotPassed: Sized {
 }
 
 impl<T: ?Sized, R> NotPassed for Answer<T, R> {}
-
-/// Has a `lerp` only where Bevy's `FloatExt` is in scope.
-pub struct Witness;
-
-impl Derefs for Witness {}
-
-impl FloatExt for Witness {
-    fn lerp(self, _: Self, _: Self) -> Self {
-        self
-    }
-
-    fn inverse_lerp(_: Self, _: Self, _: Self) -> Self {
-        Witness
-    }
-
-    fn remap(self, _: Self, _: Self, _: Self, _: Self) -> Self {
-        self
-    }
-
-    fn fract_gl(self) -> Self {
-        self
-    }
-
-    fn step(self, _: Self) -> Self {
-        self
-    }
-
-    fn saturate(self) -> Self {
-        self
-    }
-}

@@ -46,6 +46,10 @@ pub fn tie_then<T>(_: Slot<T>, value: T, (): ()) -> T {
     value
 }
 
+pub fn repeated<T, const N: usize>(_: Slot<T>, list: [T; N], (): ()) -> [T; N] {
+    list
+}
+
 pub fn shared<T: ?Sized>(_: Slot<T>, value: &T) -> &T {
     value
 }
@@ -53,6 +57,12 @@ pub fn shared<T: ?Sized>(_: Slot<T>, value: &T) -> &T {
 pub fn place<'a, T: ?Sized>(_: Slot<T>, _: &T) -> &'a mut T {
     never()
 }
+
+pub fn field<'a, T: ?Sized>(_: Slot<T>, _: *const T) -> &'a mut T {
+    never()
+}
+
+pub fn yielding<Item, I: IntoIterator<Item = Item>, F: FnOnce() -> I>(_: F) {}
 
 pub fn constant<'a, T: ?Sized, F: Fn() -> Data>(_: Slot<T>, _: &T, _: Slot<F>, _: F) -> &'a mut T {
     never()
@@ -62,6 +72,7 @@ pub fn constant<'a, T: ?Sized, F: Fn() -> Data>(_: Slot<T>, _: &T, _: Slot<F>, _
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fact {
     pub kind: Option<Type>,
+    pub needs_drop: bool,
     pub value: Option<Data>,
     pub receiver: Option<Type>,
     /// The type in a method's `::<…>`, if that was asked.
@@ -70,7 +81,8 @@ pub(crate) struct Fact {
     pub borrows_mutably: Option<bool>,
     /// Whether the search for the method gets past the last type that derefs, if that was asked.
     pub passes: Option<bool>,
-    pub has_float_ext: bool,
+    /// Of the library's traits that have the method, those that are in scope.
+    pub traits: Vec<&'static str>,
 }
 
 /// The facts of a function. Those of code that a `cfg` leaves out are missing.
@@ -79,6 +91,8 @@ pub struct Facts {
     pub(crate) known: BTreeMap<usize, Fact>,
     /// For a trait's method, whether its type has an inherent one of the same name.
     pub(crate) is_hidden: bool,
+    /// The names in each `use` inside the function, but for those of std and Bevy.
+    pub(crate) imports: Vec<&'static [&'static str]>,
 }
 
 fn is<A: ?Sized, B: ?Sized>() -> bool {
@@ -96,6 +110,7 @@ impl Facts {
 
     pub fn kind<T: ?Sized>(&mut self, fact: usize, _: Slot<T>) {
         self.at(fact).kind = Some(Type::named(type_name::<T>()));
+        self.at(fact).needs_drop = std::mem::needs_drop::<T>();
     }
 
     pub fn receiver<T: ?Sized>(&mut self, fact: usize, _: Slot<T>) {
@@ -123,8 +138,12 @@ impl Facts {
         self.at(fact).passes = (!is::<T, Nothing>()).then(|| !is::<T, Stopped>() && is::<R, Passed>());
     }
 
-    pub fn float_ext<R>(&mut self, fact: usize, _: Slot<R>) {
-        self.at(fact).has_float_ext = !is::<R, Passed>();
+    pub fn in_scope<R>(&mut self, fact: usize, name: &'static str, _: Slot<R>) {
+        self.at(fact).traits.extend((!is::<R, Passed>()).then_some(name));
+    }
+
+    pub fn imports(&mut self, names: &'static [&'static str]) {
+        self.imports.push(names);
     }
 
     pub fn inherent(&mut self, found: &str) {
@@ -186,3 +205,17 @@ pub trait NoTarget: Sized {
 }
 
 impl<T, Field> NoTarget for Target<T, Field> {}
+
+impl<T: std::ops::Index<usize>> Target<T, usize> {
+    pub fn __is_indexed(self) -> bool {
+        true
+    }
+}
+
+pub trait NotIndexed: Sized {
+    fn __is_indexed(self) -> bool {
+        false
+    }
+}
+
+impl<T> NotIndexed for Target<T, usize> {}
