@@ -322,7 +322,7 @@ fn mark(signature: &Signature, block: &mut Block, around: Around) {
     let source =
         quote!(#support::Source { text: #text, file: ::core::file!(), line: #line, module: ::core::module_path!() });
     let facts = quote!(__facts: &mut #support::Facts);
-    let registered = |twin| quote!(#support::inventory::submit!(#support::Marked { inside: || ::core::any::type_name_of_val(&__here), source: #source, twin: #twin }););
+    let registered = |twin| quote!(#support::register!(FUNCTIONS, #support::Marked { inside: || ::core::any::type_name_of_val(&__here), source: #source, twin: #twin }););
     let added = match owner {
         _ if is_generic => {
             // The type of an `impl Trait` parameter has no name, so it is taken from the value.

@@ -50,7 +50,7 @@ fn modelled(attributes: &[Attribute], name: &Ident, generics: &Generics, [read, 
         .then(|| quote!(hides_clone: !::core::any::type_name_of_val(&Self::clone).contains("core::clone::Clone"),));
     let shape = quote!(#shape #hides_clone is_indexed: #support::Target::<Self, usize>::NEW.__is_indexed(),);
     let registered =
-        generics.params.is_empty().then(|| quote!(#support::inventory::submit!(#support::Kind::of::<#name>());));
+        generics.params.is_empty().then(|| quote!(#support::register!(KINDS, #support::Kind::of::<#name>());));
     quote! {
         #(#cfgs)*
         #quiet

@@ -43,16 +43,16 @@ pub use surroundings::AssumeHarmless;
 
 /// What the macro's output names. None of it is part of the public interface.
 pub mod macro_support {
-    pub use inventory;
-
     pub use super::data::{Data, Modelled, Shape};
     pub use super::marks::functions::{Marked, Seen, Source};
     pub use super::marks::kinds::Kind;
     pub use super::marks::probes::{Derefs, Known, Passed, answer, attempt, chain, passed};
+    pub use super::marks::registry::{FUNCTIONS, KINDS};
     pub use super::marks::twin::{
         Facts, Reader, Slot, Target, Writer, any, constant, field, never, place, repeated, shared, slot, slot_of, tie,
         tie_then, yielding,
     };
+    pub use crate::__register as register;
 
     pub use super::marks::witnesses;
 

@@ -27,6 +27,27 @@ pub(super) fn are_alike(a: &Value, b: &Value) -> bool {
     }
 }
 
+/// The cells that two states do not hold alike. Both are walked once, as a state may be large and its changes are few.
+fn differing(a: &State, b: &State) -> Vec<Cell> {
+    let (mut cells, mut others) = (Vec::new(), b.iter());
+    let mut other = others.next();
+    for (cell, value) in a {
+        while let Some((earlier, _)) = other.filter(|(its, _)| *its != cell && *its < cell) {
+            cells.push(*earlier);
+            other = others.next();
+        }
+        match other {
+            Some((its, same)) if its == cell => {
+                cells.extend((same != value).then_some(*cell));
+                other = others.next();
+            }
+            _ => cells.push(*cell),
+        }
+    }
+    cells.extend(other.into_iter().chain(others).map(|(cell, _)| *cell));
+    cells
+}
+
 impl Machine<'_> {
     pub(super) fn join(&mut self, mut edges: Vec<Edge>) -> Flow<Value> {
         if let [only] = &mut edges[..] {
@@ -34,15 +55,18 @@ impl Machine<'_> {
             return Ok(only.result.clone());
         }
         let mut meeting = Meeting { exits: edges.iter().map(|edge| edge.statement).collect(), lost: Vec::new() };
-        let cells: BTreeSet<Cell> = edges.iter().flat_map(|edge| edge.state.keys().copied()).collect();
-        let mut state = State::new();
+        let cells: BTreeSet<Cell> =
+            edges[1..].iter().flat_map(|edge| differing(&edges[0].state, &edge.state)).collect();
+        let mut merged = Vec::new();
         for cell in cells {
             let values: Vec<Value> = edges
                 .iter()
                 .map(|edge| edge.state.get(&cell).cloned().unwrap_or_else(|| self.as_found(cell)))
                 .collect();
-            state.insert(cell, self.merged(&values, &mut meeting));
+            merged.push((cell, self.merged(&values, &mut meeting)));
         }
+        let mut state = std::mem::take(&mut edges[0].state);
+        state.extend(merged);
         let results: Vec<Value> = edges.into_iter().map(|edge| edge.result).collect();
         let result = self.merged(&results, &mut meeting);
         self.state = state;

@@ -34,7 +34,7 @@ impl Machine<'_> {
             ("default", []) => self.default_of(wanted)?,
             ("cloned", [value]) => self.referent_once(value).and_then(|value| self.cloned(&value))?,
             ("named_type" | "error", []) => {
-                let why = self.unknown_because("this value is not modelled", &[]);
+                let why = self.unknown_because("the error of a query, or the id of a message, is not modelled", &[]);
                 self.unknown(why, if name == "error" { Type::ANY } else { named })
             }
             ("unmodelled_like", [value]) => {

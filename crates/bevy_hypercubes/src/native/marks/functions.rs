@@ -26,8 +26,6 @@ pub struct Marked {
     pub twin: fn(&mut Facts),
 }
 
-inventory::collect!(Marked);
-
 /// A function of the game or of the library.
 #[derive(Debug)]
 pub(crate) struct Function {
@@ -73,7 +71,7 @@ impl Entry {
 
 static ENTRIES: LazyLock<Mutex<HashMap<Name, Vec<&'static Entry>>>> = LazyLock::new(|| {
     let mut entries: HashMap<_, Vec<_>> = HashMap::new();
-    for marked in inventory::iter::<Marked>() {
+    for marked in super::registry::FUNCTIONS.all() {
         let entry = Entry::new((marked.inside)().trim_end_matches("::_::__here"), marked.source, None, marked.twin);
         entries.entry(entry.identity.name).or_default().push(entry);
     }

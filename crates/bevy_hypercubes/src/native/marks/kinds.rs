@@ -25,8 +25,6 @@ pub struct Kind {
     size: usize,
 }
 
-inventory::collect!(Kind);
-
 impl Kind {
     pub const fn of<T: Modelled>() -> Kind {
         Kind {
@@ -44,7 +42,7 @@ impl Kind {
 static BUILT_IN: [Kind; 3] = [Kind::of::<Transform>(), Kind::of::<Window>(), Kind::of::<Gamepad>()];
 
 fn all() -> impl Iterator<Item = &'static Kind> {
-    inventory::iter::<Kind>().chain(&BUILT_IN)
+    super::registry::KINDS.all().into_iter().chain(&BUILT_IN)
 }
 
 /// Two types that are declared in blocks of one function can have the same path. Such a path leads to neither.
