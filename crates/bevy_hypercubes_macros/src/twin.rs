@@ -141,7 +141,7 @@ impl Twin {
 
     fn marked(&mut self, fact: usize, mut inner: Expr) -> Expr {
         match &mut inner {
-            Expr::Path(path) if !path.path.segments.last().is_some_and(|last| last.ident == "None") => {
+            Expr::Path(path) if path.path.segments.last().is_none_or(|last| last.ident != "None") => {
                 return self.constant(fact, path);
             }
             // A constant is repeated without being `Copy`, and with a mark around it, it is none.

@@ -1,5 +1,8 @@
 //! A name means what rustc says it means, or else is unknown.
 
+// The cases are spelt as games spell them.
+#![allow(clippy::into_iter_on_ref, clippy::manual_inspect)]
+
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut, Index};
 

@@ -117,7 +117,7 @@ impl Machine<'_> {
             }
             _ => {
                 let what = format!("iterating over a `{}` is not modelled", self.type_of(&source));
-                let why = self.unknown_from(&[inner.clone()], || what);
+                let why = self.unknown_from(std::slice::from_ref(&inner), || what);
                 self.escape(&source, why)?;
                 self.escape(body, why)
             }
