@@ -73,6 +73,7 @@ pub(crate) fn run(
             Ok(mut report) => match compare(stage, &mut body, &compiled.input, check, &report, options) {
                 Ok(is_failure_confirmed) => {
                     extraction.annotate(check, &mut report, is_failure_confirmed);
+                    report.warnings.extend(spoilt(stage));
                     return Ok(report);
                 }
                 Err(gap) => gaps.push(gap),
@@ -85,8 +86,15 @@ pub(crate) fn run(
     if stage.world().contains_resource::<ButtonInput<KeyCode>>() {
         report.assumptions.push("no key was pressed in the plays".to_owned());
     }
+    report.warnings.extend(spoilt(stage));
     (report.gaps, report.elapsed) = (gaps, start.elapsed());
     Ok(report)
+}
+
+fn spoilt(stage: &Stage) -> Option<String> {
+    stage
+        .is_spoilt()
+        .then(|| "the plays have ended early, as one despawned an entity whose observer cannot be put back".to_owned())
 }
 
 /// Plays the counterexample and other spawns beside the rule. Returns whether the first fails, or else the gap.

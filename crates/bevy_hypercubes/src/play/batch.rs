@@ -40,6 +40,7 @@ impl Ending {
 
 /// Why a batch has no endings.
 pub(super) enum Halt {
+    /// The time is over, or the stage is spoilt.
     Late,
     /// A system has panicked, with this message.
     Panic(String),
@@ -96,6 +97,9 @@ impl<'a, 'app> Player<'a, 'app> {
     /// Plays spawns at once, at the frame rate of the first. A body stays in the world after its ending.
     pub fn together(&mut self, spawns: &[&[f32]], deadline: Option<Instant>) -> Result<Vec<Ending>, Halt> {
         self.stage.restore();
+        if self.stage.is_spoilt() {
+            return Err(Halt::Late);
+        }
         // A panic while the last play was cleared away is not of this one.
         self.guard.take_panic();
         self.subject.rename(self.stage.renamed());

@@ -42,6 +42,7 @@ struct Part {
 struct Record {
     entity: Entity,
     is_resource: bool,
+    is_observer: bool,
     parts: Vec<Part>,
 }
 
@@ -63,6 +64,8 @@ pub(super) struct Snapshot {
     since: Tick,
     copier: Copier,
     bookkeeping: HashMap<(ComponentId, bool), bool>,
+    /// Whether an observer is gone, so that the game no longer plays as it did.
+    pub is_spoilt: bool,
     /// What could not be put back, a phrase each.
     pub lost: BTreeSet<String>,
 }
@@ -81,7 +84,12 @@ impl Snapshot {
                 is_stale: false,
             });
             let parts = parts.collect();
-            snapshot.records.push(Record { entity: entity.id(), is_resource, parts });
+            snapshot.records.push(Record {
+                entity: entity.id(),
+                is_resource,
+                is_observer: entity.contains::<Observer>(),
+                parts,
+            });
             snapshot.known.insert(entity.id());
         }
         snapshot.since = world.increment_change_tick();
@@ -130,7 +138,7 @@ impl Snapshot {
                 let watched = found.get::<Observer>().map_or(&[][..], |observer| observer.descriptor().entities());
                 if found.contains::<IsResource>() {
                     // Bevy keeps the entity of a resource that is removed.
-                    self.records.push(Record { entity, is_resource: true, parts: Vec::new() });
+                    self.records.push(Record { entity, is_resource: true, is_observer: false, parts: Vec::new() });
                     self.known.insert(entity);
                 } else if !found.contains::<SystemIdMarker>()
                     && !watched.iter().any(|watched| self.respawned.contains(watched))
@@ -155,6 +163,7 @@ impl Snapshot {
             }
             self.known.remove(&record.entity);
             if record.parts.is_empty() || record.is_resource {
+                self.is_spoilt |= record.is_observer;
                 self.lost.insert("an observer or another entity with no state of its own".to_owned());
                 return false;
             }

@@ -79,6 +79,11 @@ impl<'a> Stage<'a> {
         }
     }
 
+    /// Whether a play has cost the game an observer, so that no later one shows what the game does.
+    pub fn is_spoilt(&self) -> bool {
+        self.snapshot.is_spoilt
+    }
+
     /// What could not be put back so far, a phrase each, such as "`Inventory`, which is not `Clone`".
     pub fn lost(&self) -> impl Iterator<Item = &str> {
         self.snapshot.lost.iter().map(String::as_str)
