@@ -113,6 +113,43 @@ fn a_parent_that_is_despawned() {
 }
 
 #[test]
+fn a_relationship_of_the_game_whose_other_side_is_not_in_use_yet() {
+    #[derive(Component)]
+    #[relationship(relationship_target = Towing)]
+    struct TowedBy(Entity);
+    #[derive(Component)]
+    #[relationship_target(relationship = TowedBy, linked_spawn)]
+    struct Towing(Vec<Entity>);
+    let mut app = commanding!(|commands, cart| {
+        let tractor = commands.spawn_empty().id();
+        commands.entity(cart).insert(TowedBy(tractor));
+        commands.entity(tractor).despawn()
+    });
+    app.world_mut().register_component::<TowedBy>();
+    assert_not_proved(&mut app);
+}
+
+#[test]
+fn a_child_that_is_spawned_along_is_met() {
+    #[verifiable]
+    fn dazzle(flares: Query<(), With<Flare>>, mut speeds: Query<&mut Speed>) {
+        if !flares.is_empty() {
+            speeds.iter_mut().for_each(|mut speed| speed.0 = 0.0);
+        }
+    }
+    let apps = [
+        commanding!(|commands, _cart| commands.spawn_empty().with_children(|parent| {
+            parent.spawn(Flare);
+        })),
+        commanding!(|commands, _cart| commands.spawn((Transform::IDENTITY, Children::spawn(Spawn(Flare))))),
+        commanding!(|commands, _cart| commands.spawn((Transform::IDENTITY, children![children![Flare]]))),
+    ];
+    for mut app in apps {
+        assert_not_proved(app.add_systems(FixedPostUpdate, dazzle));
+    }
+}
+
+#[test]
 fn a_command_that_has_the_world() {
     assert_not_proved(&mut commanding!(
         |commands, cart| commands.queue(move |world: &mut World| _ = world.despawn(cart))

@@ -3,7 +3,7 @@
 use bevy::ecs::component::ComponentId;
 use bevy::ecs::observer::ObservedBy;
 use bevy::ecs::relationship::RelationshipAccessor;
-use bevy::prelude::Children;
+use bevy::prelude::{ChildOf, Children};
 
 use super::value::{Cell, Slot, TUPLE, Value};
 use super::{Flow, Machine};
@@ -135,6 +135,7 @@ impl Machine<'_> {
     /// Adds a pair of ghosts for what is spawned here, and returns the entity of one.
     pub(super) fn spawn(&mut self, value: &Value) -> Flow<Value> {
         let (mut bundle, (file, line)) = (self.bundle(value), self.site);
+        bundle.others.iter().try_for_each(|kind| self.spawn_related(*kind))?;
         if !bundle.others.is_empty() {
             // The fields of a `derive(Bundle)` are components.
             let mut fields = Vec::new();
@@ -157,6 +158,27 @@ impl Machine<'_> {
         let entity = self.entity(self.plan.survey.things.len() + place);
         self.relate(&components, Some(&entity))?;
         self.touch(&entity, &components, true).map(|()| entity)
+    }
+
+    /// Spawns the children that a bundle brings along, as `children![…]` does. Their bundles show in its type.
+    fn spawn_related(&mut self, kind: Type) -> Flow<()> {
+        match (kind.name, kind.arguments) {
+            ("Spawn", [child]) | ("SpawnOneRelated", [_, child]) => {
+                self.adopt();
+                let why = self.unknown_because("the components of this child are not modelled", &[]);
+                let child = self.unknown(why, *child);
+                self.spawn(&child).map(drop)
+            }
+            (_, parts) => parts.iter().try_for_each(|part| self.spawn_related(*part)),
+        }
+    }
+
+    /// Notes that some entity has got a child.
+    pub(super) fn adopt(&mut self) {
+        let (why, world) =
+            (self.unknown_because("changing the hierarchy is not modelled", &[]), self.plan.survey.world);
+        let sides = [world.component_id::<Children>(), world.component_id::<ChildOf>()];
+        sides.into_iter().flatten().for_each(|side| self.blur(Some(side), why));
     }
 
     /// Inserts a bundle, or removes one of its type.
@@ -215,17 +237,21 @@ impl Machine<'_> {
     fn relate(&mut self, components: &[ComponentId], changed: Option<&Value>) -> Flow<()> {
         let world = self.plan.survey.world;
         for info in components.iter().filter_map(|id| world.components().get_info(*id)) {
-            let Some(relationship) = info.relationship_accessor() else { continue };
+            let relationship = info.relationship_accessor();
+            // Until its other side has been used, a relationship has no accessor, and shows only in this text.
+            if relationship.is_none() && !format!("{info:?}").contains("relationship_accessor: Initializer") {
+                continue;
+            }
             let why = self.unknown_because(
                 &format!("changing the relationship `{}` is not modelled", info.name().shortname()),
                 &[],
             );
-            self.blur(Some(relationship.counterpart_id()), why);
+            relationship.into_iter().for_each(|relationship| self.blur(Some(relationship.counterpart_id()), why));
             let is_own_kind =
                 ![world.component_id::<Children>(), world.component_id::<ObservedBy>()].contains(&Some(info.id()));
             match (relationship, changed) {
                 (_, Some(entity)) => self.queue_for(entity, Slot::Gone, Value::Unknown(why))?,
-                (RelationshipAccessor::RelationshipTarget { linked_spawn: true, .. }, None) if is_own_kind => {
+                (Some(RelationshipAccessor::RelationshipTarget { linked_spawn: true, .. }), None) if is_own_kind => {
                     self.blur(None, why)
                 }
                 _ => {}
@@ -249,7 +275,12 @@ impl Machine<'_> {
             id if matches!(kind.name, "Time" | "State" | "NextState")
                 || id.is_some_and(|id| self.plan.asked.contains(&id)) =>
             {
-                self.leave()?
+                let is_reached = self.program.flag(true);
+                self.stop_when(
+                    is_reached,
+                    "this changes the clock, the state or what a run condition asks for, and the model stops there",
+                    CauseKind::Transition,
+                )?;
             }
             id => id.into_iter().for_each(|id| self.blur(Some(id), why)),
         }

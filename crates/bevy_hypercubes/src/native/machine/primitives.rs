@@ -24,7 +24,7 @@ impl Machine<'_> {
             ("draw", [range]) => self.draw(range)?,
             ("nanos", [seconds]) => self.nanos(seconds)?,
             ("pressed" | "just_pressed" | "just_released", [button]) => Value::Scalar(match button.behind() {
-                Value::Button(button) if !self.setting.is_unattended => {
+                Value::Button(button) if !self.setting.is_unattended && self.plan.has_steady_input(self.system) => {
                     self.given("random(0.0, 1.0) > 0.5", Some(Draw::Button(*button, name)), BOOL)
                 }
                 _ => self.any_flag(),
@@ -75,14 +75,7 @@ impl Machine<'_> {
             ("insert" | "remove", [entity, bundle]) => self.change(entity, bundle, name == "insert")?,
             ("replace_resource", [resource]) => self.replace_resource(resource)?,
             ("trigger", [event]) => self.trigger(event)?,
-            ("adopt", []) => {
-                let why = self.unknown_because("changing the hierarchy is not modelled", &[]);
-                self.plan
-                    .survey
-                    .id_of(Type::plain("Children"))
-                    .into_iter()
-                    .for_each(|children| self.blur(Some(children), why));
-            }
+            ("adopt", []) => self.adopt(),
             ("meddle", []) => {
                 let why = self.unknown_because("this command can change anything; do its work in a marked system", &[]);
                 self.blur(None, why);

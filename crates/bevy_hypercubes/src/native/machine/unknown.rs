@@ -20,10 +20,11 @@ impl Value {
 
 /// A system parameter through which the world is changed.
 fn is_handle(kind: Type) -> bool {
-    matches!(
-        kind.name,
-        "Query" | "ParamSet" | "Commands" | "EntityCommands" | "MessageWriter" | "MessageReader" | "NextState"
-    )
+    gives_commands(kind) || matches!(kind.name, "Query" | "ParamSet" | "MessageWriter" | "MessageReader" | "NextState")
+}
+
+fn gives_commands(kind: Type) -> bool {
+    matches!(kind.name, "Commands" | "EntityCommands" | "RelatedSpawnerCommands")
 }
 
 impl Machine<'_> {
@@ -87,8 +88,7 @@ impl Machine<'_> {
     pub(super) fn unknown_call(&mut self, why: Id, arguments: &[Value], result: Type) -> Flow<Value> {
         let mut reached = Vec::new();
         arguments.iter().try_for_each(|argument| self.reach(argument, &mut reached))?;
-        let is = |value: &Value, name: &str| matches!(value, Value::Struct(kind, _) if kind.name == name);
-        if reached.iter().any(|value| is(value, "Commands") || is(value, "EntityCommands")) {
+        if reached.iter().any(|value| matches!(value, Value::Struct(kind, _) if gives_commands(*kind))) {
             // Commands can only be aimed at an entity whose id is at hand.
             for value in &reached {
                 match value {
