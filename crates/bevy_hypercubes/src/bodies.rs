@@ -80,19 +80,22 @@ pub fn spawn_body(
     }
 }
 
-pub(crate) fn spawn_on_time(world: &mut World) {
+/// A body starts where a tick of its model does. For one that moves by frames, that is after the frame.
+pub(crate) fn spawn_on_time<const AFTER_FRAME: bool>(world: &mut World) {
     let level = world.resource::<Level>();
     let intervals = level.spawners().iter().zip(&level.scene().spawners);
     let ticks = |interval: Option<Span>| interval?.ticks(level.scene().timestep);
     let intervals: Vec<_> =
         intervals.filter_map(|(entity, spawner)| Some((*entity, ticks(spawner.interval)?))).collect();
     for (spawner, interval) in intervals {
-        if world.get::<Verdicts>(spawner).is_none_or(|verdicts| verdicts.compiled.is_none()) {
+        let Some(compiled) = world.get::<Verdicts>(spawner).and_then(|verdicts| verdicts.compiled.as_ref()) else {
             continue;
-        }
-        let waited = world.get::<Clock>(spawner).map_or(interval, |clock| clock.0 + 1);
-        world.entity_mut(spawner).insert(Clock(if waited >= interval { 0 } else { waited }));
-        if waited >= interval {
+        };
+        let has_frames = compiled.input.extraction.as_ref().is_some_and(|found| found.has_frames());
+        let waited = world.get::<Clock>(spawner).map_or(interval.max(1), |clock| clock.0 + u32::from(!AFTER_FRAME));
+        let is_due = waited >= interval.max(1) && has_frames == AFTER_FRAME;
+        world.entity_mut(spawner).insert(Clock(if is_due { 0 } else { waited }));
+        if is_due {
             match spawn_body(world, spawner, None, Draws::seeded(fastrand::u64(..))) {
                 Ok(body)
                     if world.get::<Simulated>(body).is_some()

@@ -112,10 +112,17 @@ impl Plugin for HypercubesPlugin {
         if cfg!(debug_assertions) {
             app.init_resource::<Monitor>();
         }
-        app.add_systems(AfterTick, (native::compare_bodies::<false>, bodies::spawn_on_time).chain());
+        app.add_systems(AfterTick, (native::compare_bodies::<false>, bodies::spawn_on_time::<false>).chain());
         app.add_systems(
             AfterFrame,
-            (native::compare_bodies::<true>, asset::spawn_levels, level::survey, verdicts::update).chain(),
+            (
+                native::compare_bodies::<true>,
+                bodies::spawn_on_time::<true>,
+                asset::spawn_levels,
+                level::survey,
+                verdicts::update,
+            )
+                .chain(),
         );
     }
 

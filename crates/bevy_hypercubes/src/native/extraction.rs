@@ -74,6 +74,12 @@ impl Extraction {
         }
     }
 
+    /// Whether its ticks start and end with frames.
+    pub fn has_frames(&self) -> bool {
+        self.spawner.as_ref().is_ok_and(|spawner| spawner.frames.is_some())
+            || self.draws.iter().any(|draw| matches!(draw, Draw::Frame(_)))
+    }
+
     pub fn gaps(&self, check: usize) -> &[String] {
         self.checks.get(check).map_or(&[], |standing| &standing.gaps)
     }
@@ -112,6 +118,14 @@ impl Extraction {
             report
                 .warnings
                 .push("some spawns fail, but only with values of the level that it may never have together".to_owned());
+        }
+        if report.outcome == Outcome::Proved
+            && !self.level_axes.is_empty()
+            && report.check.require < 100.0
+            && report.yes < 1.0
+        {
+            report.outcome = Outcome::Unknown;
+            report.warnings.push("the share counts values of the level that it may never have".to_owned());
         }
         // Nothing but the game's own `despawn` takes such a body away.
         let despawns = matches!(&report.check.property, Property::Reach { goal, .. } if goal.trim() == "despawned");

@@ -36,6 +36,8 @@ impl Names {
 pub(crate) struct Mentions {
     /// What the spawner gives values to, or may in `on_spawn`.
     set: Names,
+    /// What it surely gives values to.
+    given: Names,
     /// What `on_spawn` and `launch` use.
     pub at_spawn: Names,
     /// What each check reads.
@@ -59,6 +61,15 @@ impl Mentions {
             .0
             .extend(spawner.position.iter().cloned().chain(spawner.position.is_empty().then(|| "pos".to_owned())));
         let set = Names(spawner.vars.names().map(str::to_owned).chain(at_spawn.0.iter().cloned()).collect());
+        let mut given = Names(spawner.vars.names().map(str::to_owned).collect());
+        // Only an assignment outside all braces is sure to be made.
+        let statements =
+            spawner.on_spawn.iter().filter_map(|text| text.split('{').next()).flat_map(|text| text.split(';'));
+        let targets =
+            statements.filter_map(|statement| statement.split_once('=')).map(|(target, value)| (target.trim(), value));
+        given.0.extend(
+            targets.filter(|(target, value)| !value.contains(stem(target))).map(|(target, _)| target.to_owned()),
+        );
         let checks = spawner.checks.iter().map(|check| {
             let mut names = Names::default();
             match &check.property {
@@ -71,7 +82,14 @@ impl Mentions {
             }
             names
         });
-        Mentions { checks: checks.collect(), set, at_spawn, position, is_flat: spawner.vars.get("pos.z").is_none() }
+        Mentions {
+            checks: checks.collect(),
+            set,
+            given,
+            at_spawn,
+            position,
+            is_flat: spawner.vars.get("pos.z").is_none(),
+        }
     }
 
     fn all(&self) -> impl Iterator<Item = &String> {
@@ -80,6 +98,10 @@ impl Mentions {
 
     pub fn may_set(&self, name: &str) -> bool {
         self.set.has(name)
+    }
+
+    pub fn gives(&self, name: &str) -> bool {
+        self.given.has(name)
     }
 
     /// Whether a variable, or another part of its vector, is spoken of.

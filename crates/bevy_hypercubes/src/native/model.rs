@@ -13,6 +13,9 @@ use super::plan::{Period, Plan, Stage};
 use super::program::slice::{Index, Slice};
 use super::program::{CauseKind, Id, Node};
 
+/// The most frames between two fixed ticks that are followed.
+const MOST_FRAMES: usize = 16;
+
 /// What the spawner says of its bodies and its frames.
 pub(super) struct Terms<'a> {
     pub mentions: &'a Mentions,
@@ -31,6 +34,12 @@ pub(super) struct Model<'a> {
     /// What each check depends on.
     pub slices: Vec<Slice>,
     pub assumptions: BTreeSet<String>,
+    /// The gaps that all checks have.
+    pub gaps: Vec<String>,
+    /// Whether a check depends on a system that runs in each frame.
+    pub has_frames: bool,
+    /// For a body that can spawn at any moment, the tick with no body and no player.
+    pub unattended: Option<(Tick, Learnt)>,
 }
 
 /// Slices a tick.
@@ -92,9 +101,16 @@ impl<'a> Slicer<'a> {
                 .any(|variable| variable.home.as_ref().is_some_and(|home| home.component.is_some()))
     }
 
-    fn of(&self, names: &Names) -> Slice {
-        let read = self.tick.variables.iter().filter(|variable| names.has(&variable.name));
-        self.extend(&self.index.empty(), &read.flat_map(|variable| variable.roots.clone()).collect::<Vec<_>>())
+    /// What a check that reads some names depends on. That includes what `on_spawn` reads of the level.
+    pub fn roots(&self, names: &Names, mentions: &Mentions) -> Vec<Id> {
+        let is_read = |variable: &&Variable| {
+            names.has(&variable.name) || (variable.is_of_level() && mentions.at_spawn.has(&variable.name))
+        };
+        self.tick.variables.iter().filter(is_read).flat_map(|variable| variable.roots.clone()).collect()
+    }
+
+    fn of(&self, names: &Names, mentions: &Mentions) -> Slice {
+        self.extend(&self.index.empty(), &self.roots(names, mentions))
     }
 }
 
@@ -106,7 +122,8 @@ pub(super) fn find<'a, E>(
 ) -> Result<Option<Model<'a>>, E> {
     let step = terms.timestep.as_secs_f64();
     let [most_frames, most_in_frame] =
-        [step / terms.frames[0], terms.frames[1] / step].map(|most| most.ceil().clamp(1.0, 64.0) as usize);
+        [step / terms.frames[0], terms.frames[1] / step].map(|most| most.ceil().max(1.0) as usize);
+    let (is_too_coarse, most_frames) = (most_frames > MOST_FRAMES, most_frames.min(MOST_FRAMES));
     let (ticks, has_systems) =
         (Clock::Ticks { most_extra_frames: 1, most_in_frame }, |stage: &&Stage| !stage.systems.is_empty());
     // With no marked system on the fixed timestep, frames are the better guess.
@@ -118,6 +135,7 @@ pub(super) fn find<'a, E>(
         has_siblings: terms.has_siblings != Some(false),
         is_unattended: false,
         mentions: terms.mentions,
+        restless: Vec::new(),
         pairs: BTreeSet::new(),
         orders: Default::default(),
     };
@@ -126,8 +144,8 @@ pub(super) fn find<'a, E>(
         let Some(mut tick) = machine::run(plan, &setting, &mut learnt) else { return Ok(None) };
         name(&mut tick, &learnt)?;
         let slicer = Slicer::new(&tick, &learnt);
-        let slices: Vec<Slice> = terms.mentions.checks.iter().map(|names| slicer.of(names)).collect();
-        let place = slices.is_empty().then(|| slicer.of(&terms.mentions.position));
+        let slices: Vec<Slice> = terms.mentions.checks.iter().map(|names| slicer.of(names, terms.mentions)).collect();
+        let place = slices.is_empty().then(|| slicer.of(&terms.mentions.position, terms.mentions));
         let kinds: BTreeSet<CauseKind> =
             slices.iter().chain(&place).flat_map(|slice| &slice.causes).map(|cause| cause.kind).collect();
         let periods: Vec<Period> = slices
@@ -171,9 +189,35 @@ pub(super) fn find<'a, E>(
             }
             _ => Clock::Frames,
         };
-        if clock == setting.clock {
-            return Ok(Some(Model { setting, learnt, tick, slices, assumptions }));
+        if clock != setting.clock {
+            (setting.clock, setting.has_variable_dt) = (clock, terms.has_own_dt || clock == Clock::Frames);
+            continue;
         }
-        (setting.clock, setting.has_variable_dt) = (clock, terms.has_own_dt || clock == Clock::Frames);
+        let mut unattended = None;
+        if terms.has_siblings != Some(false) {
+            let (alone, mut known) =
+                (Setting { is_unattended: true, has_siblings: false, ..setting.clone() }, learnt.clone());
+            let Some(mut idle) = machine::run(plan, &alone, &mut known) else { return Ok(None) };
+            name(&mut idle, &known)?;
+            let is_carried = |variable: &Variable| {
+                let mut carried = tick.variables.iter().filter(|other| other.node.is_some()).chain(&setting.restless);
+                carried.any(|other| other.is_same(variable))
+            };
+            let moving = idle.variables.iter().filter(|variable| {
+                variable.is_of_level() && variable.node.is_some() && variable.changes(&idle.program)
+            });
+            let new: Vec<Variable> = moving.filter(|variable| !is_carried(variable)).cloned().collect();
+            if !new.is_empty() {
+                setting.restless.extend(new);
+                continue;
+            }
+            unattended = Some((idle, known));
+        }
+        let has_frames = periods.iter().any(|period| *period != Period::Tick);
+        let too_coarse = format!(
+            "over {MOST_FRAMES} frames can pass in one fixed tick; narrow `frame_rate`, or put the systems in one schedule"
+        );
+        let gaps = Vec::from_iter((is_too_coarse && has_frames && clock != Clock::Frames).then_some(too_coarse));
+        return Ok(Some(Model { setting, learnt, tick, slices, assumptions, gaps, has_frames, unattended }));
     }
 }

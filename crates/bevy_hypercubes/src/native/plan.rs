@@ -49,6 +49,8 @@ pub(crate) enum Period {
 /// The modelled systems of a schedule, in an order that they may run in.
 pub(crate) struct Stage {
     pub period: Period,
+    /// Whether this is where the game changes its state.
+    pub is_transition: bool,
     pub systems: Vec<usize>,
     /// Its sync points: the place of each, those after it, and whether it always runs.
     syncs: Vec<(usize, BTreeSet<usize>, bool)>,
@@ -100,6 +102,8 @@ pub(crate) struct Plan<'a> {
     pub dormant: Vec<String>,
     /// The resources that run conditions have been asked about once and for all.
     pub asked: BTreeSet<ComponentId>,
+    /// Whether the game changes a `ButtonInput` itself.
+    consumes_input: bool,
 }
 
 impl Planned<'_> {
@@ -206,6 +210,7 @@ impl<'a> Plan<'a> {
             stages: Vec::new(),
             dormant: Vec::new(),
             asked: BTreeSet::new(),
+            consumes_input: false,
         };
         for label in &recorded.per_frame {
             let systems = &recorded.systems[label];
@@ -225,6 +230,11 @@ impl<'a> Plan<'a> {
                 if is_before(place) { Some(false) } else { after.contains(&place).then_some(true) }
             });
         }
+        let inputs = [world.component_id::<ButtonInput<KeyCode>>(), world.component_id::<ButtonInput<MouseButton>>()];
+        let writes_input =
+            |system: &Planned| !system.is_engine && inputs.iter().flatten().any(|input| system.writes_resource(*input));
+        plan.consumes_input =
+            plan.systems.iter().any(writes_input) || plan.is_written_by_observer(|kind| kind.name == "ButtonInput");
         plan
     }
 
@@ -234,7 +244,10 @@ impl<'a> Plan<'a> {
         let mut all = world.resource::<Recorded>().systems.values().flatten();
         let is_steady = condition.ignores_values()
             || all.all(|system| system.is_exclusive || system.access.is_compatible(&condition.access));
-        condition.answer(world).filter(|_| is_steady)
+        let is_asked = |kind| self.survey.id_of(kind).is_some_and(|id| condition.access.combined_access().has_read(id));
+        condition
+            .answer(world)
+            .filter(|_| is_steady && (condition.ignores_values() || !self.is_written_by_observer(is_asked)))
     }
 
     /// Adds a stage with the systems that belong to it. Of one that may or may not, the order is unknown.
@@ -245,7 +258,16 @@ impl<'a> Plan<'a> {
         period: Period,
         belongs: impl Fn(usize) -> Option<bool>,
     ) {
-        let (mut stage, survey) = (Stage { period, systems: Vec::new(), syncs: Vec::new() }, &self.survey);
+        let (mut stage, survey) = (
+            Stage { period, is_transition: schedule == "StateTransition", systems: Vec::new(), syncs: Vec::new() },
+            &self.survey,
+        );
+        // Bevy asks a set's conditions before the first of its systems, which may have no model.
+        let marked: Vec<&Scheduled> =
+            systems.iter().filter(|system| !system.conditions.is_empty() && model(system, survey).is_ok()).collect();
+        let is_shared = |condition: &Arc<RunCondition>| {
+            marked.iter().flat_map(|system| &system.conditions).any(|own| Arc::ptr_eq(own, condition))
+        };
         for (place, scheduled) in systems.iter().enumerate() {
             if scheduled.id == std::any::TypeId::of::<ApplyDeferred>() {
                 stage.syncs.push((place, later(systems, place), scheduled.conditions.is_empty()));
@@ -274,8 +296,11 @@ impl<'a> Plan<'a> {
                 self.dormant.extend(function.is_ok().then_some(name));
                 continue;
             }
-            let open =
-                scheduled.conditions.iter().zip(answers).filter(|(_, answer)| answer.is_none() && function.is_ok());
+            let open = scheduled
+                .conditions
+                .iter()
+                .zip(answers)
+                .filter(|(condition, answer)| answer.is_none() && (function.is_ok() || is_shared(condition)));
             let conditions = open.map(|(condition, _)| {
                 let (test, is_negated) = condition.test();
                 Condition { key: Arc::as_ptr(condition) as usize, test, is_negated }
@@ -283,11 +308,13 @@ impl<'a> Plan<'a> {
             let parameters =
                 function.iter().flat_map(|function| &function.parameters).flat_map(|(_, kind)| flattened(*kind));
             let reads = scheduled.access.filtered_accesses().iter().flat_map(|access| access.required().iter());
-            stage.systems.extend(function.is_ok().then_some(self.systems.len()));
+            let conditions: Vec<Condition> = conditions.collect();
+            let takes_part = function.is_ok() || !conditions.is_empty();
+            stage.systems.extend(takes_part.then_some(self.systems.len()));
             self.systems.push(Planned {
                 name,
                 schedule: schedule.clone(),
-                conditions: conditions.collect(),
+                conditions,
                 messages: parameters.filter(|kind| kind.name == "MessageReader").map(|kind| kind.argument(0)).collect(),
                 is_engine: is_engine(&scheduled.name),
                 is_harmless: survey
@@ -298,11 +325,23 @@ impl<'a> Plan<'a> {
                 draws_gizmos: { reads }.any(|id| survey.type_of(id).name == "bevy_gizmos::config::GizmoConfigStore"),
                 stage: self.stages.len(),
                 place,
-                later: if function.is_ok() { later(systems, place) } else { BTreeSet::new() },
+                later: if takes_part { later(systems, place) } else { BTreeSet::new() },
                 function,
             });
         }
         self.stages.push(stage);
+    }
+
+    /// Whether a marked observer takes a `ResMut` of a resource that `is_meant`.
+    fn is_written_by_observer(&self, is_meant: impl Fn(Type) -> bool) -> bool {
+        let functions = self.watchers.iter().filter_map(|watcher| watcher.function.ok());
+        let mut parameters = functions.flat_map(|function| &function.parameters).flat_map(|(_, kind)| flattened(*kind));
+        parameters.any(|kind| kind.name == "ResMut" && is_meant(kind.argument(0)))
+    }
+
+    /// Whether a system finds the keys as the rest of its frame does. Bevy updates them in `PreUpdate`.
+    pub fn has_steady_input(&self, system: usize) -> bool {
+        !self.consumes_input && !matches!(self.systems[system].schedule.as_str(), "First" | "PreUpdate")
     }
 
     pub fn period_of(&self, system: usize) -> Period {

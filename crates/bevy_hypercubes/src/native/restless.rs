@@ -3,10 +3,9 @@
 use hypercubes::Verifier;
 use hypercubes::scene::{Behaviour, Scene, Spawner, Var};
 
-use super::machine::{self, Clock, Learnt, Setting, Variable};
+use super::machine::{Clock, Variable};
 use super::model::{Model, Slicer};
 use super::naming;
-use super::plan::Plan;
 use super::program::{Draw, Id, print};
 
 /// The most ranges that are added. Each doubles the cells that it takes to halve them all.
@@ -23,16 +22,12 @@ pub(super) struct Restless<'a> {
 
 /// Those of some variables that change with no body and no player about. `None` if no few ranges hold them for ever.
 pub(super) fn find<'a>(
-    plan: &Plan,
     model: &Model,
     scene: &Scene,
     spawner: &Spawner,
     level: &[&'a Variable],
 ) -> Option<Vec<Restless<'a>>> {
-    let (setting, mut learnt): (_, Learnt) =
-        (Setting { is_unattended: true, has_siblings: false, ..model.setting.clone() }, model.learnt.clone());
-    let mut tick = machine::run(plan, &setting, &mut learnt)?;
-    naming::make_unique(&mut tick.variables, &learnt, scene, setting.mentions).ok()?;
+    let (setting, Some((tick, learnt))) = (&model.setting, &model.unattended) else { return Some(Vec::new()) };
     let twin = |variable: &Variable| {
         tick.variables.iter().find(|other| other.is_same(variable)).filter(|other| other.changes(&tick.program))
     };
@@ -41,7 +36,7 @@ pub(super) fn find<'a>(
     if moving.is_empty() {
         return Some(Vec::new());
     }
-    let slicer = Slicer::new(&tick, &learnt);
+    let slicer = Slicer::new(tick, learnt);
     let roots: Vec<Id> = moving.iter().flat_map(|(_, twin)| twin.roots.clone()).collect();
     let slice = slicer.index.extend(&slicer.index.empty(), &roots, &[]);
     if !slice.causes.is_empty() {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use bevy::prelude::*;
 
-use super::machine::{Clock, Learnt};
+use super::machine::Learnt;
 use super::plan::Plan;
 use super::survey::BODY;
 
@@ -26,7 +26,12 @@ impl AssumeHarmless for App {
 }
 
 /// Returns the gaps that all checks have, and adds what they assume.
-pub(super) fn survey(plan: &Plan, learnt: &Learnt, clock: Clock, assumptions: &mut BTreeSet<String>) -> Vec<String> {
+pub(super) fn survey(
+    plan: &Plan,
+    learnt: &Learnt,
+    has_frames: bool,
+    assumptions: &mut BTreeSet<String>,
+) -> Vec<String> {
     let (survey, mut gaps) = (&plan.survey, Vec::new());
     for (place, system) in plan.systems.iter().enumerate().filter(|(_, system)| !system.is_engine) {
         let (name, has_model) = (&system.name, system.function.is_ok() && !learnt.abandoned.contains_key(&place));
@@ -54,7 +59,7 @@ pub(super) fn survey(plan: &Plan, learnt: &Learnt, clock: Clock, assumptions: &m
                 ("NextState", _) if !has_model => {
                     note(sees_body, "looks at the body and can change the state; mark it", "does not change the state")
                 }
-                ("Time", "Virtual") if clock != Clock::Frames => {}
+                ("Time", "Virtual") if !has_frames => {}
                 ("Time", clock) => note(
                     sees_body || clock != "Virtual",
                     &format!("can change `{kind}`; leave the clock alone"),
@@ -68,7 +73,7 @@ pub(super) fn survey(plan: &Plan, learnt: &Learnt, clock: Clock, assumptions: &m
         .world
         .get_resource::<Time<Virtual>>()
         .map_or(1.0, |time| if time.is_paused() { 0.0 } else { time.relative_speed() });
-    if clock == Clock::Frames && speed != 1.0 {
+    if has_frames && speed != 1.0 {
         gaps.push(format!("virtual time runs at {speed} times real time, and frames are modelled only at 1"));
     }
     gaps

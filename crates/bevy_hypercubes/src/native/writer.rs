@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use hypercubes::Error;
-use hypercubes::scene::{Behaviour, Frames, Property, Scene, Spawner};
+use hypercubes::scene::{Behaviour, Frames, Property, Scene, Spawner, Var};
 
 use super::extraction::{Extraction, Link, Standing};
 use super::machine::{Clock, Variable};
@@ -51,7 +51,7 @@ pub(super) fn write(plan: &Plan, scene: &Scene, spawner: &Spawner, is_existing: 
         model: &model,
         restless: Vec::new(),
     };
-    let checks = writer.standings(scene, spawner, is_existing);
+    let checks = writer.standings(scene, spawner);
     if !model.learnt.meets_body
         && checks.iter().all(|check| check.gaps.is_empty())
         && model.slices.iter().all(|slice| writer.slicer.systems(slice).is_empty())
@@ -82,15 +82,23 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn standings(&mut self, scene: &Scene, spawner: &Spawner, is_existing: bool) -> Vec<Standing> {
-        let Model { setting, learnt, tick, slices, .. } = self.model;
-        let common = surroundings::survey(self.plan, learnt, setting.clock, &mut self.assumptions);
+    fn standings(&mut self, scene: &Scene, spawner: &Spawner) -> Vec<Standing> {
+        let Model { learnt, tick, slices, has_frames, unattended, .. } = self.model;
+        let mut common = surroundings::survey(self.plan, learnt, *has_frames, &mut self.assumptions);
+        common.extend(self.model.gaps.iter().cloned());
         let standings = slices.iter().map(|slice| {
             let mut gaps: BTreeSet<String> = slice.causes.iter().map(|cause| cause.text.clone()).chain(common.iter().cloned()).collect();
-            let is_free = |variable: &&Variable| variable.is_of_level() && !self.mentions.may_set(&variable.name);
+            let is_free = |variable: &&Variable| variable.is_of_level() && !self.mentions.gives(&variable.name);
+            if let Some(unread) = self.slicer.variables(slice).find(|variable| variable.is_unread()) {
+                let mut idle = unattended.iter().flat_map(|(idle, _)| &idle.variables);
+                match idle.any(|variable| variable.is_unread() && self.slicer.variables(slice).any(|own| own.whole().0 == variable.whole().0)) {
+                    true => gaps.insert(format!("a body may find messages waiting, as `{}`; run their reader after their writer", unread.name)),
+                    false => self.assumptions.insert(format!("no message is waiting as `{}` when the check starts", unread.name)),
+                };
+            }
             let level: Vec<&Variable> = self.slicer.variables(slice).filter(is_free).filter(|_| gaps.is_empty()).collect();
             let names = |level: &[&Variable]| listed(&level.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>());
-            let found = if is_existing || level.is_empty() { Some(Vec::new()) } else { restless::find(self.plan, self.model, scene, spawner, &level) };
+            let found = restless::find(self.model, scene, spawner, &level);
             match found {
                 None => _ = gaps.insert(format!("the level moves by itself, and no few ranges are found for {}; give the spawner ranges, or use `Prototype::marked`", names(&level))),
                 Some(found) => {
@@ -113,8 +121,9 @@ impl Writer<'_> {
         let Slicer { index, .. } = &self.slicer;
         let (tick, mut kept) = (&self.model.tick, index.empty());
         let sound = self.mentions.checks.iter().zip(checks).filter(|(_, check)| check.gaps.is_empty());
-        let read = sound.flat_map(|(names, _)| tick.variables.iter().filter(|variable| names.has(&variable.name)));
-        kept = self.slicer.extend(&kept, &read.flat_map(|variable| variable.roots.clone()).collect::<Vec<_>>());
+        for (names, _) in sound {
+            kept = self.slicer.extend(&kept, &self.slicer.roots(names, self.mentions));
+        }
 
         let systems = self.slicer.systems(&kept);
         let seeks_nan = spawner.checks.iter().any(|check| matches!(check.property, Property::NeverNan { .. }));
@@ -130,6 +139,8 @@ impl Writer<'_> {
                 && (checks.is_empty() || periods(&self.slicer.systems(&wider)) == periods(&systems))
             {
                 kept = wider;
+            } else if seeks_nan && matches!(variable.start, Var::Number(_)) {
+                self.assumptions.insert(format!("`{}`, which is not modelled, is never NaN", variable.name));
             }
         }
         for (at, cause) in index.stops().filter(|(at, _)| !kept.statements[*at]).collect::<Vec<_>>() {

@@ -15,6 +15,7 @@ mod prototypes;
 mod resolution;
 mod restless;
 mod sampling;
+mod schedules;
 mod states;
 mod stock;
 mod track;

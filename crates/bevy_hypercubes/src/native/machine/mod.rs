@@ -40,7 +40,7 @@ use super::plan::Plan;
 use super::program::{Draw, Id, Program};
 use flow::Target;
 pub(super) use tick::{Clock, ELAPSED, Learnt, Setting, Tick, run};
-use value::{Cell, Place, State, Value};
+use value::{Cell, State};
 pub(super) use variables::{Home, Variable};
 
 /// Why the machine does not get past some code.
@@ -74,13 +74,13 @@ struct Machine<'a> {
     blurred: BTreeMap<Option<ComponentId>, Id>,
     /// The parts of cells that the running system may meet before or after another has changed them.
     contested: HashMap<Cell, Vec<(Vec<Part>, Id)>>,
+    /// What the running system has stored to.
+    stored: BTreeSet<Leaf>,
     /// The things that each query may match, in its order.
     matches: HashMap<Type, Vec<usize>>,
     assumptions: BTreeSet<String>,
     /// Assumptions that matter only if this system does.
     notes: BTreeSet<(usize, String)>,
-    /// The `NextState`s that the running system has been given, as they were.
-    next_states: Vec<(Place, Value)>,
     /// The system that the statements from each place on are from.
     authors: Vec<(usize, Option<usize>)>,
     /// The blocks that are open.

@@ -146,7 +146,11 @@ impl Machine<'_> {
                 return Ok(());
             }
             self.apply_queued()?;
+            if waiting.iter().all(|cell| matches!(cell, Cell::Queued(..))) {
+                return Ok(());
+            }
             let before = self.state.clone();
+            self.contest_at_sync();
             for cell in waiting.iter().copied() {
                 match (cell, self.state.remove(&cell)) {
                     (Cell::Raised(_, kind), Some(events)) => self.deliver(kind, &events, waiting.len() == 1)?,
@@ -157,9 +161,11 @@ impl Machine<'_> {
                 }
             }
             for (cell, path) in self.changed_since(&before) {
+                self.blame_rivals(cell, &path);
                 let cell = if let Cell::World(slot) = cell { Cell::Queued(self.system, slot) } else { cell };
                 self.has_learnt |= self.learnt.writes.entry(self.system).or_default().insert((cell, path));
             }
+            self.contested.clear();
         }
         Err(Stop::Abandoned)
     }

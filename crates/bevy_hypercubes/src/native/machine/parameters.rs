@@ -83,12 +83,7 @@ impl Machine<'_> {
     fn resource(&mut self, kind: Type) -> Flow<Place> {
         let value = match (kind.name, self.plan.survey.resource(kind)) {
             ("Time", _) => self.time(kind),
-            ("ButtonInput", _) => Value::tuple(kind, []),
-            ("NextState", _) => {
-                let place = self.temporary(Value::tuple(kind, []));
-                self.next_states.push((place.clone(), Value::tuple(kind, [])));
-                return Ok(place);
-            }
+            ("ButtonInput" | "NextState", _) => Value::tuple(kind, []),
             ("AccumulatedMouseMotion", _) => {
                 Value::structure(kind, [("delta", self.call_library("any_mouse_motion", Vec::new())?)])
             }

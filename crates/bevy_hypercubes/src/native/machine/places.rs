@@ -55,7 +55,15 @@ impl Machine<'_> {
         if matches!(place.cell, Cell::World(slot) if self.is_ghost(slot.thing())) {
             return Ok(());
         }
+        if let Cell::World(_) = place.cell {
+            let fields = place.path.iter().copied().take_while(|part| matches!(part, Part::Nth(_)));
+            self.stored.insert((place.cell, fields.collect()));
+        }
         let whole = self.held(place.cell);
+        if matches!(&whole, Value::Struct(kind, _) if kind.name == "NextState") && value != whole {
+            let why = self.unknown_because("an assignment to `NextState` is not modelled; call `set`", &[]);
+            return self.set(Cell::Leaving, Value::Unknown(why));
+        }
         let mut lost = Vec::new();
         let whole = self.replaced(&whole, &place.path, &value, &mut lost)?;
         self.state.insert(place.cell, whole);

@@ -32,6 +32,16 @@ fn differences(old: &Value, new: &Value, path: &mut Vec<Part>, found: &mut impl 
     }
 }
 
+/// A value with the same fields, and nothing in them.
+fn hollow(value: &Value) -> Value {
+    match value {
+        Value::Struct(kind, fields) => {
+            Value::structure(*kind, fields.iter().map(|(name, field)| (*name, hollow(field))))
+        }
+        _ => Value::Unset,
+    }
+}
+
 impl Machine<'_> {
     /// The leaves of the world that differ from an earlier state.
     pub(super) fn changed_since(&mut self, before: &State) -> Vec<Leaf> {
@@ -46,6 +56,9 @@ impl Machine<'_> {
     pub(super) fn run_period(&mut self, period: Period) -> Flow<()> {
         let stages = self.plan.stages.iter().enumerate().filter(|(_, stage)| stage.period == period);
         for (place, stage) in stages {
+            if stage.is_transition && !self.setting.is_unattended {
+                self.stop_if_leaving()?;
+            }
             let Some(orders) = self.setting.orders.get(&place) else {
                 self.run_in_order(&stage.systems)?;
                 continue;
@@ -129,8 +142,32 @@ impl Machine<'_> {
     /// Sets what is contested for a system, or with `None`, for a check.
     pub(super) fn contest(&mut self, system: Option<usize>) {
         self.contested.clear();
+        self.contest_too(system);
+    }
+
+    /// The same for observers that run at a sync point after the running system.
+    pub(super) fn contest_at_sync(&mut self) {
+        self.contest(None);
+        let (plan, system) = (self.plan, self.system);
+        for (other, leaves) in self.learnt.writes.clone() {
+            let is_near =
+                other != system && plan.stage_of(other) == plan.stage_of(system) && !plan.precedes(other, system);
+            if is_near && plan.sync_between(system, other).is_none() {
+                let what = format!(
+                    "an observer that this sets off may run before or after `{}`; `chain()` the systems",
+                    plan.systems[other].name
+                );
+                let why = self.unknown_because(&what, &[]);
+                leaves
+                    .into_iter()
+                    .for_each(|(cell, path)| self.contested.entry(target(cell)).or_default().push((path, why)));
+            }
+        }
+    }
+
+    fn contest_too(&mut self, system: Option<usize>) {
         let plan = self.plan;
-        for (other, leaves) in self.learnt.writes.clone().into_iter() {
+        for (other, leaves) in self.learnt.writes.clone() {
             let name = &plan.systems[other].name;
             let (why, has_sync) = match system {
                 _ if self.setting.clock == Clock::Frames && plan.period_of(other) == Period::Tick => {
@@ -159,53 +196,67 @@ impl Machine<'_> {
 
     fn run_system(&mut self, decided: &mut HashMap<usize, Id>) -> Flow<()> {
         let (system, before) = (&self.plan.systems[self.system], self.state.clone());
-        let Ok(function) = system.function else { return Ok(()) };
-        self.contest(Some(self.system));
         let conditions = system.conditions.iter().map(|condition| match decided.get(&condition.key) {
             Some(known) => Ok(*known),
             None => self.decide(condition).inspect(|holds| _ = decided.insert(condition.key, *holds)),
         });
         let conditions = conditions.collect::<Flow<Vec<Id>>>()?;
+        self.contested.clear();
+        let Ok(function) = system.function else { return Ok(()) };
+        self.contest(Some(self.system));
+        self.stored.clear();
         self.block(|machine, skip| {
             conditions.into_iter().try_for_each(|holds| machine.guard(holds, skip))?;
             machine.call_system(function, skip).map(|_| Value::Unset)
         })?;
         self.state.split_off(&Cell::Temporary(0));
-        self.next_states.clear();
         self.forget_unread()?;
 
-        for (cell, path) in self.changed_since(&before) {
-            let rivals = self.contested.get(&cell).cloned().unwrap_or_default();
-            // Either of two systems that change a leaf may be the last.
-            for (other, why) in
-                rivals.into_iter().filter(|(other, _)| other.starts_with(&path) || path.starts_with(other))
-            {
-                let (whole, path) = (self.held(cell), if other.len() < path.len() { &other } else { &path });
-                let unknown = self.spread(why, &whole.at(path));
-                self.state.insert(cell, whole.with_at(path, unknown));
-            }
+        // To store what is there already is a write too, as it may undo that of another system.
+        let mut written = self.changed_since(&before);
+        for (cell, path) in std::mem::take(&mut self.stored) {
+            let whole = self.held(cell).at(&path);
+            differences(&hollow(&whole), &whole, &mut path.clone(), &mut |path| written.push((cell, path)));
+        }
+        written.sort();
+        written.dedup();
+        for (cell, path) in written {
+            self.blame_rivals(cell, &path);
             self.has_learnt |= self.learnt.writes.entry(self.system).or_default().insert((cell, path));
         }
         self.contested.clear();
         Ok(())
     }
 
+    /// Either of two systems that change a leaf may be the last.
+    pub(super) fn blame_rivals(&mut self, cell: Cell, path: &[Part]) {
+        let rivals = self.contested.get(&cell).cloned().unwrap_or_default();
+        for (other, why) in rivals.into_iter().filter(|(other, _)| other.starts_with(path) || path.starts_with(other)) {
+            let (whole, path) = (self.held(cell), if other.len() < path.len() { &other } else { path });
+            let unknown = self.spread(why, &whole.at(path));
+            self.state.insert(cell, whole.with_at(path, unknown));
+        }
+    }
+
     fn call_system(&mut self, function: &'static Function, skip: Label) -> Flow<Value> {
         let arguments = function.parameters.iter().map(|(_, kind)| self.argument(*kind, skip)).collect::<Flow<_>>()?;
-        let result = self.invoke(function, function.identity.owner, arguments)?;
-        for (place, given) in std::mem::take(&mut self.next_states) {
-            if self.state.get(&place.cell).is_some_and(|now| *now != given) {
-                let why = self.unknown_because("an assignment to `NextState` is not modelled; call `set`", &[]);
-                self.set(Cell::Leaving, Value::Unknown(why))?;
-            }
-        }
-        Ok(result)
+        self.invoke(function, function.identity.owner, arguments)
     }
 
     fn decide(&mut self, condition: &Condition) -> Flow<Id> {
         let no = Value::Scalar(self.program.flag(false));
+        self.contested.clear();
+        for member in self.plan.stages[self.plan.stage_of(self.system)].systems.iter().copied() {
+            if self.plan.systems[member].conditions.iter().any(|own| own.key == condition.key) {
+                self.contest_too(Some(member));
+            }
+        }
+        // A condition that Bevy cannot run is false, with a `not` around it too.
+        let unrun = if condition.is_negated { Value::Scalar(self.program.flag(true)) } else { no };
         let holds = match &condition.test {
-            Test::Marked(function) => self.either(|machine, skip| machine.call_system(function, skip), |_| Ok(no))?,
+            Test::Marked(function) => {
+                self.either(|machine, skip| machine.call_system(function, skip), |_| Ok(unrun))?
+            }
             Test::AnyWith(component) => {
                 let filter = Type::of("With", vec![*component]);
                 self.call_library(

@@ -38,6 +38,8 @@ pub(crate) struct Setting<'a> {
     /// Whether the game runs with no body and no player.
     pub is_unattended: bool,
     pub mentions: &'a Mentions,
+    /// What changes while the game is unattended, and so is no constant even if it stands still beside a body.
+    pub restless: Vec<Variable>,
     /// The systems of which both orders are followed, and for each stage with such a pair, all its orders.
     pub pairs: BTreeSet<(usize, usize)>,
     pub orders: HashMap<usize, Vec<Vec<usize>>>,
@@ -99,10 +101,10 @@ fn with_machine<T>(
             overwritten: HashMap::new(),
             blurred: BTreeMap::new(),
             contested: HashMap::new(),
+            stored: BTreeSet::new(),
             matches: HashMap::new(),
             assumptions: BTreeSet::new(),
             notes: BTreeSet::new(),
-            next_states: Vec::new(),
             authors: Vec::new(),
             targets: Vec::new(),
             givens: HashMap::new(),
@@ -150,17 +152,20 @@ impl Machine<'_> {
         let is_there = self.program.not(is_gone);
         self.when(is_there, |machine| {
             let no = Value::Scalar(machine.program.flag(false));
-            machine.contest(None);
-            let is_leaving = machine.flag_in(Cell::Leaving);
-            machine.site = machine.learnt.leaves_at.first().copied().unwrap_or(("the game", 0));
-            machine.stop_when(
-                is_leaving,
-                "the game changes its state, its clock or what a run condition asks for, and the model stops there",
-                CauseKind::Transition,
-            )?;
-            machine.state.extend([(gone, no.clone()), (Cell::Leaving, no)]);
+            machine.stop_if_leaving()?;
+            machine.state.insert(gone, no);
             machine.periods()
         })
+    }
+
+    pub(super) fn stop_if_leaving(&mut self) -> Flow<()> {
+        self.contest(None);
+        let (is_leaving, no) = (self.flag_in(Cell::Leaving), Value::Scalar(self.program.flag(false)));
+        self.contested.clear();
+        self.site = self.learnt.leaves_at.first().copied().unwrap_or(("the game", 0));
+        self.stop_when(is_leaving, "the game changes its state, and the model stops there", CauseKind::Transition)?;
+        self.state.insert(Cell::Leaving, no);
+        Ok(())
     }
 
     fn in_new_frame(&mut self, period: Period) -> Flow<()> {

@@ -61,6 +61,11 @@ impl Variable {
         self.roots.iter().any(|root| is_updated(root) || program.is_unknown(*root))
     }
 
+    /// Whether it is a part of the messages that are waiting.
+    pub fn is_unread(&self) -> bool {
+        matches!(self.leaf.0, Cell::Inbox(..))
+    }
+
     pub fn is_of_level(&self) -> bool {
         self.home.as_ref().is_some_and(|home| home.entity.is_some())
     }
@@ -190,6 +195,12 @@ impl Machine<'_> {
                     value = value.with_at(&path, Value::Scalar(self.carry(first, carried)));
                     state.insert(cell, value.clone());
                 }
+            }
+        }
+        for (cell, path) in self.setting.restless.iter().map(|variable| &variable.leaf) {
+            let value = state.get(cell).cloned().unwrap_or_else(|| self.as_found(*cell));
+            if let Value::Scalar(first) = value.at(path) {
+                state.insert(*cell, value.with_at(path, Value::Scalar(self.carry(first, carried))));
             }
         }
         state
