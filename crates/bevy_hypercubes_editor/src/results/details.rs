@@ -41,23 +41,10 @@ pub(super) struct Details {
 
 impl Details {
     pub fn show(&mut self, ui: &mut Ui, shared: &Same<CheckReport>) {
-        egui::CollapsingHeader::new("Decided over time").default_open(true).show_unindented(ui, |ui| {
-            let points = shared.0.history.iter().map(|(time, decided)| [time.as_secs_f64() * 1e3, decided * 100.0]);
-            let points: Vec<_> = [[0.0; 2]].into_iter().chain(points).collect();
-            let plot = Plot::new("progress")
-                .height(84.0)
-                .include_y(0.0)
-                .include_y(100.0)
-                .allow_scroll(false)
-                .allow_drag(false)
-                .allow_zoom(false);
-            let plot = plot
-                .x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32 + 0.0))
-                .y_axis_formatter(|mark, _| format!("{}%", mark.value));
-            plot.x_grid_spacer(round_marks)
-                .show_grid([false, true])
-                .show(ui, |plot| plot.line(Line::new("", points).color(palette::YES).width(2.0)));
-        });
+        // Plays decide nothing.
+        if shared.0.sampled.is_none() {
+            show_progress(ui, &shared.0);
+        }
         if let Some(Ok(remarks)) = self.writer.update(shared, |report, _| Ok(report.0.remarks())) {
             self.remarks = remarks;
         }
@@ -67,4 +54,24 @@ impl Details {
             });
         }
     }
+}
+
+fn show_progress(ui: &mut Ui, report: &CheckReport) {
+    egui::CollapsingHeader::new("Decided over time").default_open(true).show_unindented(ui, |ui| {
+        let points = report.history.iter().map(|(time, decided)| [time.as_secs_f64() * 1e3, decided * 100.0]);
+        let points: Vec<_> = [[0.0; 2]].into_iter().chain(points).collect();
+        let plot = Plot::new("progress")
+            .height(84.0)
+            .include_y(0.0)
+            .include_y(100.0)
+            .allow_scroll(false)
+            .allow_drag(false)
+            .allow_zoom(false);
+        let plot = plot
+            .x_axis_formatter(|mark, _| format!("{} ms", mark.value as f32 + 0.0))
+            .y_axis_formatter(|mark, _| format!("{}%", mark.value));
+        plot.x_grid_spacer(round_marks)
+            .show_grid([false, true])
+            .show(ui, |plot| plot.line(Line::new("", points).color(palette::YES).width(2.0)));
+    });
 }
