@@ -83,37 +83,50 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn standings(&mut self, scene: &Scene, spawner: &Spawner) -> Vec<Standing> {
-        let Model { learnt, tick, slices, has_frames, unattended, .. } = self.model;
+        let Model { learnt, tick, slices, has_frames, .. } = self.model;
         let mut common = surroundings::survey(self.plan, learnt, *has_frames, &mut self.assumptions);
         common.extend(self.model.gaps.iter().cloned());
         let standings = slices.iter().map(|slice| {
-            let mut gaps: BTreeSet<String> = slice.causes.iter().map(|cause| cause.text.clone()).chain(common.iter().cloned()).collect();
-            let is_free = |variable: &&Variable| variable.is_of_level() && !self.mentions.gives(&variable.name);
-            if let Some(unread) = self.slicer.variables(slice).find(|variable| variable.is_unread()) {
-                let mut idle = unattended.iter().flat_map(|(idle, _)| &idle.variables);
-                match idle.any(|variable| variable.is_unread() && self.slicer.variables(slice).any(|own| own.whole().0 == variable.whole().0)) {
-                    true => gaps.insert(format!("a body may find messages waiting, as `{}`; run their reader after their writer", unread.name)),
-                    false => self.assumptions.insert(format!("no message is waiting as `{}` when the check starts", unread.name)),
-                };
+            let mut gaps: BTreeSet<String> = slice.causes.iter().map(|cause| cause.text.clone()).collect();
+            gaps.extend(common.iter().cloned());
+            gaps.extend(self.account_for_messages(slice));
+            if gaps.is_empty() {
+                gaps.extend(self.account_for_level(slice, scene, spawner));
             }
-            let level: Vec<&Variable> = self.slicer.variables(slice).filter(is_free).filter(|_| gaps.is_empty()).collect();
-            let names = |level: &[&Variable]| listed(&level.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>());
-            let found = restless::find(self.model, scene, spawner, &level);
-            match found {
-                None => _ = gaps.insert(format!("the level moves by itself, and no few ranges are found for {}; give the spawner ranges, or use `Prototype::marked`", names(&level))),
-                Some(found) => {
-                    let still: Vec<&Variable> = level.into_iter().filter(|variable| found.iter().all(|moving| !moving.variable.is_same(variable))).collect();
-                    self.assumptions.extend((!still.is_empty()).then(|| format!("a body finds {} as now", names(&still))));
-                    for moving in found {
-                        self.assumptions.insert(format!("no player or body has moved `{}` out of its range", moving.variable.name));
-                        self.restless.retain(|known| !known.variable.is_same(moving.variable));
-                        self.restless.push(moving);
-                    }
-                }
-            }
-            Standing { gaps: gaps.into_iter().collect(), is_loose: tick.program.loose.iter().any(|node| slice.nodes[*node]) }
+            let is_loose = tick.program.loose.iter().any(|node| slice.nodes[*node]);
+            Standing { gaps: gaps.into_iter().collect(), is_loose }
         });
         standings.collect()
+    }
+
+    /// Assumes that no message is waiting at the start, or returns the gap if the level alone can leave one.
+    fn account_for_messages(&mut self, slice: &Slice) -> Option<String> {
+        let name = &self.slicer.variables(slice).find(|variable| variable.is_unread())?.name;
+        let is_read = |inbox: &Variable| self.slicer.variables(slice).any(|own| own.whole().0 == inbox.whole().0);
+        let mut idle = self.model.unattended.iter().flat_map(|(idle, _)| &idle.variables);
+        if idle.any(|variable| variable.is_unread() && is_read(variable)) {
+            return Some(format!("a body may find messages waiting, as `{name}`; run their reader after their writer"));
+        }
+        self.assumptions.insert(format!("no message is waiting as `{name}` when the check starts"));
+        None
+    }
+
+    /// Gives ranges to the parts of the level that move by themselves, or returns the gap if it finds none.
+    fn account_for_level(&mut self, slice: &Slice, scene: &Scene, spawner: &Spawner) -> Option<String> {
+        let is_free = |variable: &&Variable| variable.is_of_level() && !self.mentions.gives(&variable.name);
+        let mut level: Vec<&Variable> = self.slicer.variables(slice).filter(is_free).collect();
+        let Some(found) = restless::find(self.model, scene, spawner, &level) else {
+            let (names, advice) = (listed(&level), "give the spawner ranges, or use `Prototype::marked`");
+            return Some(format!("the level moves by itself, and no few ranges are found for {names}; {advice}"));
+        };
+        level.retain(|variable| found.iter().all(|moving| !moving.variable.is_same(variable)));
+        self.assumptions.extend((!level.is_empty()).then(|| format!("a body finds {} as now", listed(&level))));
+        for moving in found {
+            self.assumptions.insert(format!("no player or body has moved `{}` out of its range", moving.variable.name));
+            self.restless.retain(|known| !known.variable.is_same(moving.variable));
+            self.restless.push(moving);
+        }
+        None
     }
 
     /// What the checks without gaps depend on, and all that can be added to that for nothing.
@@ -242,7 +255,8 @@ fn place_of(cause: &str) -> &str {
     cause.split(": ").next().unwrap_or(cause)
 }
 
-fn listed(names: &[&str]) -> String {
+fn listed(variables: &[&Variable]) -> String {
+    let names: Vec<&str> = variables.iter().map(|variable| variable.name.as_str()).collect();
     let more = if names.len() > 6 { format!(" and {} more", names.len() - 6) } else { String::new() };
     format!("`{}`{more}", names[..names.len().min(6)].join("`, `"))
 }
