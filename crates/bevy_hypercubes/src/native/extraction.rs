@@ -74,10 +74,14 @@ impl Extraction {
         }
     }
 
+    /// Whether each of its ticks is one frame.
+    pub fn moves_by_frames(&self) -> bool {
+        self.spawner.as_ref().is_ok_and(|spawner| spawner.frames.is_some())
+    }
+
     /// Whether its ticks start and end with frames.
     pub fn has_frames(&self) -> bool {
-        self.spawner.as_ref().is_ok_and(|spawner| spawner.frames.is_some())
-            || self.draws.iter().any(|draw| matches!(draw, Draw::Frame(_)))
+        self.moves_by_frames() || self.draws.iter().any(|draw| matches!(draw, Draw::Frame(_)))
     }
 
     pub fn gaps(&self, check: usize) -> &[String] {

@@ -79,7 +79,7 @@ impl Monitor {
         if !draws.iter().any(|draw| matches!(draw, Draw::Frame(_)))
             && !links.iter().any(|link| link.is_set && link.home.entity.is_some())
         {
-            let has_whole_tick = !shadow.moves_by_frames();
+            let has_whole_tick = !shadow.extraction.moves_by_frames();
             self.shadows.push((shadow, has_whole_tick));
         }
     }
@@ -110,7 +110,7 @@ pub(crate) fn compare_bodies<const BY_FRAMES: bool>(world: &mut World) {
         let Monitor { shadows, divergence, ticks } = monitor.into_inner();
         let mut differences = Vec::new();
         shadows.retain_mut(|(shadow, has_whole_tick)| match *has_whole_tick {
-            _ if shadow.moves_by_frames() != BY_FRAMES => true,
+            _ if shadow.extraction.moves_by_frames() != BY_FRAMES => true,
             false => {
                 *has_whole_tick = true;
                 shadow.catch_up(world);

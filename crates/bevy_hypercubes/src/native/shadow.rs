@@ -98,10 +98,6 @@ impl Shadow {
         shadow
     }
 
-    pub fn moves_by_frames(&self) -> bool {
-        self.extraction.spawner.as_ref().is_ok_and(|spawner| spawner.frames.is_some())
-    }
-
     pub fn catch_up(&mut self, world: &World) {
         for run in &mut self.runs {
             let mut values: Vec<Var> = run.values().collect();
@@ -119,13 +115,13 @@ impl Shadow {
 
     /// What the tick that the game has just run has drawn, for each choice that cannot be seen.
     fn draws(&self, world: &World) -> Vec<Vec<f32>> {
-        let clock = if self.moves_by_frames() {
+        let clock = if self.extraction.moves_by_frames() {
             world.get_resource::<Time<Virtual>>().map(Time::as_generic)
         } else {
             world.get_resource::<Time<Fixed>>().map(Time::as_generic)
         };
         let clock = clock.unwrap_or_default();
-        let mut all = vec![Vec::from_iter(self.moves_by_frames().then(|| clock.delta_secs()))];
+        let mut all = vec![Vec::from_iter(self.extraction.moves_by_frames().then(|| clock.delta_secs()))];
         for draw in &self.extraction.draws {
             let values = match *draw {
                 Draw::Button(Button::Key(key), how) => vec![is_down(world, key, how).into()],

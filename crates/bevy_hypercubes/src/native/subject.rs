@@ -14,7 +14,7 @@ use hypercubes::scene::Var;
 use hypercubes::{Counterexample, Draws, Error, Simulator};
 
 use super::data::Button;
-use super::extraction::Extraction;
+use super::extraction::{Extraction, Link};
 use super::machine::ELAPSED;
 use super::program::Draw;
 use super::shadow::{Links, Shadow};
@@ -73,8 +73,7 @@ pub(crate) struct Native {
     stand_in: Option<Prototype>,
     extraction: Arc<Extraction>,
     simulator: Simulator,
-    /// All links, those that a spawn sets, and those that checks read. Their entities are as the stage has them now.
-    links: [Arc<Links>; 3],
+    links: PlayLinks,
     last_values: Arc<Mutex<EntityHashMap<Vec<Var>>>>,
     /// Only in plays that are compared.
     hands: Option<Hands>,
@@ -86,7 +85,7 @@ pub(crate) struct Native {
 
 impl Native {
     pub fn new(spawner: Entity, prototype: Prototype, extraction: Arc<Extraction>, simulator: Simulator) -> Native {
-        let (links, last_values) = (links(&extraction, &simulator, &EntityHashMap::default()), Arc::default());
+        let (links, last_values) = (PlayLinks::new(&extraction, &simulator, &EntityHashMap::default()), Arc::default());
         Native {
             spawner,
             prototype,
@@ -115,18 +114,29 @@ impl Native {
     }
 }
 
-fn links(extraction: &Extraction, simulator: &Simulator, renamed: &EntityHashMap<Entity>) -> [Arc<Links>; 3] {
-    let all = Links::new(extraction, simulator, |_| true);
-    [
-        all,
-        Links::new(extraction, simulator, |link| link.is_set),
-        Links::new(extraction, simulator, |link| link.is_checked),
-    ]
-    .map(|mut links| {
-        let entities = links.0.iter_mut().filter_map(|(_, link)| link.home.entity.as_mut());
-        entities.for_each(|entity| *entity = renamed.get(entity).copied().unwrap_or(*entity));
-        Arc::new(links)
-    })
+/// The links of a play, with their entities as the stage has them now.
+struct PlayLinks {
+    all: Links,
+    /// Those that a spawn sets.
+    set: Links,
+    /// Those that checks read.
+    checked: Arc<Links>,
+}
+
+impl PlayLinks {
+    fn new(extraction: &Extraction, simulator: &Simulator, renamed: &EntityHashMap<Entity>) -> PlayLinks {
+        let links = |wanted: fn(&Link) -> bool| {
+            let mut links = Links::new(extraction, simulator, wanted);
+            let entities = links.0.iter_mut().filter_map(|(_, link)| link.home.entity.as_mut());
+            entities.for_each(|entity| *entity = renamed.get(entity).copied().unwrap_or(*entity));
+            links
+        };
+        PlayLinks {
+            all: links(|_| true),
+            set: links(|link| link.is_set),
+            checked: Arc::new(links(|link| link.is_checked)),
+        }
+    }
 }
 
 /// Sends what a window would, or in an app without `InputPlugin`, does what that would.
@@ -153,12 +163,12 @@ fn press(world: &mut World, button: Button, is_down: bool) {
 
 impl Subject for Native {
     fn is_solitary(&self) -> bool {
-        let sets_level = self.links[1].0.iter().any(|(_, link)| link.home.entity.is_some());
+        let sets_level = self.links.set.0.iter().any(|(_, link)| link.home.entity.is_some());
         self.prototype.is_existing() || sets_level || self.extraction.draws.contains(&Draw::Elapsed)
     }
 
     fn rename(&mut self, renamed: &EntityHashMap<Entity>) {
-        self.links = links(&self.extraction, &self.simulator, renamed);
+        self.links = PlayLinks::new(&self.extraction, &self.simulator, renamed);
         self.stand_in =
             self.prototype.entity().and_then(|entity| renamed.get(&entity)).copied().map(Prototype::from_entity);
         self.last_values = Arc::default();
@@ -172,7 +182,7 @@ impl Subject for Native {
         {
             set_elapsed(world, Duration::try_from_secs_f32(age).unwrap_or_default());
         }
-        let [all, set, checked] = &self.links;
+        let PlayLinks { all, set, checked } = &self.links;
         let body = self.stand_in.as_ref().unwrap_or(&self.prototype).embody(
             world,
             Body::new(self.spawner, run.clone(), 0),
@@ -185,7 +195,7 @@ impl Subject for Native {
             }
             self.spawn = spawn.to_vec();
             self.shadow =
-                Some(Shadow::new(world, body, self.extraction.clone(), self.simulator.clone(), (**all).clone(), run));
+                Some(Shadow::new(world, body, self.extraction.clone(), self.simulator.clone(), all.clone(), run));
         }
         Ok(body)
     }
@@ -194,8 +204,8 @@ impl Subject for Native {
         let Some(hands) = &mut self.hands else { return };
         world.get_resource_mut::<ButtonInput<KeyCode>>().into_iter().for_each(|mut keys| keys.clear());
         world.get_resource_mut::<ButtonInput<MouseButton>>().into_iter().for_each(|mut buttons| buttons.clear());
-        if let (Hands::Replaying(draws), Ok(true)) =
-            (&mut *hands, self.extraction.spawner.as_ref().map(|spawner| spawner.frames.is_some()))
+        if let Hands::Replaying(draws) = hands
+            && self.extraction.moves_by_frames()
         {
             draws.pop();
         }
@@ -228,8 +238,8 @@ impl Subject for Native {
         if world.get_entity(body).is_err()
             && let Some(last) = self.last_values.lock().unwrap_or_else(PoisonError::into_inner).remove(&body)
         {
-            self.links[2].0.iter().for_each(|(place, _)| values[*place] = last[*place]);
+            self.links.checked.0.iter().for_each(|(place, _)| values[*place] = last[*place]);
         }
-        self.links[2].read(world, body, values);
+        self.links.checked.read(world, body, values);
     }
 }
