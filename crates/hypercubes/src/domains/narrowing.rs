@@ -53,6 +53,47 @@ pub(crate) fn assume<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> O
     Some(narrowed)
 }
 
+/// The same, but a sum with one value narrows its other term exactly, and not only to within its rounding.
+///
+/// That takes a search. Without it, a body that a guard has put on the floor may seem to be below it again.
+pub(crate) fn assume_exactly<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> Option<()> {
+    let narrowed = assume(ranges, block, truth)?;
+    for Inst { op, out, args: [a, b, _], .. } in block.causes.iter().filter(|inst| narrowed.has(inst.out)) {
+        let [out, left, right] = [out, a, b].map(|reg| ranges.get(*reg));
+        let (reg, term, shift) = match op {
+            _ if ![out, left, right].iter().all(|range| range.is_finite()) => continue,
+            Op::Add if left.lo == left.hi => (b, right, left.lo),
+            Op::Add if right.lo == right.hi => (a, left, right.lo),
+            Op::Sub if right.lo == right.hi => (a, left, -right.lo),
+            _ => continue,
+        };
+        ranges.set(*reg, exact_term(term, shift, out)?);
+    }
+    Some(())
+}
+
+/// The numbers of a finite interval whose sum with `shift` is in `sum`, if there are any.
+pub(super) fn exact_term(term: Interval, shift: f32, sum: Interval) -> Option<Interval> {
+    let low = first_where(term, |value| value + shift >= sum.lo)?;
+    let high = -first_where(term.negated(), |value| shift - value <= sum.hi)?;
+    Some(term.meet(Interval::between([low, high]))).filter(|left| !left.is_empty())
+}
+
+/// The least number of a finite interval that passes a test, which all greater ones then pass too.
+fn first_where(range: Interval, test: impl Fn(f32) -> bool) -> Option<f32> {
+    // This numbers all f32 in their order, and is its own inverse.
+    let ordered = |bits: i32| bits ^ ((bits >> 31) & i32::MAX);
+    if test(range.lo) {
+        return Some(range.lo);
+    }
+    let [mut fails, mut passes] = [range.lo, range.hi].map(|end| ordered(end.to_bits() as i32));
+    while passes.abs_diff(fails) > 1 {
+        let middle = fails.midpoint(passes);
+        *(if test(f32::from_bits(ordered(middle) as u32)) { &mut passes } else { &mut fails }) = middle;
+    }
+    Some(f32::from_bits(ordered(passes) as u32)).filter(|least| test(*least))
+}
+
 #[inline(always)]
 fn at_least(low: f32) -> Interval {
     within(low, f32::INFINITY)

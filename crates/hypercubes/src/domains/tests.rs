@@ -144,6 +144,27 @@ fn intervals_hold_every_result_and_narrowing_loses_no_argument() {
 }
 
 #[test]
+fn an_exact_term_has_the_numbers_that_give_a_sum_and_no_others() {
+    let mut rng = Rng::with_seed(14);
+    for _ in 0..50_000 {
+        let [value, other, shift, far] = [(); 4].map(|()| number(&mut rng));
+        let term = Interval::point(value).join(Interval::point(other)).join(Interval::point(far));
+        let sum = Interval::point(value + shift).join(Interval::point([value, other][rng.usize(..2)] + shift));
+        if term.is_finite() && sum.is_finite() {
+            let left = narrowing::exact_term(term, shift, sum).unwrap();
+            let gives = |end: f32| (sum.lo..=sum.hi).contains(&(end + shift));
+            let is_tight = gives(left.lo) && gives(left.hi);
+            assert!(left.includes(Interval::point(value)) && is_tight, "{term:?} + {shift} in {sum:?} is {left:?}");
+            let outside = [left.lo.next_down(), left.hi.next_up()];
+            assert!(
+                outside.iter().all(|next| !gives(*next) || !term.includes(Interval::point(*next))),
+                "{term:?} + {shift}"
+            );
+        }
+    }
+}
+
+#[test]
 fn intervals_hold_integers_and_bools() {
     use Op::*;
     let mut rng = Rng::with_seed(2);
