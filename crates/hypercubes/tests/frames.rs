@@ -232,3 +232,25 @@ fn a_file_may_leave_the_jitter_out() {
     let file = SceneFile::parse("test.ron", text.as_bytes()).unwrap();
     assert_eq!(file.scene().spawners[0].frames, Some(Frames::default()));
 }
+
+#[test]
+fn a_player_gets_no_farther_in_many_short_frames_than_in_few_long_ones() {
+    let thrust = "if random(0.0, 1.0) > 0.5 { v += 10.0 * dt; } else { v -= 10.0 * dt; } x += v * dt;";
+    let within = |limit: f32| {
+        let property = format!("Always(during: Seconds(1.0), holds: \"x.abs() < {limit:?}\")");
+        checked(&at_any_rate("\"x\": (0.0, 1.0), \"v\": 0.0", thrust, &property), &budget(300))
+    };
+    let report = within(7.5);
+    assert_eq!((report.outcome, report.cells_tried), (Outcome::Proved, 1), "{report}");
+    // Full thrust gets a little past 5.
+    assert_ne!(within(5.9).outcome, Outcome::Proved);
+}
+
+#[test]
+fn a_body_that_is_below_the_floor_cannot_be_rising_fast() {
+    let flap = "if y - 0.3 < -9.1 { y = -8.8; v = -v / 2.0; } if random(0.0, 1.0) > 0.5 { v += 5.0; } v -= 9.0 * dt; y += v * dt;";
+    let scene =
+        at_any_rate("\"y\": (0.0, 1.0), \"v\": 0.0", flap, r#"Always(during: Seconds(2.0), holds: "y > -10.0")"#);
+    let report = checked(&scene, &budget(300));
+    assert_eq!(report.outcome, Outcome::Proved, "{report}");
+}

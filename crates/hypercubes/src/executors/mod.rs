@@ -34,7 +34,7 @@ pub(crate) use machine::{Halt, Machine};
 pub(crate) use meter::{Budget, Deadline, Meter};
 pub(crate) use pack::Pack;
 pub(crate) use packed::{Hull, Symbols};
-pub(crate) use partitioned::Partitioned;
+pub(crate) use partitioned::{Grain, Partitioned};
 pub(crate) use player::{ENDLESS_TICKS, Play, Player};
 pub(crate) use values::Fidelity;
 pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};

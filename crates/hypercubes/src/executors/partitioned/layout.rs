@@ -1,5 +1,6 @@
 //! Lets registers share the slots of a box when their lives do not overlap, and tells what each is for.
 
+use super::guards::Guards;
 use crate::domains::Interval;
 use crate::ir::{Op, Program, Reg, Sort};
 
@@ -11,6 +12,8 @@ const NEARBY: usize = 24;
 pub(super) enum Use {
     /// A number that no sum goes into, such as a velocity that keys set or that walls turn round. It has few values.
     Setting,
+    /// A value of this variable, which has guards.
+    Guarded(usize),
     /// Any other number that the next state is computed from.
     Number,
     /// It was computed for a branch nearby.
@@ -44,13 +47,27 @@ fn lives(program: &Program) -> Vec<Option<[usize; 2]>> {
     lives
 }
 
-/// For each register, whether a sum or the like has gone into it, in this tick or an earlier one.
+/// For each register, whether a variable, the tick or a draw has gone into it. Any other is one of a few constants.
+fn varying(program: &Program) -> Vec<bool> {
+    let mut varies = vec![false; program.registers];
+    program.inputs.iter().chain([&program.tick]).for_each(|reg| varies[reg.index()] = true);
+    for block in &program.blocks {
+        for inst in &block.insts {
+            varies[inst.out.index()] = inst.op == Op::Random || inst.args.iter().any(|reg| varies[reg.index()]);
+        }
+        let moves = block.exit.edges().iter().flat_map(|edge| &edge.moves);
+        moves.for_each(|(to, from)| varies[to.index()] |= varies[from.index()]);
+    }
+    varies
+}
+
+/// For each register, whether a sum or the like of what varies has gone into it, in this tick or an earlier one.
 fn sums(program: &Program) -> Vec<bool> {
-    let mut is_sum = vec![false; program.registers];
+    let (mut is_sum, varies) = (vec![false; program.registers], varying(program));
     loop {
         for block in &program.blocks {
             for inst in &block.insts {
-                let keeps_few = matches!(inst.op, Op::Copy | Op::Neg | Op::Abs | Op::Mul);
+                let keeps_few = matches!(inst.op, Op::Copy | Op::Neg | Op::Abs | Op::Mul) || !varies[inst.out.index()];
                 is_sum[inst.out.index()] = !keeps_few || inst.args.iter().any(|reg| is_sum[reg.index()]);
             }
             block
@@ -92,7 +109,7 @@ fn live_at_starts(program: &Program, is_constant: impl Fn(&Reg) -> bool) -> Vec<
 }
 
 impl Layout {
-    pub fn of(program: &Program) -> Layout {
+    pub fn of(program: &Program, guards: &Guards) -> Layout {
         let (lives, constants) = (lives(program), program.constant_registers());
         let mut starting = vec![Vec::new(); program.blocks.len() + 1];
         for (reg, life) in lives.iter().enumerate().filter(|(reg, _)| !constants.contains(reg)) {
@@ -113,13 +130,8 @@ impl Layout {
         let numbers = program.outputs.iter().enumerate().filter(|(side, _)| is_number(*side)).map(|(_, reg)| *reg);
         let (is_source, is_sum) = (program.sources_of(numbers.collect()), sums(program));
         let use_at = |reg: usize, block: usize| match lives[reg] {
-            _ if is_source[reg] => {
-                if is_sum[reg] {
-                    Use::Number
-                } else {
-                    Use::Setting
-                }
-            }
+            _ if is_source[reg] && is_sum[reg] => guards.owners[reg].map_or(Use::Number, Use::Guarded),
+            _ if is_source[reg] => Use::Setting,
             Some([_, last]) if last < program.blocks.len().min(block + NEARBY) => Use::Branch,
             _ => Use::Other,
         };

@@ -1,5 +1,6 @@
 //! Joins boxes, but keeps apart those that differ in what decides where a body goes next.
 
+use super::guards::Guards;
 use super::layout::{Column, Use};
 use crate::domains::Interval;
 use crate::executors::Meter;
@@ -7,31 +8,49 @@ use crate::executors::Meter;
 /// The most boxes that are left where paths meet.
 pub(super) const BUDGET: usize = 40;
 
+/// What boxes are kept apart by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Grain {
+    /// Nothing: one box is left wherever paths meet. That is enough for many checks, and far quicker.
+    Coarse,
+    /// Numbers with few values, guards and signs, and then a few flags.
+    Numbers,
+    /// Flags and counters before guards and signs, as where a brick with no health left must be gone.
+    Flags,
+}
+
 /// Why boxes are kept apart, the best reason first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
     Setting,
     SignOfSetting,
     Branch,
+    /// The sides of the guards of this variable.
+    Guard(usize),
     Sign,
     Flag,
 }
 
 impl Reason {
     /// The most boxes that it may leave.
-    fn budget(self) -> usize {
-        match self {
-            Reason::Setting | Reason::SignOfSetting => BUDGET / 2,
-            Reason::Branch => BUDGET,
-            Reason::Sign => BUDGET / 5,
-            Reason::Flag => BUDGET / 10,
+    fn budget(self, grain: Grain) -> usize {
+        match (self, grain) {
+            (_, Grain::Coarse) | (Reason::Guard(_) | Reason::Sign, Grain::Flags) => 1,
+            (Reason::Setting | Reason::SignOfSetting, _) => BUDGET / 2,
+            (Reason::Branch, _) | (Reason::Flag, Grain::Flags) => BUDGET,
+            (Reason::Guard(_), _) => BUDGET / 3,
+            (Reason::Sign, _) => BUDGET / 5,
+            (Reason::Flag, _) => BUDGET / 10,
         }
     }
 
     /// Tells sides apart by their sign, and unless that is all, single values by themselves.
-    fn key(self, side: Interval) -> u64 {
+    fn key(self, side: Interval, guards: &Guards) -> u64 {
         match self {
             _ if side.nan => 1,
+            Reason::Guard(variable) => {
+                guards.sides[variable].iter().fold(1, |key, passed| key << 1 | u64::from(passed.includes(side)))
+            }
             Reason::Setting | Reason::Branch | Reason::Flag if side.lo == side.hi => {
                 u64::from((side.lo + 0.0).to_bits()) << 8
             }
@@ -54,13 +73,22 @@ fn number(keys: impl Iterator<Item = u64>, numbers: &mut Vec<usize>) -> usize {
 }
 
 /// The boxes stand one after another, each `width` long.
-pub(super) fn merge(boxes: &mut Vec<Interval>, width: usize, columns: &[Column], meter: &mut Meter) {
+pub(super) fn merge(
+    boxes: &mut Vec<Interval>,
+    width: usize,
+    columns: &[Column],
+    guards: &Guards,
+    grain: Grain,
+    meter: &mut Meter,
+) {
     let (count, mut choices) = (boxes.len() / width, Vec::new());
     let sides = |slot: usize| boxes.iter().copied().skip(slot).step_by(width);
-    for (slot, purpose) in columns.iter().copied().filter(|(slot, _)| sides(*slot).any(|side| side != boxes[*slot])) {
+    let differs = |(slot, _): &Column| grain != Grain::Coarse && sides(*slot).any(|side| side != boxes[*slot]);
+    for (slot, purpose) in columns.iter().copied().filter(differs) {
         let reasons: &[Reason] = match purpose {
             Use::Setting => &[Reason::Setting, Reason::SignOfSetting],
             Use::Branch if sides(slot).all(|side| side.lo == side.hi) => &[Reason::Branch],
+            Use::Guarded(variable) => &[Reason::Guard(variable), Reason::Sign],
             Use::Number | Use::Branch => &[Reason::Sign],
             Use::Other => &[Reason::Flag],
         };
@@ -70,12 +98,12 @@ pub(super) fn merge(boxes: &mut Vec<Interval>, width: usize, columns: &[Column],
     choices.sort_unstable();
     let (mut groups, mut finer, mut total) = (vec![0; count], Vec::new(), count.min(1));
     for (reason, slot) in choices {
-        if total < reason.budget().min(count) {
+        if total < reason.budget(grain).min(count) {
             let finest = number(
-                sides(slot).zip(&groups).map(|(side, group)| reason.key(side) << 16 | *group as u64),
+                sides(slot).zip(&groups).map(|(side, group)| reason.key(side, guards) << 16 | *group as u64),
                 &mut finer,
             );
-            if finest <= reason.budget() {
+            if finest <= reason.budget(grain) {
                 total = finest;
                 std::mem::swap(&mut groups, &mut finer);
             }
