@@ -74,10 +74,10 @@ fn nudge<const STEP: u8>(mut bodies: Query<&mut Speed>) {
 
 #[test]
 fn too_many_orders_are_a_gap() {
-    let three = only_check(game().add_systems(FixedUpdate, ((nudge::<1>, nudge::<2>, nudge::<3>), advance).chain()));
-    assert_eq!(three.outcome, Outcome::Proved, "{three}");
-    let five = (nudge::<1>, nudge::<2>, nudge::<3>, nudge::<4>, nudge::<5>);
-    assert_gap(game().add_systems(FixedUpdate, (five, advance).chain()), &["nudge", "order"]);
+    let five = || (nudge::<1>, nudge::<2>, nudge::<3>, nudge::<4>, nudge::<5>);
+    let report = only_check(game().add_systems(FixedUpdate, (five(), advance).chain()));
+    assert_eq!(report.outcome, Outcome::Proved, "{report}");
+    assert_gap(game().add_systems(FixedUpdate, ((five(), nudge::<6>), advance).chain()), &["nudge", "order"]);
 }
 
 fn brake(mut bodies: Query<&mut Speed>) {

@@ -11,6 +11,7 @@ mod inputs;
 mod levels;
 mod library;
 mod names;
+mod orders;
 mod prototypes;
 mod resolution;
 mod restless;

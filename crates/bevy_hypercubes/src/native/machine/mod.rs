@@ -4,7 +4,7 @@
 //! result. Where a condition is not constant both sides are run, and their states are merged. What has no model
 //! gives an unknown value, and makes unknown whatever it could have changed.
 //!
-//! [`tick`] is the top. It runs [`systems`], which get their [`parameters`] from the [`world`] and change that
+//! [`tick`] is the top. It runs [`stages`] of [`systems`], which get their [`parameters`] from the [`world`] and change that
 //! through [`queries`], [`commands`], [`observers`] and [`messages`]. The other modules are an interpreter of Rust.
 
 mod calls;
@@ -22,6 +22,8 @@ mod patterns;
 mod places;
 mod primitives;
 mod queries;
+mod rotations;
+mod stages;
 mod systems;
 mod tick;
 mod typing;

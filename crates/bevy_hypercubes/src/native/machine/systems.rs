@@ -1,9 +1,9 @@
-//! Runs the systems of a schedule, with their conditions, their sync points, and each order that they may have.
+//! Runs one system, if its conditions hold, and takes down what it changes.
 //!
 //! Where two systems have no order, what one changes is unknown to the other. If a check turns out to depend on
 //! that, the tick is run again with the pair in its [`Setting`](super::Setting), and both orders are then followed.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use super::value::{Cell, State, Value};
 use super::{Clock, Flow, Leaf, Machine, Stop};
@@ -11,7 +11,7 @@ use crate::native::data::Part;
 use crate::native::marks::functions::Function;
 use crate::native::marks::types::Type;
 use crate::native::plan::{Condition, Period, Test};
-use crate::native::program::{BOOL, CauseKind, Draw, FLOAT, Id, Label, Node};
+use crate::native::program::{BOOL, CauseKind, Id, Label};
 
 /// The cell that a change is for, now or at the next sync point.
 pub(super) fn target(cell: Cell) -> Cell {
@@ -53,75 +53,13 @@ impl Machine<'_> {
         leaves
     }
 
-    pub(super) fn run_period(&mut self, period: Period) -> Flow<()> {
-        let stages = self.plan.stages.iter().enumerate().filter(|(_, stage)| stage.period == period);
-        for (place, stage) in stages {
-            if stage.is_transition && !self.setting.is_unattended {
-                self.stop_if_leaving()?;
-            }
-            let Some(orders) = self.setting.orders.get(&place) else {
-                self.run_in_order(&stage.systems)?;
-                continue;
-            };
-            let choice = self.choice(orders.len());
-            self.block(|machine, end| {
-                for (place, order) in orders.iter().enumerate() {
-                    machine.attempt(end, |machine, next| {
-                        let limit = machine.program.float(place as f32 + 1.0);
-                        let is_chosen = machine.program.test("<", choice, limit);
-                        (place + 1 < orders.len()).then(|| machine.guard(is_chosen, next)).transpose()?;
-                        machine.run_in_order(order).map(|()| Value::Unset)
-                    })?;
-                }
-                Err(Stop::Diverged)
-            })?;
-        }
-        Ok(())
-    }
-
-    fn choice(&mut self, count: usize) -> Id {
-        let id = self.program.add(Node::Given(format!("random(0.0, {count}.0)"), Some(Draw::Choice(count))), FLOAT);
-        self.program.loose.push(id);
-        id
-    }
-
-    fn run_in_order(&mut self, order: &[usize]) -> Flow<()> {
-        let (mut waiting, mut decided) = (Vec::new(), HashMap::new());
-        for system in order.iter().copied() {
-            if self.learnt.abandoned.contains_key(&system) {
-                continue;
-            }
-            for earlier in std::mem::take(&mut waiting) {
-                match self.plan.sync_between(earlier, system) {
-                    Some(true) => self.as_system(earlier, Machine::flush)?,
-                    None if self.has_queued(earlier)
-                        && (self.is_followed(earlier, system) || !self.plan.are_unordered(earlier, system)) =>
-                    {
-                        let (choice, middle) = (self.choice(2), self.program.float(1.0));
-                        let is_applied = self.program.test(">=", choice, middle);
-                        self.as_system(earlier, |machine| machine.when(is_applied, Machine::flush))?;
-                        waiting.push(earlier);
-                    }
-                    _ => waiting.push(earlier),
-                }
-            }
-            self.as_system(system, |machine| machine.run_system(&mut decided))?;
-            waiting.push(system);
-        }
-        waiting.into_iter().try_for_each(|system| self.as_system(system, Machine::flush))
-    }
-
-    fn has_queued(&self, system: usize) -> bool {
-        self.state.keys().any(|cell| matches!(cell, Cell::Queued(own, _) | Cell::Raised(own, _) | Cell::Alerted(own, _) if *own == system))
-    }
-
     /// Whether both orders of two systems are followed.
-    fn is_followed(&self, a: usize, b: usize) -> bool {
+    pub(super) fn is_followed(&self, a: usize, b: usize) -> bool {
         self.setting.pairs.contains(&(a.min(b), a.max(b)))
     }
 
     /// Takes down whose statements `run` writes. A system that does not come back has no model from then on.
-    fn as_system(&mut self, system: usize, run: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
+    pub(super) fn as_system(&mut self, system: usize, run: impl FnOnce(&mut Self) -> Flow<()>) -> Flow<()> {
         let source = self.plan.systems[system].function.as_ref().ok().and_then(|function| function.source);
         (self.system, self.steps, self.site) = (system, 0, source.map_or(("", 0), |source| (source.file, source.line)));
         self.authors.push((self.program.statements.len(), Some(system)));
@@ -194,7 +132,7 @@ impl Machine<'_> {
         }
     }
 
-    fn run_system(&mut self, decided: &mut HashMap<usize, Id>) -> Flow<()> {
+    pub(super) fn run_system(&mut self, decided: &mut BTreeMap<usize, Id>) -> Flow<()> {
         let (system, before) = (&self.plan.systems[self.system], self.state.clone());
         let conditions = system.conditions.iter().map(|condition| match decided.get(&condition.key) {
             Some(known) => Ok(*known),

@@ -10,6 +10,7 @@ use super::value::{Cell, Slot, State, Value};
 use super::{Flow, Leaf, Machine, Stop, Variable};
 use crate::native::marks::types::Type;
 use crate::native::mentions::Mentions;
+use crate::native::orders::Orders;
 use crate::native::plan::{Period, Plan};
 use crate::native::program::{BOOL, CauseKind, Draw, Node, Op, Program};
 use crate::native::survey::{BODY, Thing};
@@ -42,7 +43,7 @@ pub(crate) struct Setting<'a> {
     pub restless: Vec<Variable>,
     /// The systems of which both orders are followed, and for each stage with such a pair, all its orders.
     pub pairs: BTreeSet<(usize, usize)>,
-    pub orders: HashMap<usize, Vec<Vec<usize>>>,
+    pub orders: HashMap<usize, Orders>,
 }
 
 /// What running the systems has shown of them.
