@@ -120,13 +120,15 @@ fn keep_for_list(candidates: &mut Vec<&'static Function>, name: &str, receiver: 
         return;
     }
     let is_inherent = match receiver.name {
-        "Vec" => matches!(name, "len" | "is_empty" | "push" | "clear" | "retain" | "as_slice"),
-        "VecDeque" => !matches!(name, "first" | "last" | "push" | "map" | "reverse" | "as_slice" | "to_vec"),
+        "Vec" => matches!(name, "len" | "is_empty" | "push" | "pop" | "clear" | "retain" | "as_slice"),
+        "VecDeque" => !matches!(name, "first" | "last" | "push" | "pop" | "map" | "reverse" | "as_slice" | "to_vec"),
         _ => !is_slice(receiver) && matches!(name, "map" | "as_slice"),
     };
     let has_own = candidates.iter().any(|it| it.source.is_some() && owner(it) == receiver);
     let gets_to_slice = is_slice(receiver) || (receiver.name != "VecDeque" && passes != Some(false) && !has_own);
-    let is_of_slice = !matches!(name, "push" | "clear" | "retain" | "map" | "front" | "back");
+    let is_of_slice = !matches!(name, "clear" | "retain" | "map" | "front" | "back")
+        && !name.starts_with("push")
+        && !name.starts_with("pop");
     candidates.retain(|it| match (owner(it), it.source) {
         (kind, _) if !is_list(kind) => true,
         (_, None) => is_inherent || (gets_to_slice && is_of_slice),
