@@ -224,7 +224,7 @@ impl Writer<'_> {
                 .any(|((node, _), is_in)| *is_in && matches!(node, Node::Apply(Op::Random, _)))
         };
         let (is_random, index) = (has_random(kept), &self.slicer.index);
-        let links = used.iter().filter_map(|variable| {
+        let links = used.iter().filter(|variable| !variable.is_drift).filter_map(|variable| {
             let is_modelled = variable.roots.iter().all(|root| kept.nodes[*root]);
             Some(Link {
                 name: variable.name.clone(),

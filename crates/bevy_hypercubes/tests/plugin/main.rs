@@ -18,6 +18,7 @@ mod restless;
 mod sampling;
 mod schedules;
 mod states;
+mod steering;
 mod stock;
 mod track;
 mod unknowns;

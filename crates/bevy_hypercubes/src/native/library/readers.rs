@@ -10,6 +10,7 @@ use bevy::time::Stopwatch;
 use bevy::window::WindowResolution;
 
 use crate::native::data::{Data, Modelled};
+use crate::native::machine::drift_of;
 
 /// For structs whose fields are all public.
 macro_rules! structs {
@@ -36,7 +37,6 @@ structs! {
     UVec3 { x, y, z }
     BVec2 { x, y }
     BVec3 { x, y, z }
-    Quat { x, y, z, w }
     Rot2 { cos, sin }
     Transform { translation, rotation, scale }
     Isometry2d { rotation, translation }
@@ -111,6 +111,19 @@ reflected! {
     Timer { stopwatch: Stopwatch, duration: Duration, mode: TimerMode, finished: bool, times_finished_this_tick: u32 }
     WindowResolution {
         physical_width: u32, physical_height: u32, scale_factor_override: Option<f32>, scale_factor: f32
+    }
+}
+
+impl Modelled for Quat {
+    fn read(&self) -> Data {
+        let parts = ["x", "y", "z", "w"].into_iter().zip(self.to_array()).chain([("drift", drift_of(*self))]);
+        Data::Struct(type_name::<Self>(), parts.map(|(name, part)| (name, Data::Float(part))).collect())
+    }
+
+    fn write(&mut self, data: &Data) {
+        let mut parts = self.to_array();
+        parts.write(data);
+        *self = Quat::from_array(parts);
     }
 }
 

@@ -41,6 +41,7 @@ use super::marks::types::Type;
 use super::plan::Plan;
 use super::program::{Draw, Id, Program};
 use flow::Target;
+pub(super) use rotations::drift_of;
 pub(super) use tick::{Clock, ELAPSED, Learnt, Setting, Tick, run};
 use value::{Cell, State};
 pub(super) use variables::{Home, Variable};
@@ -89,6 +90,8 @@ struct Machine<'a> {
     targets: Vec<Target>,
     /// The nodes that are computed at the start of a tick, by their text and the frame that they are for.
     givens: HashMap<(String, Option<Draw>, usize), Id>,
+    /// For the parts of some vectors, a node that their squared length is sure to reach.
+    least_squares: HashMap<Vec<Id>, Id>,
     /// Counts labels, cells and frames.
     serial: usize,
     /// The frame that is being run, or 0 in a fixed tick.

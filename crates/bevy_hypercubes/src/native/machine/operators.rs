@@ -167,8 +167,8 @@ impl Machine<'_> {
                 Ok(machine.program.test("&", all, same))
             })
         };
-        // The library's layout of these two is not all that they are compared by.
-        let is_alike = is_derived && super::merge::are_alike(a, b) && !matches!(kind.name, "Window" | "Time");
+        // The library's layout of these is not what they are compared by.
+        let is_alike = is_derived && super::merge::are_alike(a, b) && !matches!(kind.name, "Window" | "Time" | "Quat");
         match (a, b) {
             (Value::Unset, _) | (_, Value::Unset) => Ok(self.program.flag(false)),
             (Value::Struct(_, state), _) if kind.name == "State" && self.type_of(b).name != "State" => {

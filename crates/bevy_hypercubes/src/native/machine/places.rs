@@ -102,7 +102,10 @@ impl Machine<'_> {
                 }
                 Value::List(Rc::new(elements))
             }
-            ([part, rest @ ..], ..) => old.clone().with(*part, self.replaced(&old.part(*part), rest, new, lost)?),
+            ([part, rest @ ..], ..) => {
+                let changed = old.clone().with(*part, self.replaced(&old.part(*part), rest, new, lost)?);
+                self.with_any_length(changed)
+            }
         })
     }
 

@@ -21,6 +21,14 @@ impl Machine<'_> {
                 let ends = [low, high].map(|end| self.scalar(end, FLOAT));
                 Value::Scalar(self.random(ends, name == "loosely"))
             }
+            ("is_constant", [value]) => {
+                let is_constant = value.nodes().into_iter().all(|node| self.program.known(node).is_some());
+                Value::Scalar(self.program.flag(is_constant))
+            }
+            ("at_least_as_noted", [vector, square]) => match self.least_squares.get(&vector.nodes()) {
+                Some(least) => self.pick("max", &Value::Scalar(*least), square),
+                None => square.clone(),
+            },
             ("draw", [range]) => self.draw(range)?,
             ("nanos", [seconds]) => self.nanos(seconds)?,
             ("pressed" | "just_pressed" | "just_released", [button]) => Value::Scalar(match button.behind() {
@@ -71,6 +79,7 @@ impl Machine<'_> {
                 let list = self.load(place)?;
                 self.pushed(list, element.clone()).and_then(|list| self.store(place, list))?;
             }
+            ("note_least_square", [vector, least]) => self.note_least_square(vector, least),
             ("despawn", [entity]) => self.despawn(entity)?,
             ("insert" | "remove", [entity, bundle]) => self.change(entity, bundle, name == "insert")?,
             ("replace_resource", [resource]) => self.replace_resource(resource)?,

@@ -109,6 +109,7 @@ fn with_machine<T>(
             authors: Vec::new(),
             targets: Vec::new(),
             givens: HashMap::new(),
+            least_squares: HashMap::new(),
             serial: 0,
             frame: 0,
             system: 0,

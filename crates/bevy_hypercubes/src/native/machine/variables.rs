@@ -7,6 +7,7 @@ use bevy::prelude::Entity;
 use hypercubes::scene::Var;
 
 use super::loops::Carried;
+use super::rotations::is_drift;
 use super::systems::target;
 use super::value::{Cell, Slot, State, Value};
 use super::{Leaf, Machine};
@@ -38,6 +39,8 @@ pub(crate) struct Variable {
     pub home: Option<Home>,
     /// What it is a part of, for messages.
     pub owner: String,
+    /// Whether it is the drift of a quaternion, which the game does not keep.
+    pub is_drift: bool,
     is_of_engine: bool,
     leaf: Leaf,
 }
@@ -72,7 +75,7 @@ impl Variable {
 
     /// Whether it is there only because the body has some component of Bevy's.
     pub fn is_decor(&self) -> bool {
-        self.node.is_none() && self.is_of_engine && !self.name.starts_with("pos")
+        self.is_drift || (self.node.is_none() && self.is_of_engine && !self.name.starts_with("pos"))
     }
 
     /// The vector that it is a part of, or else itself.
@@ -191,8 +194,12 @@ impl Machine<'_> {
             for (_, path, first) in
                 self.named_leaves(cell, &value).into_iter().filter(|(name, ..)| self.setting.mentions.may_set(name))
             {
-                if let Value::Scalar(_) = value.at(&path) {
+                if let Value::Scalar(_) = value.at(&path)
+                    && !is_drift(&value, &path)
+                {
                     value = value.with_at(&path, Value::Scalar(self.carry(first, carried)));
+                    let whole = &path[..path.len().saturating_sub(1)];
+                    value = value.with_at(whole, self.with_any_length(value.at(whole)));
                     state.insert(cell, value.clone());
                 }
             }
@@ -249,6 +256,7 @@ impl Machine<'_> {
                     roots,
                     home,
                     owner: owner.to_string(),
+                    is_drift: is_drift(&held, &path),
                     is_of_engine,
                     leaf: (cell, path),
                 });

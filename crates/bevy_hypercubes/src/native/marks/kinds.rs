@@ -131,9 +131,10 @@ fn reflected(value: &dyn PartialReflect) -> Data {
     let info = value.get_represented_type_info();
     let kind = info.map_or("", |info| info.type_path());
     let as_type = |read: fn(&dyn PartialReflect) -> Option<Data>| read(value);
-    if let Some(data) = [plain::<f32>, plain::<bool>, plain::<u32>, plain::<i32>, plain::<usize>, plain::<Timer>]
-        .into_iter()
-        .find_map(as_type)
+    if let Some(data) =
+        [plain::<f32>, plain::<bool>, plain::<u32>, plain::<i32>, plain::<usize>, plain::<Timer>, plain::<Quat>]
+            .into_iter()
+            .find_map(as_type)
     {
         return data;
     }
