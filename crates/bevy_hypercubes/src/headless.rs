@@ -122,7 +122,8 @@ pub fn export_scene(app: &mut App) -> Result<SceneFile, Error> {
     let level = app.world().resource::<Level>();
     for extraction in level.extractions.iter().flatten() {
         extraction.spawner.as_ref().map_err(Error::clone)?;
-        extraction.checks.iter().flat_map(|check| &check.gaps).next().map_or(Ok(()), |gap| Err(Error::new(gap)))?;
+        let mut gaps = extraction.checks.iter().flat_map(|check| check.gaps.iter().chain(&check.doubts));
+        gaps.next().map_or(Ok(()), |gap| Err(Error::new(gap)))?;
     }
     Ok(SceneFile::new("exported.ron", (*level.whole).clone()))
 }

@@ -35,8 +35,13 @@ fn subject(stage: &mut Stage, compiled: &Compiled) -> Option<Native> {
 /// A generic function tells of itself only when it is called, which may take a body.
 pub(crate) fn rehearse(app: &mut App) {
     let level = app.world().resource::<Level>();
-    let has_gaps =
-        |input: &Input| input.extraction.iter().flat_map(|found| &found.checks).any(|check| !check.gaps.is_empty());
+    let has_gaps = |input: &Input| {
+        input
+            .extraction
+            .iter()
+            .flat_map(|found| &found.checks)
+            .any(|check| !check.gaps.is_empty() || !check.doubts.is_empty())
+    };
     let inputs = (0..level.spawners().len()).map(|index| Input::of(level, index)).filter(has_gaps);
     let (compiled, known): (Vec<Compiled>, _) =
         (inputs.filter_map(|input| input.compile().ok()).collect(), native::instances());
@@ -69,7 +74,7 @@ pub(crate) fn run(
     };
     let mut gaps = extraction.gaps(check).to_vec();
     if gaps.is_empty() {
-        match compiled.verifiers[check].run(options) {
+        match extraction.accept(check, compiled.verifiers[check].run(options))? {
             Ok(mut report) => match compare(stage, &mut body, &compiled.input, check, &report, options) {
                 Ok(is_failure_confirmed) => {
                     extraction.annotate(check, &mut report, is_failure_confirmed);
@@ -78,7 +83,7 @@ pub(crate) fn run(
                 }
                 Err(gap) => gaps.push(gap),
             },
-            Err(error) => gaps.push(native::stop_of(&error).ok_or(error)?),
+            Err(found) => gaps = found,
         }
     }
     body.only_watch();

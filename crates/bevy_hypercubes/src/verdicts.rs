@@ -10,7 +10,7 @@ use hypercubes::{CheckReport, Error, Options, Simulator, Verifier};
 use crate::Level;
 use crate::background::Job;
 use crate::headless::Understudy;
-use crate::native::{self, Extraction};
+use crate::native::Extraction;
 
 /// How many checks run at once. Two, so that a quick one need not wait for a slow one.
 const RUNNING_LIMIT: usize = 2;
@@ -113,10 +113,9 @@ impl CheckState {
                     next = now + (progress.elapsed() / 4).min(REPORT_INTERVAL).max(now.elapsed() * 10);
                 }
             };
-            verifier
-                .run_watched(&options, cancel, watch)
-                .map(annotated)
-                .or_else(|error| unproved(vec![native::stop_of(&error).ok_or(error)?]))
+            let result = verifier.run_watched(&options, cancel, watch);
+            let Some(extraction) = &extraction else { return result };
+            extraction.accept(check, result)?.map_or_else(unproved, |report| Ok(annotated(report)))
         }));
     }
 

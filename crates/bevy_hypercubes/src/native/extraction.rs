@@ -18,6 +18,9 @@ use super::{Diverged, Prototype, schedules};
 /// The machine recurses as deeply as the game's code and the library are nested.
 const STACK: usize = 256 << 20;
 
+/// Where free flags leave a greater share of the spawns undecided, samples tell a designer more than the rest does.
+const MOST_DOUBT: f64 = 0.1;
+
 /// A variable of the rule that the real game has too.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Link {
@@ -34,6 +37,8 @@ pub(crate) struct Link {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Standing {
     pub gaps: Vec<String>,
+    /// Why some flags are left free. These are gaps too, unless the check is settled whatever the flags are.
+    pub doubts: Vec<String>,
     /// Whether the rule has runs that the game has not, so that one which fails refutes nothing.
     pub is_loose: bool,
 }
@@ -88,6 +93,27 @@ impl Extraction {
         self.checks.get(check).map_or(&[], |standing| &standing.gaps)
     }
 
+    /// The result of analysing the rule of a check, or else the gaps that the analysis has shown it to have.
+    pub fn accept(
+        &self,
+        check: usize,
+        result: Result<CheckReport, Error>,
+    ) -> Result<Result<CheckReport, Vec<String>>, Error> {
+        let doubts = &self.checks[check].doubts;
+        let is_settled = |report: &CheckReport| {
+            report.outcome == Outcome::Proved
+                || (report.outcome == Outcome::Refuted && report.no > 0.0 && report.maybe <= MOST_DOUBT)
+        };
+        match result {
+            Ok(report) if doubts.is_empty() || is_settled(&report) => Ok(Ok(report)),
+            Ok(_) => Ok(Err(doubts.clone())),
+            Err(error) => {
+                let gaps: Vec<String> = stop_of(&error).into_iter().chain(doubts.iter().cloned()).collect();
+                if gaps.is_empty() { Err(error) } else { Ok(Err(gaps)) }
+            }
+        }
+    }
+
     /// Whether a refutation holds for a state that the level surely has. If so, the counterexample gets that state.
     fn fails_as_level_is(&self, report: &mut CheckReport) -> bool {
         let Some(mut failure) = report.counterexample.clone() else { return false };
@@ -106,6 +132,8 @@ impl Extraction {
             return report.forget_verdicts();
         }
         report.assumptions.extend(self.assumptions.iter().cloned());
+        let doubts = self.checks[check].doubts.iter().filter(|_| report.maybe > 0.0);
+        report.warnings.extend(doubts.map(|doubt| format!("more may be decided once this is mended: {doubt}")));
         if self.checks[check].is_loose
             && report.outcome == Outcome::Refuted
             && report.no == 0.0
@@ -141,7 +169,7 @@ impl Extraction {
 }
 
 /// The gap that an error of a run stands for, if it is where the model stops.
-pub(crate) fn stop_of(error: &Error) -> Option<String> {
+fn stop_of(error: &Error) -> Option<String> {
     let (text, marked) = error.marked()?;
     let cause = text.get(marked.start..)?.lines().next()?.split_once(print::STOP)?.1;
     Some(format!("{cause}; some run gets there"))

@@ -31,7 +31,7 @@ mod surroundings;
 mod survey;
 mod writer;
 
-pub(crate) use extraction::{Extraction, extract, stop_of};
+pub(crate) use extraction::{Extraction, extract};
 pub(crate) use marks::functions::instances;
 pub(crate) use monitor::{Diverged, compare_bodies};
 pub use monitor::{Divergence, Monitor};

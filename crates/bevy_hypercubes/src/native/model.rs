@@ -71,7 +71,7 @@ impl<'a> Slicer<'a> {
 
     /// A slice with some more nodes, and with each place where the model may stop following what is in it.
     pub fn extend(&self, base: &Slice, roots: &[Id]) -> Slice {
-        let mut slice = self.index.extend(base, roots, &[]);
+        let mut slice = self.index.extend_freely(base, roots, &[]);
         loop {
             let systems = self.systems(&slice);
             let stops = self.index.stops().filter(|(at, cause)| match cause.kind {
@@ -84,7 +84,7 @@ impl<'a> Slicer<'a> {
             if stops.is_empty() {
                 return slice;
             }
-            slice = self.index.extend(&slice, &[], &stops);
+            slice = self.index.extend_freely(&slice, &[], &stops);
         }
     }
 

@@ -93,8 +93,12 @@ impl Writer<'_> {
             if gaps.is_empty() {
                 gaps.extend(self.account_for_level(slice, scene, spawner));
             }
-            let is_loose = tick.program.loose.iter().any(|node| slice.nodes[*node]);
-            Standing { gaps: gaps.into_iter().collect(), is_loose }
+            let mut doubts: BTreeSet<String> = slice.doubts.iter().map(|cause| cause.text.clone()).collect();
+            if !gaps.is_empty() {
+                gaps.append(&mut doubts);
+            }
+            let is_loose = !doubts.is_empty() || tick.program.loose.iter().any(|node| slice.nodes[*node]);
+            Standing { gaps: gaps.into_iter().collect(), doubts: doubts.into_iter().collect(), is_loose }
         });
         standings.collect()
     }
@@ -149,6 +153,7 @@ impl Writer<'_> {
             let periods =
                 |systems: &BTreeSet<usize>| systems.iter().any(|system| self.plan.period_of(*system) != Period::Tick);
             if wider.causes.is_empty()
+                && wider.free_flags == kept.free_flags
                 && (checks.is_empty() || periods(&self.slicer.systems(&wider)) == periods(&systems))
             {
                 kept = wider;
@@ -217,11 +222,9 @@ impl Writer<'_> {
         }
 
         let has_random = |slice: &Slice| {
-            tick.program
-                .nodes
-                .iter()
-                .zip(&slice.nodes)
-                .any(|((node, _), is_in)| *is_in && matches!(node, Node::Apply(Op::Random, _)))
+            let mut nodes = tick.program.nodes.iter().zip(&slice.nodes);
+            kept.free_flags.iter().any(|flag| slice.nodes[*flag])
+                || nodes.any(|((node, _), is_in)| *is_in && matches!(node, Node::Apply(Op::Random, _)))
         };
         let (is_random, index) = (has_random(kept), &self.slicer.index);
         let links = used.iter().filter(|variable| !variable.is_drift).filter_map(|variable| {

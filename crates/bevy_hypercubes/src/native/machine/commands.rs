@@ -22,6 +22,10 @@ struct Bundle {
 
 impl Machine<'_> {
     pub(super) fn queue(&mut self, slot: Slot, value: Value) -> Flow<()> {
+        let value = match (slot, value) {
+            (Slot::Gone(_) | Slot::Has(..), Value::Unknown(why)) => Value::Unknown(self.as_effect(why)),
+            (_, value) => value,
+        };
         if let Slot::Has(thing, component) = slot {
             self.has_learnt |= self.learnt.changeable.insert((thing, component));
         }
@@ -56,6 +60,7 @@ impl Machine<'_> {
     /// Makes a component unknown on every entity, or with `None`, whether it exists.
     pub(super) fn blur(&mut self, component: Option<ComponentId>, why: Id) {
         self.has_learnt |= !self.blurred.contains_key(&component);
+        let why = self.as_effect(why);
         self.blurred.entry(component).or_insert(why);
     }
 

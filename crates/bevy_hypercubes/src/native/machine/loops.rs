@@ -9,7 +9,7 @@ use super::{Flow, Machine, Stop};
 use crate::native::data::Part;
 use crate::native::marks::syntax::{Expr, Pattern};
 use crate::native::marks::types::{Name, Type};
-use crate::native::program::{Id, Label, Node, Op, Statement};
+use crate::native::program::{BOOL, Id, Label, Node, Op, Statement};
 
 /// The most turns that are unrolled.
 const UNROLLED: i128 = 4096;
@@ -191,6 +191,21 @@ impl Machine<'_> {
         }
     }
 
+    /// Runs `turn` an unknown number of times, with no loop: all that earlier turns change is unknown, and the last is run.
+    pub(super) fn run_any_times(&mut self, why: Id, turn: &mut dyn FnMut(&mut Self) -> Flow<()>) -> Flow<()> {
+        let (mut head, mut carried) = (self.state.clone(), Carried::new(Node::Unknown(None, vec![why])));
+        let is_run = self.unknown(why, BOOL).nodes()[0];
+        loop {
+            let start = self.checkpoint();
+            self.state = head.clone();
+            self.when(is_run, |machine| machine.scoped(&mut *turn))?;
+            if !self.widen(&mut head, &mut carried)? {
+                return Ok(());
+            }
+            self.go_back(start);
+        }
+    }
+
     /// Makes `head` cover the state at the end of a turn too, and returns whether that has changed it.
     pub(super) fn widen(&mut self, head: &mut State, carried: &mut Carried) -> Flow<bool> {
         let before = head.clone();
@@ -258,6 +273,11 @@ impl Machine<'_> {
                 Value::List(Rc::new((0..olds.len().max(news.len())).map(element).collect()))
             }
             (Value::Shared(old), Value::Shared(new)) => self.widened(old, new, carried).shared(),
+            (Value::List(_), Value::List(_)) if !old.can_write() && !new.can_write() => {
+                let what = "a list that keeps growing is not modelled; keep its last few items in an array";
+                let why = self.unknown_because(what, &[old.clone(), new.clone()]);
+                self.unknown(why, self.type_of(old))
+            }
             _ => {
                 let both = [old.clone(), new.clone()];
                 carried.lost.extend(both.iter().filter(|value| value.can_write()).cloned());

@@ -190,7 +190,7 @@ impl Machine<'_> {
             ""
         };
         let place = if self.site.0.is_empty() { String::new() } else { format!("{}:{}: ", self.site.0, self.site.1) };
-        let why = self.unknown_outside(format!("{place}a `{kind}` cannot be read{advice}"), CauseKind::Unmodelled);
+        let why = self.unknown_outside(format!("{place}a `{kind}` cannot be read{advice}"), CauseKind::Value);
         self.unknown(why, kind)
     }
 

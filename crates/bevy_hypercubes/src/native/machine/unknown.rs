@@ -35,7 +35,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn unknown_because(&mut self, what: &str, inputs: &[Value]) -> Id {
-        let cause = self.cause(what, CauseKind::Unmodelled);
+        let cause = self.cause(what, CauseKind::Value);
         self.program.add(Node::Unknown(Some(cause), inputs.iter().flat_map(Value::nodes).collect()), Type::ANY)
     }
 
@@ -52,6 +52,13 @@ impl Machine<'_> {
         } else {
             self.unknown_because(&what(), inputs)
         }
+    }
+
+    /// The same unknown as a sign that anything may have happened to an entity. No free flag covers that.
+    pub(super) fn as_effect(&mut self, why: Id) -> Id {
+        let Some(cause) = self.program.value_cause(why) else { return why };
+        let cause = self.program.cause(Cause { kind: CauseKind::Unmodelled, ..self.program.causes[cause].clone() });
+        self.program.add(Node::Unknown(Some(cause), vec![why]), Type::ANY)
     }
 
     /// An unknown value of a type, or of any.
@@ -137,17 +144,10 @@ impl Machine<'_> {
                 let new = self.scrambled(why, &old);
                 self.store(place, new)
             }
-            Value::Closure(closure) => {
-                let (count, is_called) = (closure.0.parameters.len(), self.unknown(why, BOOL).nodes()[0]);
-                let ended = self.block(|machine, end| {
-                    machine.run_as_loop(&mut |machine| {
-                        machine.guard(is_called, end)?;
-                        let result = machine.call_value(value, vec![Value::Unknown(why); count])?;
-                        machine.escape(&result, why)
-                    })
-                });
-                ended.map(drop)
-            }
+            Value::Closure(closure) => self.run_any_times(why, &mut |machine| {
+                let result = machine.call_value(value, vec![Value::Unknown(why); closure.0.parameters.len()])?;
+                machine.escape(&result, why)
+            }),
             Value::Struct(kind, fields) if is_handle(*kind) => {
                 self.escape_handle(*kind, fields.first().map(|(_, it)| it), why)
             }

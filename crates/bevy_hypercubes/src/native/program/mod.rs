@@ -5,10 +5,11 @@
 //! [slice](slice) tells which of those a check depends on.
 
 pub(super) mod fold;
+mod free;
 pub(super) mod print;
 pub(super) mod slice;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::data::Button;
 use super::marks::types::{Name, Type};
@@ -93,6 +94,9 @@ pub(crate) struct Cause {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum CauseKind {
+    /// A value has no model. A flag that is unknown for no other reason can be left free, like a key.
+    Value,
+    /// More has no model than the unknown value shows, such as what a command does or how many entities there are.
     Unmodelled,
     /// These two systems may run in either order.
     Order(usize, usize),
@@ -116,10 +120,23 @@ pub(crate) struct Program {
     pub loose: Vec<Id>,
     constants: HashMap<(i128, Type), Id>,
     known_causes: HashMap<Cause, usize>,
+    value_causes: HashMap<Id, usize>,
+    /// The flags that are [comparisons](Program::is_comparison).
+    comparisons: HashSet<Id>,
 }
 
 impl Program {
     pub fn add(&mut self, node: Node, kind: Type) -> Id {
+        let cause = match &node {
+            Node::Unknown(Some(cause), _) => Some(*cause).filter(|cause| self.causes[*cause].kind == CauseKind::Value),
+            Node::Unknown(None, inputs) => {
+                let mut causes =
+                    inputs.iter().filter(|input| self.is_unknown(**input)).map(|input| self.value_cause(*input));
+                causes.next().flatten().filter(|_| causes.all(|cause| cause.is_some()))
+            }
+            _ => None,
+        };
+        self.value_causes.extend(cause.map(|cause| (self.nodes.len(), cause)));
         self.nodes.push((node, kind));
         self.nodes.len() - 1
     }
@@ -153,6 +170,11 @@ impl Program {
         matches!(self.nodes[id].0, Node::Unknown(..))
     }
 
+    /// The first cause of an unknown, if that is no more than a [value](CauseKind::Value) with no model.
+    pub fn value_cause(&self, id: Id) -> Option<usize> {
+        self.value_causes.get(&id).copied()
+    }
+
     pub fn cause(&mut self, cause: Cause) -> usize {
         *self.known_causes.entry(cause).or_insert_with_key(|cause| {
             self.causes.push(cause.clone());
@@ -164,6 +186,9 @@ impl Program {
     pub fn apply(&mut self, op: Op, operands: &[Id], kind: Type) -> Id {
         if let Some(id) = self.fold(op, operands, kind) {
             return id;
+        }
+        if kind == BOOL && self.is_comparison(operands) {
+            self.comparisons.insert(self.nodes.len());
         }
         if operands.iter().any(|operand| self.is_unknown(*operand)) {
             return self.add(Node::Unknown(None, operands.to_vec()), kind);

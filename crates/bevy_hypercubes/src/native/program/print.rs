@@ -36,6 +36,8 @@ impl Printer<'_> {
         let next = self.numbers.len();
         match self.program.nodes[id] {
             (Node::Constant(bits), kind) => literal(bits, kind),
+            // One unknown may stand for several values, so each use of a free flag is drawn by itself.
+            _ if self.slice.free_flags.contains(&id) => "(random(0.0, 1.0) > 0.5)".to_owned(),
             _ => format!("_{}", self.numbers.entry(id).or_insert(next)),
         }
     }
@@ -118,7 +120,7 @@ fn hoisted(program: &Program, index: &Index, slice: &Slice) -> BTreeMap<Id, usiz
     hoisted
 }
 
-/// The rule for a slice with nothing unknown in it, and the draws that it starts with.
+/// The rule for a slice with nothing unknown in it but free flags, and the draws that it starts with.
 pub(crate) fn rule(program: &Program, index: &Index, slice: &Slice, variables: &[(Id, &str)]) -> (String, Vec<Draw>) {
     let mut printer = Printer { program, slice, numbers: HashMap::new(), labels: HashMap::new() };
     let (mut text, mut draws, mut stores) = (String::new(), Vec::new(), String::new());

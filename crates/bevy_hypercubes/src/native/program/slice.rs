@@ -10,7 +10,7 @@ use super::{Cause, Id, Label, Node, Program, Statement};
 
 /// Who leads where in a program.
 pub(crate) struct Index<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     /// The statement that computes a node, or those that give it a value.
     givers: HashMap<Id, Vec<(usize, Option<Id>)>>,
     /// For each statement, the one that opens the innermost block or loop around it.
@@ -24,14 +24,23 @@ pub(crate) struct Index<'a> {
 pub(crate) struct Slice {
     pub nodes: Vec<bool>,
     pub statements: Vec<bool>,
+    /// Why it cannot be written as a rule.
     pub causes: BTreeSet<Cause>,
-    /// For each label, how many of its first exits are in.
-    exits_taken: HashMap<Label, usize>,
+    /// Why some of its flags are [left free](super::free).
+    pub doubts: BTreeSet<Cause>,
+    /// The nodes of those flags. It does not have what they are computed from.
+    pub free_flags: BTreeSet<Id>,
+    /// For each exit, whether it has that one and all earlier ones to the same label.
+    exits: Vec<bool>,
 }
 
-enum Need {
+/// A part of a program that another can depend on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Need {
     Node(Id),
     Statement(usize),
+    /// The exits to a label, up to this one.
+    Exits(Label, usize),
 }
 
 impl<'a> Index<'a> {
@@ -59,7 +68,8 @@ impl<'a> Index<'a> {
 
     pub fn empty(&self) -> Slice {
         let (nodes, statements) = (vec![false; self.program.nodes.len()], vec![false; self.program.statements.len()]);
-        Slice { nodes, statements, causes: BTreeSet::new(), exits_taken: HashMap::new() }
+        let (causes, doubts, free_flags) = Default::default();
+        Slice { nodes, exits: statements.clone(), statements, causes, doubts, free_flags }
     }
 
     /// The statements that open the blocks and loops around one, innermost first.
@@ -78,21 +88,47 @@ impl<'a> Index<'a> {
 
     /// A slice with some more nodes and statements in it, and all that they need.
     pub fn extend(&self, base: &Slice, nodes: &[Id], statements: &[usize]) -> Slice {
+        self.extend_but(base, nodes, statements, &BTreeSet::new(), |_, _| {})
+    }
+
+    /// The same, but for what the flags in `free` need. `visit` is told of each new part, and of what that needs.
+    pub(super) fn extend_but(
+        &self,
+        base: &Slice,
+        nodes: &[Id],
+        statements: &[usize],
+        free: &BTreeSet<Id>,
+        mut visit: impl FnMut(Need, &[Need]),
+    ) -> Slice {
         let mut slice = base.clone();
         let mut needs: Vec<Need> =
             nodes.iter().copied().map(Need::Node).chain(statements.iter().copied().map(Need::Statement)).collect();
         while let Some(need) = needs.pop() {
-            match need {
-                Need::Node(id) if !std::mem::replace(&mut slice.nodes[id], true) => {
-                    self.node(id, &mut slice, &mut needs)
-                }
-                Need::Statement(at) if !std::mem::replace(&mut slice.statements[at], true) => {
-                    self.statement(at, &mut slice, &mut needs);
-                }
-                _ => {}
+            let is_in = match need {
+                Need::Node(id) => &mut slice.nodes[id],
+                Need::Statement(at) => &mut slice.statements[at],
+                Need::Exits(_, last) => &mut slice.exits[last],
+            };
+            if std::mem::replace(is_in, true) {
+                continue;
             }
+            let known = needs.len();
+            match need {
+                Need::Node(id) if free.contains(&id) => _ = slice.free_flags.insert(id),
+                Need::Node(id) => self.node(id, &mut slice, &mut needs),
+                Need::Statement(at) => self.statement(at, &mut needs),
+                Need::Exits(label, last) => {
+                    needs.extend(self.exits_before(label, last).into_iter().chain([Need::Statement(last)]))
+                }
+            }
+            visit(need, &needs[known..]);
         }
         slice
+    }
+
+    fn exits_before(&self, label: Label, statement: usize) -> Option<Need> {
+        let exits = self.exits.get(&label)?;
+        exits[..exits.partition_point(|exit| *exit < statement)].last().map(|last| Need::Exits(label, *last))
     }
 
     fn node(&self, id: Id, slice: &mut Slice, needs: &mut Vec<Need>) {
@@ -110,7 +146,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    fn statement(&self, at: usize, slice: &mut Slice, needs: &mut Vec<Need>) {
+    fn statement(&self, at: usize, needs: &mut Vec<Need>) {
         let statements = &self.program.statements;
         let label = |opener: usize| match statements[opener] {
             Statement::Block(label) | Statement::Loop(label) => Some(label),
@@ -138,13 +174,7 @@ impl<'a> Index<'a> {
                 };
                 // An exit to a label further out than this one's own skips all that would see the difference.
                 for (opener, around) in self.around(at).filter_map(|opener| Some((opener, label(opener)?))) {
-                    let (exits, taken) = (
-                        self.exits.get(&around).map_or(&[][..], Vec::as_slice),
-                        slice.exits_taken.entry(around).or_default(),
-                    );
-                    let earlier = exits.partition_point(|exit| *exit < at).max(*taken);
-                    needs.extend(exits[*taken..earlier].iter().copied().map(Need::Statement));
-                    *taken = earlier;
+                    needs.extend(self.exits_before(around, at));
                     if Some(around) == target {
                         needs.push(Need::Statement(opener));
                         break;
