@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::machine::{self, Clock, Learnt, Setting, Tick, Variable};
 use super::mentions::{Mentions, Names};
 use super::orders;
-use super::plan::{Period, Plan, Stage};
+use super::plan::{Period, Plan};
 use super::program::slice::{Index, Slice};
 use super::program::{CauseKind, Id, Node};
 
@@ -114,110 +114,165 @@ impl<'a> Slicer<'a> {
     }
 }
 
+/// The setting that the machine is tried with, and what its runs have shown.
+struct Trial<'a> {
+    setting: Setting<'a>,
+    learnt: Learnt,
+    /// Whether it has frames only because no marked system runs on the fixed timestep.
+    guesses_frames: bool,
+    assumptions: BTreeSet<String>,
+}
+
+/// What the checks of one run depend on.
+struct Dependence {
+    kinds: BTreeSet<CauseKind>,
+    periods: Vec<Period>,
+    /// Whether each check meets another body, so that no order of systems could mend it.
+    is_hopeless: bool,
+}
+
+impl Dependence {
+    fn of<'s>(plan: &Plan, slicer: &Slicer, slices: impl Iterator<Item = &'s Slice> + Clone) -> Dependence {
+        let meets_crowd = |slice: &Slice| slice.causes.iter().any(|cause| matches!(cause.kind, CauseKind::Crowd(_)));
+        let systems = slices.clone().flat_map(|slice| slicer.systems(slice));
+        Dependence {
+            kinds: slices.clone().flat_map(|slice| &slice.causes).map(|cause| cause.kind).collect(),
+            periods: systems.map(|system| plan.period_of(system)).collect(),
+            is_hopeless: { slices }.all(meets_crowd),
+        }
+    }
+}
+
+impl Terms<'_> {
+    /// The most frames that can pass in one fixed tick.
+    fn most_frames(&self) -> usize {
+        (self.timestep.as_secs_f64() / self.frames[0]).ceil().max(1.0) as usize
+    }
+
+    fn ticks(&self, most_extra_frames: usize) -> Clock {
+        let most_in_frame = (self.frames[1] / self.timestep.as_secs_f64()).ceil().max(1.0) as usize;
+        Clock::Ticks { most_extra_frames, most_in_frame }
+    }
+}
+
+// Each of these methods returns whether it has changed the setting, so that the machine has to run again.
+impl<'a> Trial<'a> {
+    fn new(plan: &Plan, terms: &Terms<'a>) -> Trial<'a> {
+        let guesses_frames = plan.stages.iter().all(|stage| stage.systems.is_empty() || stage.period != Period::Tick);
+        let setting = Setting {
+            clock: if guesses_frames { Clock::Frames } else { terms.ticks(1) },
+            timestep: terms.timestep,
+            has_variable_dt: terms.has_own_dt || guesses_frames,
+            has_siblings: terms.has_siblings != Some(false),
+            is_unattended: false,
+            stops_at_backlog: false,
+            mentions: terms.mentions,
+            restless: Vec::new(),
+            pairs: BTreeSet::new(),
+            orders: Default::default(),
+        };
+        Trial { setting, learnt: Learnt::default(), guesses_frames, assumptions: BTreeSet::new() }
+    }
+
+    /// Takes the body to be alone if it meets others, unless the spawner says that there are some.
+    fn drop_siblings(&mut self, plan: &Plan, terms: &Terms, found: &Dependence) -> bool {
+        let crowded = found.kinds.iter().filter_map(|kind| match kind {
+            CauseKind::Crowd(system) if terms.has_siblings.is_none() => Some(&plan.systems[*system].name),
+            _ => None,
+        });
+        let alone: Vec<String> =
+            crowded.map(|name| format!("the body is the only entity of its spawner that `{name}` finds")).collect();
+        if alone.is_empty() {
+            return false;
+        }
+        self.assumptions.extend(alone);
+        (self.setting.has_siblings, self.learnt) = (false, Learnt::default());
+        true
+    }
+
+    /// Stops at messages that are left unread, if they may be what makes a check depend on an unknown.
+    fn stop_at_backlog(&mut self, found: &Dependence) -> bool {
+        let is_wanted = self.learnt.has_backlog && found.kinds.contains(&CauseKind::Value);
+        if is_wanted {
+            (self.setting.stops_at_backlog, self.learnt) = (true, Learnt::default());
+        }
+        is_wanted
+    }
+
+    /// Follows both orders of each pair of systems that a check depends on the order of.
+    fn follow_orders(&mut self, plan: &Plan, found: &Dependence) -> bool {
+        let mut pairs = self.setting.pairs.clone();
+        pairs.extend(
+            found.kinds.iter().filter_map(|kind| if let CauseKind::Order(a, b) = kind { Some((*a, *b)) } else { None }),
+        );
+        let orders = (pairs != self.setting.pairs && !found.is_hopeless).then(|| orders::enumerate(plan, &pairs));
+        orders.flatten().map(|orders| (self.setting.pairs, self.setting.orders) = (pairs, orders)).is_some()
+    }
+
+    /// Takes the clock of the systems that the checks depend on.
+    fn fit_clock(&mut self, terms: &Terms, Dependence { periods, .. }: &Dependence) -> bool {
+        let clock = match self.setting.clock {
+            Clock::Frames if std::mem::take(&mut self.guesses_frames) && periods.is_empty() => terms.ticks(1),
+            Clock::Ticks { .. } if periods.iter().all(|period| *period == Period::Tick) => self.setting.clock,
+            Clock::Ticks { .. } if periods.contains(&Period::Tick) => terms.ticks(terms.most_frames().min(MOST_FRAMES)),
+            _ => Clock::Frames,
+        };
+        self.setting.has_variable_dt = terms.has_own_dt || clock == Clock::Frames;
+        std::mem::replace(&mut self.setting.clock, clock) != clock
+    }
+
+    /// Carries what moves in the level when no body is about, even if it stands still beside one.
+    fn carry_restless(&mut self, tick: &Tick, idle: &Tick) -> bool {
+        let carried = tick.variables.iter().filter(|other| other.node.is_some()).chain(&self.setting.restless);
+        let is_new = |variable: &&Variable| {
+            let moves = variable.is_of_level() && variable.node.is_some() && variable.changes(&idle.program);
+            moves && !carried.clone().any(|other| other.is_same(variable))
+        };
+        let new: Vec<Variable> = idle.variables.iter().filter(is_new).cloned().collect();
+        self.setting.restless.extend_from_slice(&new);
+        !new.is_empty()
+    }
+}
+
 /// `name` settles the names of the variables after each run.
 pub(super) fn find<'a, E>(
     plan: &Plan,
     terms: &Terms<'a>,
     name: impl Fn(&mut Tick, &Learnt) -> Result<(), E>,
 ) -> Result<Option<Model<'a>>, E> {
-    let step = terms.timestep.as_secs_f64();
-    let [most_frames, most_in_frame] =
-        [step / terms.frames[0], terms.frames[1] / step].map(|most| most.ceil().max(1.0) as usize);
-    let (is_too_coarse, most_frames) = (most_frames > MOST_FRAMES, most_frames.min(MOST_FRAMES));
-    let (ticks, has_systems) =
-        (Clock::Ticks { most_extra_frames: 1, most_in_frame }, |stage: &&Stage| !stage.systems.is_empty());
-    // With no marked system on the fixed timestep, frames are the better guess.
-    let mut guesses_frames = plan.stages.iter().filter(has_systems).all(|stage| stage.period != Period::Tick);
-    let mut setting = Setting {
-        clock: if guesses_frames { Clock::Frames } else { ticks },
-        timestep: terms.timestep,
-        has_variable_dt: terms.has_own_dt || guesses_frames,
-        has_siblings: terms.has_siblings != Some(false),
-        is_unattended: false,
-        mentions: terms.mentions,
-        restless: Vec::new(),
-        pairs: BTreeSet::new(),
-        orders: Default::default(),
-    };
-    let (mut learnt, mut assumptions) = (Learnt::default(), BTreeSet::new());
+    let mut trial = Trial::new(plan, terms);
     loop {
-        let Some(mut tick) = machine::run(plan, &setting, &mut learnt) else { return Ok(None) };
-        name(&mut tick, &learnt)?;
-        let slicer = Slicer::new(&tick, &learnt);
+        let Some(mut tick) = machine::run(plan, &trial.setting, &mut trial.learnt) else { return Ok(None) };
+        name(&mut tick, &trial.learnt)?;
+        let slicer = Slicer::new(&tick, &trial.learnt);
         let slices: Vec<Slice> = terms.mentions.checks.iter().map(|names| slicer.of(names, terms.mentions)).collect();
         let place = slices.is_empty().then(|| slicer.of(&terms.mentions.position, terms.mentions));
-        let kinds: BTreeSet<CauseKind> =
-            slices.iter().chain(&place).flat_map(|slice| &slice.causes).map(|cause| cause.kind).collect();
-        let periods: Vec<Period> = slices
-            .iter()
-            .chain(&place)
-            .flat_map(|slice| slicer.systems(slice))
-            .map(|system| plan.period_of(system))
-            .collect();
-
-        let crowded = kinds.iter().filter_map(|kind| {
-            if let CauseKind::Crowd(system) = kind { Some(&plan.systems[*system].name) } else { None }
-        });
-        let crowded: Vec<&String> = crowded.collect();
-        if terms.has_siblings.is_none() && !crowded.is_empty() {
-            assumptions.extend(
-                crowded.iter().map(|name| format!("the body is the only entity of its spawner that `{name}` finds")),
-            );
-            (setting.has_siblings, learnt) = (false, Learnt::default());
-            continue;
-        }
-        let mut pairs = setting.pairs.clone();
-        pairs.extend(
-            kinds.iter().filter_map(|kind| if let CauseKind::Order(a, b) = kind { Some((*a, *b)) } else { None }),
-        );
-        let is_hopeless = slices
-            .iter()
-            .chain(&place)
-            .all(|slice| slice.causes.iter().any(|cause| matches!(cause.kind, CauseKind::Crowd(_))));
-        if pairs != setting.pairs
-            && !is_hopeless
-            && let Some(orders) = orders::enumerate(plan, &pairs)
+        let found = Dependence::of(plan, &slicer, slices.iter().chain(&place));
+        if trial.drop_siblings(plan, terms, &found)
+            || trial.follow_orders(plan, &found)
+            || trial.fit_clock(terms, &found)
+            || trial.stop_at_backlog(&found)
         {
-            (setting.pairs, setting.orders) = (pairs, orders);
-            continue;
-        }
-        let clock = match setting.clock {
-            Clock::Frames if std::mem::take(&mut guesses_frames) && periods.is_empty() => ticks,
-            Clock::Ticks { .. } if periods.iter().all(|period| *period == Period::Tick) => setting.clock,
-            Clock::Ticks { .. } if periods.contains(&Period::Tick) => {
-                Clock::Ticks { most_extra_frames: most_frames, most_in_frame }
-            }
-            _ => Clock::Frames,
-        };
-        if clock != setting.clock {
-            (setting.clock, setting.has_variable_dt) = (clock, terms.has_own_dt || clock == Clock::Frames);
             continue;
         }
         let mut unattended = None;
         if terms.has_siblings != Some(false) {
-            let (alone, mut known) =
-                (Setting { is_unattended: true, has_siblings: false, ..setting.clone() }, learnt.clone());
+            let alone = Setting { is_unattended: true, has_siblings: false, ..trial.setting.clone() };
+            let mut known = trial.learnt.clone();
             let Some(mut idle) = machine::run(plan, &alone, &mut known) else { return Ok(None) };
             name(&mut idle, &known)?;
-            let is_carried = |variable: &Variable| {
-                let mut carried = tick.variables.iter().filter(|other| other.node.is_some()).chain(&setting.restless);
-                carried.any(|other| other.is_same(variable))
-            };
-            let moving = idle.variables.iter().filter(|variable| {
-                variable.is_of_level() && variable.node.is_some() && variable.changes(&idle.program)
-            });
-            let new: Vec<Variable> = moving.filter(|variable| !is_carried(variable)).cloned().collect();
-            if !new.is_empty() {
-                setting.restless.extend(new);
+            if trial.carry_restless(&tick, &idle) {
                 continue;
             }
             unattended = Some((idle, known));
         }
-        let has_frames = periods.iter().any(|period| *period != Period::Tick);
+        let Trial { setting, learnt, assumptions, .. } = trial;
+        let has_frames = found.periods.iter().any(|period| *period != Period::Tick);
+        let is_too_coarse = terms.most_frames() > MOST_FRAMES && has_frames && setting.clock != Clock::Frames;
         let too_coarse = format!(
             "over {MOST_FRAMES} frames can pass in one fixed tick; narrow `frame_rate`, or put the systems in one schedule"
         );
-        let gaps = Vec::from_iter((is_too_coarse && has_frames && clock != Clock::Frames).then_some(too_coarse));
+        let gaps = Vec::from_iter(is_too_coarse.then_some(too_coarse));
         return Ok(Some(Model { setting, learnt, tick, slices, assumptions, gaps, has_frames, unattended }));
     }
 }

@@ -5,6 +5,7 @@ mod background;
 mod commands;
 mod extraction;
 mod frames;
+mod free_flags;
 mod gaps;
 mod idioms;
 mod inputs;

@@ -1,11 +1,15 @@
 //! Messages between marked systems. Each reader has a list of those that it has yet to read.
+//!
+//! How long Bevy keeps a message that a reader has left depends on the frames. So such a backlog is any number of
+//! messages with unknown values. Where a check cannot do with that, the model stops at a backlog instead.
 
 use std::rc::Rc;
 
 use super::value::{Cell, Slot, Value};
 use super::{Flow, Machine};
+use crate::native::data::Part;
 use crate::native::marks::types::Type;
-use crate::native::program::{BOOL, CauseKind};
+use crate::native::program::{BOOL, CauseKind, Id};
 use crate::native::survey::BODY;
 
 impl Machine<'_> {
@@ -48,9 +52,43 @@ impl Machine<'_> {
         })
     }
 
+    fn unknown_backlog(&mut self, kind: Type) -> Id {
+        self.unknown_because(
+            &format!("a message `{kind}` may have been left unread; read them all, or `clear` them"),
+            &[],
+        )
+    }
+
+    /// Whether the running system has a backlog, and what a message in it may be.
+    fn backlog(&mut self, kind: Type) -> (Id, Value) {
+        let backlog = self.held(Cell::Backlog(self.system, kind));
+        (self.scalar(&backlog.part(Part::Tag), BOOL), backlog.at(&[Part::Variant(1), Part::Nth(0)]))
+    }
+
+    /// The unread messages, as a list.
+    pub(super) fn unread(&mut self, kind: Type) -> Flow<Value> {
+        let (has_backlog, _) = self.backlog(kind);
+        Ok(match self.program.known(has_backlog) {
+            Some(0) => self.get(Cell::Inbox(self.system, kind)),
+            _ => {
+                let (why, fresh) = (self.unknown_backlog(kind), self.get(Cell::Inbox(self.system, kind)));
+                self.spread(why, &fresh)
+            }
+        })
+    }
+
     /// Calls `emit` with each unread message. Those that a `break` leaves stay unread.
     pub(super) fn receive(&mut self, kind: Type, emit: &Value) -> Flow<()> {
-        let inbox = Cell::Inbox(self.system, kind);
+        let (inbox, (has_backlog, left)) = (Cell::Inbox(self.system, kind), self.backlog(kind));
+        self.when(has_backlog, |machine| {
+            let why = machine.unknown_backlog(kind);
+            let message = machine.any_like(why, &left).shared();
+            machine.run_any_times(why, &mut |machine| machine.call_value(emit, vec![message.clone()]).map(drop))
+        })?;
+        if self.program.known(has_backlog) != Some(0) {
+            let none = self.option(None);
+            self.state.insert(Cell::Backlog(self.system, kind), none);
+        }
         let Value::List(unread) = self.get(inbox) else {
             let unread = self.get(inbox);
             return self.drive(unread, emit);
@@ -65,7 +103,19 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// How long Bevy keeps a message depends on the frames, so the model stops where a reader has left one.
+    /// A message of the same type. An entity in it is still one of those that the machine has met.
+    fn any_like(&mut self, why: Id, message: &Value) -> Value {
+        match message {
+            Value::Entity(id) => Value::Entity(self.unknown(why, self.program.kind(*id)).nodes()[0]),
+            Value::Struct(kind, fields) => {
+                let fields: Vec<_> = fields.iter().map(|(name, field)| (*name, self.any_like(why, field))).collect();
+                Value::structure(*kind, fields)
+            }
+            other => self.spread(why, other),
+        }
+    }
+
+    /// Moves what a reader has left to its backlog.
     pub(super) fn forget_unread(&mut self) -> Flow<()> {
         for kind in &self.plan.systems[self.system].messages {
             let inbox = Cell::Inbox(self.system, *kind);
@@ -73,13 +123,21 @@ impl Machine<'_> {
             let is_gone = self.held(Cell::World(Slot::Gone(BODY)));
             let is_gone = self.scalar(&is_gone, BOOL);
             let matters = self.program.not(is_gone);
-            for (is_there, _) in unread.iter() {
+            for (is_there, message) in unread.iter() {
                 let is_left = self.program.test("&", *is_there, matters);
-                self.stop_when(
-                    is_left,
-                    &format!("a message `{kind}` is left unread, which is not modelled"),
-                    CauseKind::Unfollowed,
-                )?;
+                if self.setting.stops_at_backlog {
+                    let what = format!("a message `{kind}` is left unread, which is not modelled");
+                    self.stop_when(is_left, &what, CauseKind::Unfollowed)?;
+                    continue;
+                }
+                self.when(is_left, |machine| {
+                    let why = machine.unknown_backlog(*kind);
+                    let message = machine.any_like(why, message);
+                    let backlog = machine.option(Some(message));
+                    machine.learnt.has_backlog = true;
+                    machine.state.insert(Cell::Backlog(machine.system, *kind), backlog);
+                    Ok(())
+                })?;
             }
             self.state.insert(inbox, Value::List(Rc::default()));
         }

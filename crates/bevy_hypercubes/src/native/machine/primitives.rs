@@ -61,7 +61,7 @@ impl Machine<'_> {
                 self.block(|machine, skip| machine.argument(member, skip))?
             }
             ("default_message", [writer]) => self.first_argument(writer).and_then(|kind| self.default_of(kind))?,
-            ("unread", [reader]) => self.first_argument(reader).map(|kind| self.get(Cell::Inbox(self.system, kind)))?,
+            ("unread", [reader]) => self.first_argument(reader).and_then(|kind| self.unread(kind))?,
             _ if self.effect_of(name, arguments)? => Value::unit(),
             _ => {
                 let why = self.unknown_from(arguments, || {

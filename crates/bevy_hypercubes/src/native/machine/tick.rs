@@ -38,6 +38,8 @@ pub(crate) struct Setting<'a> {
     pub has_siblings: bool,
     /// Whether the game runs with no body and no player.
     pub is_unattended: bool,
+    /// Whether the model stops where a message is left unread. Otherwise it goes on, with less known.
+    pub stops_at_backlog: bool,
     pub mentions: &'a Mentions,
     /// What changes while the game is unattended, and so is no constant even if it stands still beside a body.
     pub restless: Vec<Variable>,
@@ -58,6 +60,8 @@ pub(crate) struct Learnt {
     pub(super) writes: BTreeMap<usize, BTreeSet<Leaf>>,
     /// Whether a query of a marked system has found the body.
     pub meets_body: bool,
+    /// Whether a reader can leave a message unread.
+    pub has_backlog: bool,
     /// The marked systems that have no model after all, and why.
     pub abandoned: BTreeMap<usize, &'static str>,
     /// The events with a marked observer that commands trigger.

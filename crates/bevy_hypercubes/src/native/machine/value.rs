@@ -69,6 +69,8 @@ pub(crate) enum Cell {
     Alerted(usize, usize),
     /// The messages of a type that a system has yet to read.
     Inbox(usize, Type),
+    /// Whether it has left some unread, as an `Option` of what those may be.
+    Backlog(usize, Type),
     /// Whether the game has asked for another state.
     Leaving,
     /// How many ticks have run since the last frame.

@@ -66,7 +66,7 @@ impl Variable {
 
     /// Whether it is a part of the messages that are waiting.
     pub fn is_unread(&self) -> bool {
-        matches!(self.leaf.0, Cell::Inbox(..))
+        matches!(self.leaf.0, Cell::Inbox(..) | Cell::Backlog(..))
     }
 
     pub fn is_of_level(&self) -> bool {
@@ -136,6 +136,7 @@ impl Machine<'_> {
         let Cell::World(slot) = cell else {
             let name = match cell {
                 Cell::Inbox(_, kind) => format!("unread_{}", snake_case(kind.last_name())),
+                Cell::Backlog(_, kind) => format!("left_{}", snake_case(kind.last_name())),
                 other => snake_case(format!("{other:?}").split('(').next().unwrap_or_default()),
             };
             return (name, String::new());

@@ -51,7 +51,7 @@ impl Machine<'_> {
             }
             Cell::Leaving | Cell::InFrame => Value::Scalar(self.program.flag(false)),
             Cell::TicksInFrame => Value::Scalar(self.program.constant(0, Type::plain("i64"))),
-            Cell::Queued(..) | Cell::Alerted(..) => self.option(None),
+            Cell::Queued(..) | Cell::Alerted(..) | Cell::Backlog(..) => self.option(None),
             Cell::Inbox(..) | Cell::Raised(..) => self.list(Vec::new()),
             Cell::World(Slot::Component(..)) | Cell::Temporary(_) | Cell::Variable(_) => return Value::Unset,
         };
