@@ -11,6 +11,7 @@ mod conditions;
 mod data;
 mod extraction;
 mod library;
+mod links;
 mod machine;
 #[doc(hidden)]
 mod marks;

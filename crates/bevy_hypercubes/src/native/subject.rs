@@ -15,9 +15,10 @@ use hypercubes::{Counterexample, Draws, Error, Simulator};
 
 use super::data::Button;
 use super::extraction::{Extraction, Link};
+use super::links::Links;
 use super::machine::ELAPSED;
 use super::program::Draw;
-use super::shadow::{Links, Shadow};
+use super::shadow::Shadow;
 use super::{Divergence, Monitor, Prototype};
 use crate::Body;
 use crate::play::{Subject, set_elapsed};
