@@ -1,7 +1,10 @@
 //! Judges a check on states that are observed in a real game, and not simulated.
 
+mod columns;
+
 use std::time::Duration;
 
+use self::columns::{Columns, End};
 use crate::Error;
 use crate::executors::{Deadline, Halt, Machine, Meter};
 use crate::ir::{Fault, Scalar};
@@ -66,6 +69,7 @@ pub struct Referee {
     frames: Option<(Frames, [f32; 2])>,
     dt: f32,
     machine: Machine,
+    columns: Columns,
     state: Vec<Scalar>,
     /// It never passes.
     deadline: Deadline,
@@ -81,6 +85,7 @@ impl Referee {
         let (observed, spawner) = (Observed::new(scene, spawner, check)?, &scene.spawners[spawner]);
         Ok(Referee {
             model,
+            columns: Columns::new(&observed.program),
             observed,
             property: spawner.checks[check].property.clone(),
             frames: spawner.frames.zip(spawner.vars.get(Frames::RATE).map(Var::ends)),
@@ -129,8 +134,7 @@ impl Referee {
     ///
     /// Signals, `dt` and `t` follow from the timeline. A check that lasts for ever is settled only by a failure.
     pub fn judge(&mut self, timeline: &Timeline, values: &[Var]) -> Result<Option<bool>, Error> {
-        let is_over = timeline.is_over();
-        if !is_over && matches!(self.property, Property::At { .. }) {
+        if !timeline.is_over() && matches!(self.property, Property::At { .. }) {
             return Ok(None);
         }
         let Observed { program, sources, dt, t } = &self.observed;
@@ -153,7 +157,54 @@ impl Referee {
             };
             sources.fault(&fault, timeline.tick, "")
         })?;
-        Ok(ended.or_else(|| (is_over && self.property.span() != Span::Forever).then_some(self.model.passes_by_default)))
+        Ok(ended.or(self.verdict_by_default(timeline)))
+    }
+
+    /// What [`judge`](Referee::judge) says of each of some bodies that share a timeline, in less time.
+    #[doc(hidden)]
+    pub fn judge_all(&mut self, timeline: &Timeline, bodies: &[Vec<Var>]) -> Result<Vec<Option<bool>>, Error> {
+        if !timeline.is_over() && matches!(self.property, Property::At { .. }) {
+            return Ok(vec![None; bodies.len()]);
+        }
+        let ends = match self.load(timeline, bodies) {
+            Some(()) => self.columns.run(&self.observed.program),
+            None => vec![End::Stopped; bodies.len()],
+        };
+        let (by_default, mut verdicts) = (self.verdict_by_default(timeline), Vec::with_capacity(bodies.len()));
+        for (end, values) in ends.into_iter().zip(bodies) {
+            verdicts.push(match end {
+                End::Tested(verdict) => verdict.or(by_default),
+                End::Stopped => self.judge(timeline, values)?,
+            });
+        }
+        Ok(verdicts)
+    }
+
+    /// Puts what the tests read into the columns. `None` if that is not of the spawner's variables.
+    fn load(&mut self, timeline: &Timeline, bodies: &[Vec<Var>]) -> Option<()> {
+        let (Observed { program, dt, t, .. }, variables) = (&self.observed, &self.model.state);
+        bodies.iter().all(|values| values.len() == variables.len()).then_some(())?;
+        self.columns.prepare(program, bodies.len(), timeline.tick);
+        for place in self.columns.needed.clone() {
+            let column = self.columns.column(program.inputs[place]);
+            match variables.get(place) {
+                _ if place == *t => column.fill(Scalar::Float(timeline.t)),
+                _ if Some(place) == *dt => column.fill(Scalar::Float(timeline.dt)),
+                None => column.fill(Scalar::Float(0.0)),
+                Some(variable) => {
+                    for (cell, values) in column.iter_mut().zip(bodies) {
+                        *cell = Scalar::from(values[place]);
+                        (cell.sort() == variable.sort).then_some(())?;
+                    }
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// The verdict of a body in a state where no test gives one.
+    fn verdict_by_default(&self, timeline: &Timeline) -> Option<bool> {
+        (timeline.is_over() && self.property.span() != Span::Forever).then_some(self.model.passes_by_default)
     }
 }
 
@@ -162,6 +213,35 @@ mod tests {
     use super::*;
     use crate::scene::{Behaviour, Check, Spawner};
     use crate::{Draws, Simulator};
+
+    #[test]
+    fn bodies_are_judged_together_as_each_is_alone() {
+        let conditions = [
+            "x < 1.0 + t",
+            "if n > 2 { x * dt < 0.02 } else { x.sin() > 0.5 || n == 1 }",
+            "{ let mut far = x; while far < 1.0 { far += 0.25; } far < 1.1 }",
+            "6 / n > 1",
+        ];
+        for holds in conditions {
+            let check = Check::new("check", Property::Always { during: Span::Ticks(3), holds: holds.into() });
+            let mut scene = Scene::default();
+            scene
+                .spawners
+                .push(Spawner::new("puck").with_var("x", 0.0..=2.0).with_var("n", Var::Int(0)).with_check(check));
+            let mut referee = Referee::new(&scene, 0, 0).unwrap();
+            let value = |name: &str, n: i64| if name == "n" { Var::Int(n % 5) } else { Var::Number(n as f32 * 0.07) };
+            let all: Vec<Vec<Var>> =
+                (0..30).map(|n| referee.variables().map(|name| value(name, n)).collect()).collect();
+            let (mut timeline, strangers) = (referee.timeline(&[0.0]), [vec![Var::Bool(true); all[0].len()]]);
+            for _ in 0..4 {
+                for bodies in [&all[..], &all[1..5], &strangers, &[]] {
+                    let alone: Result<Vec<_>, _> = bodies.iter().map(|it| referee.judge(&timeline, it)).collect();
+                    assert_eq!(referee.judge_all(&timeline, bodies), alone, "{holds}");
+                }
+                timeline.advance();
+            }
+        }
+    }
 
     #[test]
     fn the_referee_judges_simulated_states_as_the_simulator_does() {
