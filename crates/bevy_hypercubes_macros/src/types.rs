@@ -29,8 +29,28 @@ fn parts(fields: &Fields) -> Option<[Tokens; 4]> {
     Some([quote!({ #pattern }), quote!(::std::vec![#reads]), writes, quote!(&[#labels])])
 }
 
+/// Code that reads a leaf of one of a struct's fields. It counts them as it goes, as a `cfg` may leave some out.
+fn leaf(fields: &Fields) -> Tokens {
+    let support = support();
+    let each = fields.iter().zip(fields.members()).map(|(field, member)| {
+        let cfgs = field.attrs.iter().filter(is_cfg);
+        let leaf = if field.attrs.iter().any(is_unverified) {
+            quote!(::core::option::Option::None)
+        } else {
+            quote!(#support::Reader(&self.#member).__leaf(__rest))
+        };
+        quote!(#(#cfgs)* let __place = match __place.checked_sub(1) { ::core::option::Option::Some(__later) => __later, _ => return #leaf };)
+    });
+    quote!(let (&__place, __rest) = __path.split_first()?; #(#each)*)
+}
+
 /// What both structs and enums get. `shape` has the fields of `Shape` that differ between them.
-fn modelled(attributes: &[Attribute], name: &Ident, generics: &Generics, [read, write, shape]: [Tokens; 3]) -> Tokens {
+fn modelled(
+    attributes: &[Attribute],
+    name: &Ident,
+    generics: &Generics,
+    [read, write, leaf, shape]: [Tokens; 4],
+) -> Tokens {
     if generics.lifetimes().next().is_some() {
         return Tokens::new();
     }
@@ -50,7 +70,7 @@ fn modelled(attributes: &[Attribute], name: &Ident, generics: &Generics, [read, 
         .then(|| quote!(hides_clone: !::core::any::type_name_of_val(&Self::clone).contains("core::clone::Clone"),));
     let shape = quote!(#shape #hides_clone is_indexed: #support::Target::<Self, usize>::NEW.__is_indexed(),);
     let registered =
-        generics.params.is_empty().then(|| quote!(#support::register!(KINDS, #support::Kind::of::<#name>());));
+        generics.params.is_empty().then(|| quote!(#support::register!(KINDS, #support::Kind::with_leaves::<#name>());));
     quote! {
         #(#cfgs)*
         #quiet
@@ -62,6 +82,9 @@ fn modelled(attributes: &[Attribute], name: &Ident, generics: &Generics, [read, 
                 fn shape() -> #support::Shape {
                     #support::Shape { module: ::core::module_path!(), derives: &[#(#derived),*], #shape #default ..#support::Shape::PLAIN }
                 }
+            }
+            impl #parameters #support::Leaves for #header {
+                fn leaf(&self, __path: &[::core::primitive::usize]) -> ::core::option::Option<#support::Var> { #leaf ::core::option::Option::None }
             }
             impl #parameters #support::Known for #header {}
             #derefs
@@ -98,7 +121,7 @@ pub fn structure(item: &ItemStruct) -> Tokens {
     let read = quote!(let Self #pattern = self; #support::Data::Struct(::core::any::type_name::<Self>(), #reads));
     let write = quote!(let Self #pattern = self; #writes);
     let shape = quote!(derefs_to: #target, fields: &[#labels], private: &[#(#private),*],);
-    modelled(&item.attrs, &item.ident, &item.generics, [read, write, shape])
+    modelled(&item.attrs, &item.ident, &item.generics, [read, write, leaf(&item.fields), shape])
 }
 
 pub fn enumeration(item: &ItemEnum) -> Tokens {
@@ -134,6 +157,6 @@ pub fn enumeration(item: &ItemEnum) -> Tokens {
         &item.attrs,
         &item.ident,
         &item.generics,
-        [read, write, quote!(variants: &[#names], fields: &[#all_labels], #numbers)],
+        [read, write, Tokens::new(), quote!(variants: &[#names], fields: &[#all_labels], #numbers)],
     )
 }

@@ -10,6 +10,7 @@ mod conditions;
 #[doc(hidden)]
 mod data;
 mod extraction;
+mod leaves;
 mod library;
 mod links;
 mod machine;
@@ -45,6 +46,7 @@ pub use surroundings::AssumeHarmless;
 /// What the macro's output names. None of it is part of the public interface.
 pub mod macro_support {
     pub use super::data::{Data, Modelled, Shape};
+    pub use super::leaves::Leaves;
     pub use super::marks::functions::{Marked, Seen, Source};
     pub use super::marks::kinds::Kind;
     pub use super::marks::probes::{Derefs, Known, Passed, answer, attempt, chain, passed};
@@ -54,6 +56,7 @@ pub mod macro_support {
         tie_then, yielding,
     };
     pub use crate::__register as register;
+    pub use hypercubes::scene::Var;
 
     pub use super::marks::witnesses;
 

@@ -235,12 +235,15 @@ impl Subject for Native {
         }
     }
 
-    fn read(&self, world: &World, body: Entity, values: &mut [Var]) {
-        if world.get_entity(body).is_err()
-            && let Some(last) = self.last_values.lock().unwrap_or_else(PoisonError::into_inner).remove(&body)
-        {
-            self.links.checked.0.iter().for_each(|(place, _)| values[*place] = last[*place]);
+    fn read(&self, world: &World, bodies: &[Entity], values: &mut [Vec<Var>]) {
+        let mut despawned = self.last_values.lock().unwrap_or_else(PoisonError::into_inner);
+        if !despawned.is_empty() {
+            for (last, values) in
+                bodies.iter().zip(&mut *values).filter_map(|(body, it)| Some((despawned.remove(body)?, it)))
+            {
+                self.links.checked.0.iter().for_each(|(place, _)| values[*place] = last[*place]);
+            }
         }
-        self.links.checked.read(world, body, values);
+        self.links.checked.read_all(world, bodies, values);
     }
 }

@@ -103,26 +103,25 @@ impl<'a, 'app> Player<'a, 'app> {
         // A panic while the last play was cleared away is not of this one.
         self.guard.take_panic();
         self.subject.rename(self.stage.renamed());
-        let (mut endings, mut playing) = (Vec::new(), Vec::new());
-        for (place, spawn) in spawns.iter().enumerate() {
-            let values = self.simulator.spawn(spawn, Draws::seeded(0))?.values().collect();
-            endings.push(Ending { passes: None, tick: None, values });
-            playing.push((place, self.subject.spawn(self.stage.world(), spawn)?));
+        // Of the bodies whose check is not settled: the place of each among the spawns, its entity and its values.
+        let (mut places, mut bodies, mut values) = (Vec::from_iter(0..spawns.len()), Vec::new(), Vec::new());
+        for spawn in spawns {
+            values.push(self.simulator.spawn(spawn, Draws::seeded(0))?.values().collect());
+            bodies.push(self.subject.spawn(self.stage.world(), spawn)?);
         }
         self.stage.world().flush();
+        let mut endings = vec![Ending { passes: None, tick: None, values: Vec::new() }; spawns.len()];
         let mut timeline = self.referee.timeline(spawns.first().copied().unwrap_or_default());
         loop {
-            let world: &World = self.stage.world();
-            for (place, body) in &playing {
-                let ending = &mut endings[*place];
-                self.subject.read(world, *body, &mut ending.values);
-                ending.passes = self.referee.judge(&timeline, &ending.values)?;
-                if ending.passes.is_some() {
-                    ending.tick = (!(self.has_goal && ending.fails() && timeline.is_over())).then(|| timeline.tick());
-                }
+            self.subject.read(self.stage.world(), &bodies, &mut values);
+            let (verdicts, is_over) = (self.referee.judge_all(&timeline, &values)?, timeline.is_over());
+            for (row, passes) in verdicts.into_iter().enumerate().rev().filter(|(_, it)| it.is_some() || is_over) {
+                let is_late = self.has_goal && passes == Some(false) && is_over;
+                let tick = (passes.is_some() && !is_late).then(|| timeline.tick());
+                endings[places.swap_remove(row)] = Ending { passes, tick, values: values.swap_remove(row) };
+                bodies.swap_remove(row);
             }
-            playing.retain(|(place, _)| endings[*place].passes.is_none());
-            if playing.is_empty() || timeline.is_over() {
+            if bodies.is_empty() {
                 return Ok(endings);
             }
             if deadline.is_some_and(|deadline| Instant::now() >= deadline) {

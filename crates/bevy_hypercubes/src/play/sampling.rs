@@ -34,9 +34,9 @@ pub(crate) trait Subject {
     /// Spawns a body with a value for each of the spawner's ranges.
     fn spawn(&mut self, world: &mut World, spawn: &[f32]) -> Result<Entity, Error>;
 
-    /// Overwrites those of the values that the body has, and sets `despawned`. They are in the order of
+    /// Overwrites those of the values that each body has, and sets `despawned`. They are in the order of
     /// [`Simulator::variables`](hypercubes::Simulator::variables), and hold what the last call left, or at first state 0.
-    fn read(&self, world: &World, body: Entity, values: &mut [Var]);
+    fn read(&self, world: &World, bodies: &[Entity], values: &mut [Vec<Var>]);
 
     /// Whether two bodies cannot be in the world at once.
     fn is_solitary(&self) -> bool {

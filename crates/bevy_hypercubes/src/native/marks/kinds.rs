@@ -9,9 +9,11 @@ use bevy::ecs::ptr::{Ptr, PtrMut};
 use bevy::ecs::reflect::{AppTypeRegistry, ReflectComponent};
 use bevy::prelude::*;
 use bevy::reflect::{ReflectMut, ReflectRef, TypeInfo};
+use hypercubes::scene::Var;
 
 use super::types::{Type, intern};
 use crate::native::data::{Data, Modelled, Shape};
+use crate::native::leaves::{self, Leaves};
 use crate::native::library;
 use crate::native::plan::is_engine;
 
@@ -22,6 +24,7 @@ pub struct Kind {
     shape: fn() -> Shape,
     read: unsafe fn(Ptr) -> Data,
     write: unsafe fn(PtrMut, &Data),
+    leaf: unsafe fn(Ptr, &[usize]) -> Option<Var>,
     size: usize,
 }
 
@@ -34,12 +37,18 @@ impl Kind {
             // SAFETY: the callers of these two give a pointer to a `T`.
             read: |pointer| unsafe { pointer.deref::<T>() }.read(),
             write: |pointer, data| unsafe { pointer.deref_mut::<T>() }.write(data),
+            leaf: |_, _| None,
             size: size_of::<T>(),
         }
     }
+
+    pub const fn with_leaves<T: Modelled + Leaves>() -> Kind {
+        // SAFETY: its caller gives a pointer to a `T`.
+        Kind { leaf: |pointer, path| unsafe { pointer.deref::<T>() }.leaf(path), ..Kind::of::<T>() }
+    }
 }
 
-static BUILT_IN: [Kind; 3] = [Kind::of::<Transform>(), Kind::of::<Window>(), Kind::of::<Gamepad>()];
+static BUILT_IN: [Kind; 3] = [Kind::with_leaves::<Transform>(), Kind::of::<Window>(), Kind::of::<Gamepad>()];
 
 fn all() -> impl Iterator<Item = &'static Kind> {
     super::registry::KINDS.all().into_iter().chain(&BUILT_IN)
@@ -107,6 +116,31 @@ pub(crate) fn inspect(world: &World, entity: Entity, component: ComponentId) -> 
     read_marked(world, entity, component).or_else(|| {
         Some(reflected(reflector(world, component)?.reflect(world.get_entity(entity).ok()?)?.as_partial_reflect()))
     })
+}
+
+/// The way to single values of a component. Finding it takes longer than reading one, so it serves many entities.
+pub(crate) struct LeafReader<'w> {
+    world: &'w World,
+    component: ComponentId,
+    kind: Option<&'static Kind>,
+    reflector: Option<ReflectComponent>,
+}
+
+impl LeafReader<'_> {
+    pub fn new(world: &World, component: ComponentId) -> LeafReader<'_> {
+        let kind = by_id(world, component);
+        LeafReader { world, component, kind, reflector: kind.is_none().then(|| reflector(world, component)).flatten() }
+    }
+
+    /// What [`inspect`] has at the end of some fields, if that can be told without it.
+    pub fn read(&self, entity: Entity, path: &[usize]) -> Option<Var> {
+        let entity = self.world.get_entity(entity).ok()?;
+        match self.kind {
+            // SAFETY: the kind was found by the component's own type, in this world.
+            Some(kind) => unsafe { (kind.leaf)(entity.get_by_id(self.component).ok()?, path) },
+            None => leaves::reflected(self.reflector.as_ref()?.reflect(entity)?.as_partial_reflect(), path),
+        }
+    }
 }
 
 /// Changes a component as [`inspect`] reads it.

@@ -7,9 +7,12 @@ use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use hypercubes::scene::Var;
+
 use super::probes::{Answer, Nothing, Passed, Stopped};
 use super::types::Type;
 use crate::native::data::{Data, Modelled};
+use crate::native::leaves::Leaves;
 
 /// Holds a type that rustc infers.
 pub struct Slot<T: ?Sized>(PhantomData<fn(&T) -> &T>);
@@ -160,7 +163,18 @@ impl<T: Modelled + ?Sized> Reader<'_, T> {
     }
 }
 
-pub trait Unread {
+impl<T: Leaves + ?Sized> Reader<'_, T> {
+    #[inline]
+    pub fn __leaf(self, path: &[usize]) -> Option<Var> {
+        self.0.leaf(path)
+    }
+}
+
+pub trait Unread: Sized {
+    fn __leaf(self, _: &[usize]) -> Option<Var> {
+        None
+    }
+
     fn __read(self) -> Data;
 }
 

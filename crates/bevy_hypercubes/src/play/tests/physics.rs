@@ -25,8 +25,10 @@ impl Subject for Balls {
         Ok(world.spawn((ball, Transform::from_xyz(0.0, 1.0, 0.0), LinearVelocity(Vec2::X * spawn[0]))).id())
     }
 
-    fn read(&self, world: &World, body: Entity, values: &mut [Var]) {
-        values[0] = Var::Number(world.get::<Transform>(body).unwrap().translation.x);
+    fn read(&self, world: &World, bodies: &[Entity], values: &mut [Vec<Var>]) {
+        for (body, values) in bodies.iter().zip(values) {
+            values[0] = Var::Number(world.get::<Transform>(*body).unwrap().translation.x);
+        }
     }
 }
 

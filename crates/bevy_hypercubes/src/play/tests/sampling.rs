@@ -24,10 +24,12 @@ impl Subject for Pucks {
         Ok(body)
     }
 
-    fn read(&self, world: &World, body: Entity, values: &mut [Var]) {
-        match world.get::<Transform>(body) {
-            Some(place) => values[0] = Var::Number(place.translation.x),
-            None => values[2] = Var::Bool(true),
+    fn read(&self, world: &World, bodies: &[Entity], values: &mut [Vec<Var>]) {
+        for (body, values) in bodies.iter().zip(values) {
+            match world.get::<Transform>(*body) {
+                Some(place) => values[0] = Var::Number(place.translation.x),
+                None => values[2] = Var::Bool(true),
+            }
         }
     }
 }
