@@ -348,20 +348,21 @@ fn mark(signature: &Signature, block: &mut Block, around: Around) {
         }
         Some(owner) => {
             let (kind, inherent) = (&owner.self_ty, ask_for_inherent(signature, owner));
-            let (parameters, _, bounds) = owner.generics.split_for_impl();
             let in_scope = owner.trait_.iter().map(|(_, path, _)| {
                 let (colons, names) = (path.leading_colon, path.segments.iter().map(|segment| &segment.ident));
                 quote!(use #colons #(#names)::* as _;)
             });
-            let mut named = (**kind).clone();
-            Detach::new(signature, Some(owner), false).visit_type_mut(&mut named);
+            // The twin borrows for `'static`, so its `Self` has to live as long.
+            let (mut named, mut detach) = ((**kind).clone(), Detach::new(signature, Some(owner), false));
+            detach.lifetimes.push(parse_quote!('_));
+            detach.visit_type_mut(&mut named);
             let registered = registered(quote!(<#named as __Twin>::twin));
             let parent = parent.iter();
             quote!(const _: () = {
                 #(#in_scope)*
                 fn __here() {}
                 trait __Twin #(: #parent)* { fn twin(#facts); }
-                impl #parameters __Twin for #kind #bounds { fn twin(#facts) { #inherent #twin } }
+                impl __Twin for #named { fn twin(#facts) { #inherent #twin } }
                 #registered
             };)
         }
