@@ -1,10 +1,12 @@
 //! What a command sets off is followed, or else it is a gap. Only a sliver of the carts gives one, so no play sees it.
 
+use bevy::ecs::lifecycle::HookContext;
+use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 use bevy_hypercubes::prelude::*;
 
 use crate::only_check;
-use crate::track::{Speed, assert_assumes, assert_border, drive, spawner, track};
+use crate::track::{Speed, assert_assumes, assert_border, assert_gap, drive, spawner, track};
 
 /// A speed at which a cart arrives, unless it is stopped.
 const SLIVER: f32 = 7.3125;
@@ -161,12 +163,55 @@ fn what_is_spawned_and_never_met_costs_nothing() {
     assert_border(&mut commanding!(|commands, _cart| commands.spawn(Trailer)), 5.0);
 }
 
+#[derive(Component)]
+#[component(on_add = sound)]
+struct Horn;
+
+fn sound(_: DeferredWorld, _: HookContext) {}
+
+#[test]
+fn a_hook_that_is_handed_the_body() {
+    #[derive(Component)]
+    #[component(on_add = puncture)]
+    struct Nail;
+    fn puncture(mut world: DeferredWorld, context: HookContext) {
+        world.get_mut::<Speed>(context.entity).unwrap().0 = 0.0;
+    }
+    let game = || {
+        let mut app = commanding!(|commands, cart| commands.entity(cart).insert(Nail));
+        app.world_mut().register_component::<Nail>();
+        app
+    };
+    let mut played = game();
+    let cart = played.world_mut().spawn((Speed(SLIVER), Transform::IDENTITY)).id();
+    (0..3).for_each(|_| played.update());
+    assert_eq!(played.world().get::<Speed>(cart).unwrap().0, 0.0);
+    assert_gap(&mut game(), &["commands.rs", "hook of `Nail`", "#[unverified]"]);
+}
+
+#[test]
+fn a_hook_can_be_vouched_for() {
+    #[verifiable]
+    fn honk(mut commands: Commands, carts: Query<Entity, With<Speed>>) {
+        for cart in &carts {
+            #[unverified]
+            commands.entity(cart).insert(Horn);
+        }
+    }
+    let mut app = track((), (honk, drive).chain());
+    app.world_mut().register_component::<Horn>();
+    assert_assumes(&assert_border(&mut app, 5.0), &["hooks", "`Horn`"]);
+}
+
+#[test]
+fn a_hook_of_another_event_costs_nothing() {
+    let mut app = commanding!(|commands, cart| commands.entity(cart).remove::<Horn>());
+    app.world_mut().register_component::<Horn>();
+    assert_border(&mut app, 5.0);
+}
+
 #[test]
 fn a_hook_is_named() {
-    fn sound(_: bevy::ecs::world::DeferredWorld, _: bevy::ecs::lifecycle::HookContext) {}
-    #[derive(Component)]
-    #[component(on_add = sound)]
-    struct Horn;
     let mut app = commanding!(|commands, _cart| commands.spawn(Horn));
     app.world_mut().register_component::<Horn>();
     assert_assumes(&assert_border(&mut app, 5.0), &["hooks", "`Horn`"]);

@@ -45,7 +45,9 @@ impl Machine<'_> {
         } else {
             function.identity.owner
         };
-        let (site, was_vouched_for) = (self.site, std::mem::take(&mut self.is_vouched_for));
+        let (site, was_vouched_for) = (self.site, self.is_vouched_for);
+        // What the library does is part of the statement that calls it.
+        self.is_vouched_for &= function.source.is_none();
         self.depth += 1;
         let result = self.scoped(|machine| {
             let mut scope = Scope::new(function, this);

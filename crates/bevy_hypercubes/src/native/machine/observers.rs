@@ -3,7 +3,7 @@
 //! A marked observer of an event is run like a system if the order of things is plain. Otherwise all that it can
 //! write becomes unknown. One that is not marked cannot be looked into, and the report names it.
 
-use bevy::ecs::component::ComponentId;
+use bevy::ecs::component::{ComponentId, ComponentInfo};
 
 use super::value::{Cell, Slot, Value};
 use super::{Flow, Machine, Stop};
@@ -20,6 +20,15 @@ fn entities(machine: &Machine, value: &Value) -> Vec<Value> {
     let mut found = Vec::new();
     value.walk(&mut |part| found.extend((machine.type_of(part).name == "Entity").then(|| part.clone())));
     found
+}
+
+/// Whether the game has given a component a hook for one of these events. Those of a relationship are Bevy's.
+fn has_hook(info: &ComponentInfo, events: [&str; 3]) -> bool {
+    // Bevy shows a component's hooks only as text.
+    let hooks = format!("{:?}", info.hooks());
+    !is_engine(&info.name())
+        && info.relationship_accessor().is_none()
+        && events.iter().any(|event| hooks.contains(&format!("on_{}: Some", event.to_lowercase())))
 }
 
 impl Machine<'_> {
@@ -50,21 +59,26 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// A hook has the whole world, so it cannot be marked. It is taken to keep to the entity that it is handed.
+    fn run_hooks(&mut self, component: &str, entity: &Value) -> Flow<()> {
+        self.assume(format!("the hooks of `{component}` change neither the body nor what it meets"));
+        if self.is_vouched_for {
+            return Ok(());
+        }
+        let what = format!(
+            "a hook of `{component}` is handed this entity; make it a marked observer, or vouch for it with `#[unverified]` on this statement"
+        );
+        let why = self.unknown_because(&what, &[]);
+        self.expose(entity, why)
+    }
+
     /// For a command that adds some components to an entity, or takes them off.
     pub(super) fn touch(&mut self, entity: &Value, components: &[ComponentId], is_added: bool) -> Flow<()> {
         let (plan, events) =
             (self.plan, if is_added { ["Add", "Insert", "Discard"] } else { ["Remove", "Despawn", "Discard"] });
-        for info in components.iter().filter_map(|id| plan.survey.world.components().get_info(*id)) {
-            // Bevy shows a component's hooks only as text.
-            if !is_engine(&info.name())
-                && info.relationship_accessor().is_none()
-                && format!("{:?}", info.hooks()).contains("Some")
-            {
-                self.assume(format!(
-                    "the hooks of `{}` change neither the body nor what it meets",
-                    info.name().shortname()
-                ));
-            }
+        let infos = components.iter().filter_map(|id| plan.survey.world.components().get_info(*id));
+        for info in infos.filter(|info| has_hook(info, events)) {
+            self.run_hooks(&info.name().shortname().to_string(), entity)?;
         }
         let target = if let Value::Entity(id) = entity.behind() { self.program.known(*id) } else { None };
         for (place, watcher) in plan.watchers.iter().enumerate() {
