@@ -8,6 +8,7 @@ mod functions;
 mod groups;
 mod outline;
 mod probes;
+mod receivers;
 mod twin;
 mod types;
 

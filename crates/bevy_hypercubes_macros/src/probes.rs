@@ -9,7 +9,7 @@ use proc_macro2::TokenStream as Tokens;
 use quote::{format_ident, quote};
 use syn::{ExprMethodCall, Ident};
 
-use crate::{identifiers, support};
+use crate::{identifiers, receivers, support};
 
 /// Methods that references have as well, or whose result only its use gives a type. A probe of one may not compile.
 const UNPROBED: &str = "into try_into into_iter borrow borrow_mut as_ref as_mut deref deref_mut clone clone_from clone_into \
@@ -86,29 +86,35 @@ impl Probes {
     }
 
     /// Ties `borrows` to whether the receiver's own type has the method with `&mut self`, and `passes` to whether
-    /// the search gets past the last type of the chain that derefs.
+    /// the search gets past the last type of the chain that derefs. [`receivers::ask`] ties `takes_value`.
     pub fn ask(
         &mut self,
         method: &Ident,
         [receiver, result]: [&Ident; 2],
         arguments: &[Ident],
-        [borrows, passes]: [Ident; 2],
+        is_transient: bool,
+        [borrows, passes, takes_value]: [Ident; 3],
     ) -> Tokens {
         let (support, module) = (support(), self.module(method, arguments.len()));
         let call = quote!(#method(#(#support::any(#arguments)),*));
         // A reference to what is `Ord` has these too, for other arguments. No trait has them with `&mut self`.
         let borrowed = if ["min", "max", "clamp"].iter().any(|name| method == name) {
-            quote!(#support::tie(#borrows, #support::answer(__chain.__own(), #support::passed())); __chain.__last())
+            quote!((#support::answer(__chain.__own(), #support::passed()), __chain.__last()))
         } else {
             quote! {
                 use #module::Behind as _;
-                #support::tie(#borrows, #support::attempt(__chain.__own(), __chain.__own().borrowed().#call, #result).__settled());
-                #support::attempt(__chain.__last(), __chain.__last().borrowed().#call, #result).__settled().__if_passed()
+                (
+                    #support::attempt(__chain.__own(), __chain.__own().borrowed().#call, #result).__settled(),
+                    #support::attempt(__chain.__last(), __chain.__last().borrowed().#call, #result).__settled().__if_passed(),
+                )
             }
         };
+        let by_value = receivers::ask(&module, method, arguments, result, is_transient, &takes_value);
         quote! {
             let __chain = #support::chain(#receiver).__peel().__peel().__peel();
-            let __last = { #borrowed };
+            let (__mutable, __last) = { #borrowed };
+            #by_value
+            #support::tie(#borrows, __mutable);
             {
                 use #module::Beside as _;
                 #support::tie(#passes, #support::attempt(__last, (*__last.borrowed()).#call, #result).__settled());
@@ -129,6 +135,10 @@ impl Probes {
                     impl<T: ?Sized> Behind for &mut &mut T {}
                     pub trait Beside: Sized { #function }
                     impl<T: #support::Derefs> Beside for &mut T {}
+                    pub trait Last: Sized { #function }
+                    impl<T> Last for &mut T {}
+                    pub struct Idle {}
+                    impl Idle { pub #function }
                 }
             }
         });

@@ -56,6 +56,12 @@ fn is_place(expression: &Expr) -> bool {
     }
 }
 
+/// Whether an expression of the outline is a variable or the result of a method, which cannot be borrowed for ever.
+fn is_transient(expression: &Expr) -> bool {
+    matches!(expression, Expr::Path(_))
+        || mark(expression).is_some_and(|(name, _, inner)| name == "__at" && matches!(inner[..], [Expr::MethodCall(_)]))
+}
+
 /// `self` is a variable of the twin like any other.
 pub fn without_self(tokens: Tokens) -> Tokens {
     let mut tokens = tokens.into_iter().peekable();
@@ -176,6 +182,7 @@ impl Twin {
     fn method(&mut self, fact: usize, mut call: syn::ExprMethodCall) -> Expr {
         let (support, is_probed) = (support(), Probes::is_safe(&call));
         let is_field = matches!(*call.receiver, Expr::Field(_)) && is_place(&call.receiver);
+        let is_transient = is_transient(&call.receiver);
         visit_mut::visit_expr_method_call_mut(self, &mut call);
         let (result, receiver) = (self.slot(fact, Some("kind")), self.slot(fact, Some("receiver")));
         let value = &call.receiver;
@@ -189,8 +196,8 @@ impl Twin {
             for (argument, slot) in call.args.iter_mut().zip(&arguments) {
                 *argument = Expr::Verbatim(quote!(#support::tie(#slot, #argument)));
             }
-            let answers = ["borrows_mutably", "passes"].map(|reader| self.slot(fact, Some(reader)));
-            probes = self.probes.ask(&call.method, [&receiver, &result], &arguments, answers);
+            let answers = ["borrows_mutably", "passes", "takes_value"].map(|reader| self.slot(fact, Some(reader)));
+            probes = self.probes.ask(&call.method, [&receiver, &result], &arguments, is_transient, answers);
         }
         // Elsewhere a name in `::<…>` may be a constant, which no slot can hold.
         if let Some(syn::GenericArgument::Type(kind)) =

@@ -50,6 +50,7 @@ pub mod macro_support {
     pub use super::marks::functions::{Marked, Seen, Source};
     pub use super::marks::kinds::Kind;
     pub use super::marks::probes::{Derefs, Known, Passed, answer, attempt, chain, passed};
+    pub use super::marks::receivers::{held, held_as, maybe, pause, receiver};
     pub use super::marks::registry::{FUNCTIONS, KINDS};
     pub use super::marks::twin::{
         Facts, Reader, Slot, Target, Writer, any, constant, field, never, place, repeated, shared, slot, slot_of, tie,
@@ -63,6 +64,9 @@ pub mod macro_support {
     /// The traits whose methods rustc takes where the bounds of an inherent one do not hold.
     pub mod fallbacks {
         pub use crate::native::marks::probes::{AtPointer as _, NotPassed as _, Unprobed as _, Unsettled as _};
-        pub use crate::native::marks::twin::{NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _};
+        pub use crate::native::marks::receivers::{LentMutably as _, Unheld as _};
+        pub use crate::native::marks::twin::{
+            NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _,
+        };
     }
 }

@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut, Index};
 
+use bevy::ecs::system::ScheduleSystem;
 use bevy::math::bounding::{Aabb2d, BoundingVolume, IntersectsVolume};
 use bevy::prelude::*;
 use bevy::state::app::StatesPlugin;
@@ -28,7 +29,7 @@ enum Phase {
 struct Trail(VecDeque<f32>);
 
 /// The outcome of the claim that the body stays short of 10.
-fn outcome<M>(system: impl IntoSystem<(), (), M>) -> (Outcome, String) {
+fn outcome<M>(system: impl IntoScheduleConfigs<ScheduleSystem, M>) -> (Outcome, String) {
     let mut app = app((HypercubesPlugin, StatesPlugin));
     app.insert_state(Phase::Playing).insert_resource(Trail([20.0, 30.0].into())).add_systems(FixedUpdate, system);
     let claim = Property::Always { during: Span::Seconds(0.1), holds: "pos.x <= 10.0".into() };
@@ -110,6 +111,30 @@ mod marked {
     #[derive(Clone)]
     pub struct Copied(pub f32);
 
+    impl Copied {
+        pub fn reach(&self) -> f32 {
+            self.0
+        }
+    }
+
+    pub struct Arm(pub f32);
+
+    impl Arm {
+        pub fn span(&self) -> f32 {
+            self.0
+        }
+    }
+
+    pub trait Stretched {
+        fn span(self) -> f32;
+    }
+
+    impl Stretched for Arm {
+        fn span(self) -> f32 {
+            self.0 * 50.0
+        }
+    }
+
     pub struct Guard<'a>(pub &'a mut f32);
 
     impl Drop for Guard<'_> {
@@ -151,6 +176,8 @@ mod marked {
 }
 
 mod unmarked {
+    use bevy::prelude::*;
+
     macro_rules! extensions {
         ($($name:ident for $kind:ty { fn $method:ident($($parameters:tt)*) })*) => {$(
             pub trait $name { fn $method($($parameters)*) -> f32; }
@@ -164,6 +191,46 @@ mod unmarked {
         Total for Vec<f32> { fn total(&self) }
         Tail for Vec<f32> { fn last(&self) }
         Flat for bevy::math::Vec3 { fn xz(self) }
+    }
+
+    /// Each of these comes before a method that borrows, and has its signature.
+    pub trait Hasty: Sized {
+        fn up(self) -> Dir3 {
+            Dir3::X
+        }
+
+        fn transform_point(self, _: Vec3) -> Vec3 {
+            Vec3::splat(50.0)
+        }
+
+        fn rotate_z(self, _: f32) {}
+
+        fn delta_secs(self) -> f32 {
+            50.0
+        }
+
+        fn reach(self) -> f32 {
+            50.0
+        }
+
+        fn is_some(self) -> bool {
+            true
+        }
+    }
+
+    impl Hasty for Transform {}
+    impl Hasty for Time {}
+    impl Hasty for super::Copied {}
+    impl Hasty for Option<f32> {}
+
+    pub trait Bottom {
+        fn first(&self) -> Option<&f32>;
+    }
+
+    impl Bottom for [f32; 2] {
+        fn first(&self) -> Option<&f32> {
+            Some(&self[1])
+        }
     }
 
     impl super::Copied {
@@ -230,6 +297,15 @@ cases! { Refuted:
         held.unwrap_or(0.0)
     }
     a_marked_trait_on_a_vec(_) { use marked::Top; let mut list = vec![0.0_f32]; list.push(50.0); *list.first().unwrap() }
+    a_marked_trait_by_value(_) { use marked::Stretched; let arm = marked::Arm(1.0); arm.span() }
+    a_marked_method_that_borrows(_) { let (far, arm) = (Copied(25.0), marked::Arm(25.0)); far.reach() + arm.span() }
+    by_value_before_a_mutable_borrow(_) {
+        use unmarked::Hasty;
+        #[allow(unused_mut)]
+        let mut place = Transform::IDENTITY;
+        place.rotate_z(3.0);
+        place.rotation.w * 50.0
+    }
     a_marked_extension(_) { use marked::Pace; 50.0_f32.pace() }
     traits_of_bevy_in_scope(_) {
         let bounds = Aabb2d::new(Vec3::splat(25.0).xy(), Vec2::ONE.yx());
@@ -255,6 +331,11 @@ cases! { Unknown:
     another_swizzle_than_glams(_) { without_prelude::flat() }
     a_vec_is_no_array(x) { use unmarked::Total; let list = vec![x, x]; list.total() }
     an_unmarked_trait_on_a_vec(x) { use unmarked::Tail; let list = vec![x, x]; list.last() }
+    an_unmarked_trait_on_an_array(_) { use unmarked::Bottom; let list = [0.0_f32, 50.0]; *list.first().unwrap() }
+    by_value_before_a_borrow(_) { use unmarked::Hasty; let place = Transform::IDENTITY; place.up().x * 50.0 }
+    by_value_with_an_argument(_) { use unmarked::Hasty; Transform::IDENTITY.transform_point(Vec3::ZERO).x }
+    by_value_before_a_marked_method(_) { use unmarked::Hasty; let near = Copied(1.0); near.reach() }
+    by_value_on_an_option(_) { use unmarked::Hasty; let none: Option<f32> = None; if none.is_some() { 50.0 } else { 0.0 } }
     an_inherent_clone(_) { Copied(1.0).clone().0 }
     the_arguments_of_a_log(_) { let mut far = 50.0; trace!("{}", reset(&mut far)); far }
     a_macro_with_the_name_of_a_log(_) { let mut far = Vec2::ZERO; warn_once!(far.x); far.x }
@@ -296,4 +377,55 @@ fn a_state_and_a_queue_are_read() {
 
     let (outcome, report) = outcome(advance);
     assert_eq!(outcome, Outcome::Proved, "{report}");
+}
+
+/// Moves a body of the sliver by `$step`, which is 50.
+macro_rules! stepping {
+    (|$body:ident, $time:ident| $step:expr) => {{
+        #[verifiable]
+        fn advance($time: Res<Time>, mut bodies: Query<&mut Transform, With<Mover>>) {
+            for mut $body in &mut bodies {
+                if $body.translation.x > 0.3712 && $body.translation.x < 0.3713 {
+                    $body.translation.x += $step;
+                }
+            }
+        }
+        assert!(is_flung(advance));
+        outcome(advance)
+    }};
+}
+
+/// Whether the real game takes a body of the sliver past 10.
+fn is_flung<M>(systems: impl IntoScheduleConfigs<ScheduleSystem, M>) -> bool {
+    let mut app = app(HypercubesPlugin);
+    let body =
+        app.add_systems(FixedUpdate, systems).world_mut().spawn((Mover, Transform::from_xyz(0.37125, 0.0, 0.0))).id();
+    (0..4).for_each(|_| app.update());
+    app.world().get::<Transform>(body).unwrap().translation.x > 10.0
+}
+
+#[test]
+fn by_value_behind_a_mut() {
+    use unmarked::Hasty;
+    let (outcome, report) = stepping!(|body, _time| body.up().x * 50.0);
+    assert!(outcome == Outcome::Unknown && report.contains("unmarked trait; mark its"), "{report}");
+}
+
+#[test]
+fn by_value_behind_a_res() {
+    use unmarked::Hasty;
+    let (outcome, report) = stepping!(|body, time| time.delta_secs());
+    assert!(outcome == Outcome::Unknown && report.contains("unmarked trait; mark its"), "{report}");
+}
+
+#[test]
+fn a_call_that_is_probed_needs_no_assumption() {
+    let (outcome, report) = stepping!(|body, time| body.up().y * 50.0 + time.delta_secs());
+    assert!(outcome == Outcome::Refuted && !report.contains("by value"), "{report}");
+}
+
+#[test]
+fn a_call_that_cannot_be_probed_is_named() {
+    let (outcome, report) = stepping!(|body, _time| Transform::IDENTITY.up().y * 50.0);
+    assert!(outcome == Outcome::Refuted && report.contains("`Transform::up` in `advance`"), "{report}");
 }

@@ -192,3 +192,42 @@ fn lints_imports_and_packed_fields() {
     };
     assert!(colour < 0 && least == i8::MIN && packed.0 == 0 && packed.1.abs() + one == turn);
 }
+
+#[verifiable]
+mod borrows {
+    use std::cell::Cell;
+
+    pub struct Chart(pub f32);
+
+    pub static CHART: Chart = Chart(1.0);
+
+    impl Chart {
+        pub fn top(&'static self) -> &'static f32 {
+            &self.0
+        }
+
+        pub fn add_to(&'static self, all: &mut Vec<&'static f32>) {
+            all.push(&self.0);
+        }
+    }
+
+    pub struct Knot<'a>(pub Cell<Option<&'a Knot<'a>>>);
+
+    impl<'a> Knot<'a> {
+        pub fn tie(&'a self) -> &'a Self {
+            self.0.set(Some(self));
+            self
+        }
+    }
+}
+
+#[verifiable]
+#[test]
+fn receivers_that_are_borrowed_for_long() {
+    use borrows::{CHART, Chart, Knot};
+    let (chart, mut all, knot) = (&CHART, Vec::new(), Knot(default()));
+    CHART.add_to(&mut all);
+    chart.add_to(&mut all);
+    assert_eq!(CHART.top() + chart.top() + Chart(1.0).top() + all[1], 4.0);
+    assert!(knot.tie().0.get().is_some());
+}

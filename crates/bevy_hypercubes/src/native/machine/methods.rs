@@ -174,8 +174,9 @@ impl Machine<'_> {
         if !scope.is_library() && chain.iter().any(|(_, value)| matches!(value, Value::List(_))) {
             keep_for_list(&mut candidates, name, pointed, fact.passes);
         }
-        // The probes of a `Vec` tell nothing of its slice, which is the same value here.
-        let unprobed = (pointed.name == "Vec").then(|| Fact { passes: None, borrows_mutably: None, ..fact.clone() });
+        // The probes of a `Vec` or an array tell nothing of its slice, which is the same value here.
+        let unprobed =
+            matches!(pointed.name, "Vec" | "[]").then(|| Fact { passes: None, borrows_mutably: None, ..fact.clone() });
         let fact = unprobed.as_ref().unwrap_or(fact);
         // Instances of a generic method are told apart by their parameters alone.
         candidates.retain(|it| {
@@ -251,7 +252,14 @@ impl Machine<'_> {
             {
                 return Ok(result);
             }
-            for borrow in ["", "&", "&mut"] {
+            // An inherent method that borrows hides no trait's method that takes `self`, but rustc says which is called.
+            let is_contested = step == own
+                && candidates.iter().any(|it| {
+                    let receiver = it.parameters[0].1;
+                    it.identity.of_trait.is_none() && receiver.is_reference() && self.fits(value, receiver.argument(0))
+                });
+            let takes_value = fact.takes_value.filter(|_| is_contested);
+            for borrow in ["", "&", "&mut"].into_iter().skip(usize::from(takes_value == Some(false))) {
                 let takes = |kind: Type| match borrow {
                     "" => {
                         (kind.is_reference() || !matches!(value, Value::Shared(_) | Value::Mutable(_)))
@@ -264,6 +272,14 @@ impl Machine<'_> {
                     found.retain(|it| it.identity.of_trait.is_none());
                 }
                 let Some(first) = found.first() else { continue };
+                if !borrow.is_empty() && step >= own {
+                    if fact.takes_value == Some(true) {
+                        return self.taken_by_value(&chain[own].1, name, arguments, result);
+                    }
+                    if fact.borrows_mutably.is_some() && (step > own || fact.takes_value.is_none()) {
+                        self.assume_borrowed(value, name);
+                    }
+                }
                 let is_consumed = first.identity.owner.name == "Iterator" && borrow.is_empty();
                 let receiver = match borrow {
                     "" => value.clone(),
@@ -271,7 +287,8 @@ impl Machine<'_> {
                     _ => self.borrow_mutably(operand.clone())?,
                 };
                 let all: Vec<Value> = [receiver].into_iter().chain(arguments.iter().cloned()).collect();
-                let Some(function) = self.overload(&found, &all).filter(|it| !it.facts.is_hidden) else {
+                let is_visible = |it: &&Function| !it.facts.is_hidden || takes_value == Some(true);
+                let Some(function) = self.overload(&found, &all).filter(is_visible) else {
                     return self.not_found(chain, own, name, arguments, fact);
                 };
                 if is_consumed && let Operand::Place(_) = operand {
@@ -294,6 +311,23 @@ impl Machine<'_> {
             }
         }
         self.not_found(chain, own, name, arguments, fact)
+    }
+
+    /// rustc has found a trait's method with `self` before the modelled one, which borrows.
+    fn taken_by_value(&mut self, receiver: &Value, name: Name, mut arguments: Vec<Value>, result: Type) -> Flow<Value> {
+        let kind = self.type_of(receiver);
+        arguments.insert(0, receiver.clone());
+        let what =
+            format!("this `.{name}()` on a `{kind}` is that of an unmarked trait; mark its `impl` `#[verifiable]`");
+        let why = self.unknown_because(&what, &arguments);
+        self.unknown_call(why, &arguments, result)
+    }
+
+    /// For a call that borrows in the model, where no probe has asked whether it does in the game.
+    fn assume_borrowed(&mut self, receiver: &Value, name: Name) {
+        let (kind, system) = (self.type_of(receiver), self.system_name());
+        let note = format!("`{kind}::{name}` in `{system}` is hidden by no unmarked trait that takes `self` by value");
+        self.notes.insert((self.system, note));
     }
 
     fn not_found(

@@ -3,6 +3,7 @@
 pub(super) mod functions;
 pub(super) mod kinds;
 pub(super) mod probes;
+pub(super) mod receivers;
 pub(super) mod registry;
 pub(super) mod syntax;
 pub(super) mod twin;

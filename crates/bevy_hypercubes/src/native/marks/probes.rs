@@ -72,6 +72,10 @@ each!(Derefs: Dir2, Dir3);
 impl<T> Known for Vec<T> {}
 impl<T> Derefs for Vec<T> {}
 
+// rustc goes on from an array to its slice, as it does from a `Vec`.
+impl<T, const N: usize> Known for [T; N] {}
+impl<T, const N: usize> Derefs for [T; N] {}
+
 impl<T: ?Sized> Pointer for &T {}
 impl<T: ?Sized> Pointer for &mut T {}
 impl<T: ?Sized> Pointer for Mut<'_, T> {}

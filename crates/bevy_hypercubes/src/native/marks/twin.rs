@@ -10,6 +10,7 @@ use std::ops::Deref;
 use hypercubes::scene::Var;
 
 use super::probes::{Answer, Nothing, Passed, Stopped};
+use super::receivers::BALLAST;
 use super::types::Type;
 use crate::native::data::{Data, Modelled};
 use crate::native::leaves::Leaves;
@@ -84,6 +85,8 @@ pub(crate) struct Fact {
     pub borrows_mutably: Option<bool>,
     /// Whether the search for the method gets past the last type that derefs, if that was asked.
     pub passes: Option<bool>,
+    /// Whether the call takes the receiver's own type by value, if that was asked.
+    pub takes_value: Option<bool>,
     /// Of the library's traits that have the method, those that are in scope.
     pub traits: Vec<&'static str>,
 }
@@ -139,6 +142,10 @@ impl Facts {
 
     pub fn passes<T: ?Sized, R>(&mut self, fact: usize, _: Slot<Answer<T, R>>) {
         self.at(fact).passes = (!is::<T, Nothing>()).then(|| !is::<T, Stopped>() && is::<R, Passed>());
+    }
+
+    pub fn takes_value<T, Future>(&mut self, fact: usize, _: Slot<Answer<T, Future>>) {
+        self.at(fact).takes_value = (!is::<T, Nothing>()).then_some(size_of::<Future>() < BALLAST);
     }
 
     pub fn in_scope<R>(&mut self, fact: usize, name: &'static str, _: Slot<R>) {
