@@ -336,6 +336,7 @@ cases! { Unknown:
     by_value_with_an_argument(_) { use unmarked::Hasty; Transform::IDENTITY.transform_point(Vec3::ZERO).x }
     by_value_before_a_marked_method(_) { use unmarked::Hasty; let near = Copied(1.0); near.reach() }
     by_value_on_an_option(_) { use unmarked::Hasty; let none: Option<f32> = None; if none.is_some() { 50.0 } else { 0.0 } }
+    a_constructor_as_a_function(_) { let mut far = [0.0_f32]; far.iter_mut().map(Guard).count(); far[0] }
     an_inherent_clone(_) { Copied(1.0).clone().0 }
     the_arguments_of_a_log(_) { let mut far = 50.0; trace!("{}", reset(&mut far)); far }
     a_macro_with_the_name_of_a_log(_) { let mut far = Vec2::ZERO; warn_once!(far.x); far.x }

@@ -110,7 +110,7 @@ impl Machine<'_> {
         Ok(result)
     }
 
-    fn construct(&mut self, path: Name, arguments: Vec<Value>) -> Flow<Value> {
+    pub(super) fn construct(&mut self, path: Name, arguments: Vec<Value>) -> Flow<Value> {
         let Identity { owner, name, .. } = Identity::of(Type::plain(path));
         let fields = arguments.iter().cloned().enumerate().map(|(place, field)| (numbered(place), field)).collect();
         if let Some(variant) = self.named_variant(owner, name, fields) {
@@ -127,8 +127,9 @@ impl Machine<'_> {
 
     fn call(&mut self, function: Type, mut arguments: Vec<Value>) -> Flow<Value> {
         self.spend(LOOKUP_STEPS)?;
-        if let Some(path) = function.name.strip_suffix("::{{constructor}}") {
-            return self.construct(path, arguments);
+        if let Some(path) = function.constructed() {
+            // As in `.map(Guard)`, there is no call in the game's code of which rustc could tell that it needs no drop.
+            return self.construct(path, arguments).and_then(|value| self.undropped(value));
         }
         let identity = Identity::of(function);
         if let Some(marked) = functions::find(identity) {

@@ -145,7 +145,10 @@ impl Machine<'_> {
                 }
                 let (function, arguments) = (self.value(function, scope)?, self.values(arguments, scope)?);
                 self.go_to(line, scope);
-                self.call_value(&function, arguments)
+                match self.type_of(&function).constructed().filter(|_| fact.kind.is_some()) {
+                    Some(path) => self.construct(path, arguments),
+                    None => self.call_value(&function, arguments),
+                }
             }
             Expr::Method(receiver, name, arguments) => {
                 let receiver = self.operand(receiver, scope)?;
@@ -181,7 +184,7 @@ impl Machine<'_> {
     }
 
     /// A `Drop` is not run, so a value whose own may write gives up at once what it has borrowed.
-    fn undropped(&mut self, value: Value) -> Flow<Value> {
+    pub(super) fn undropped(&mut self, value: Value) -> Flow<Value> {
         let mut guard = None;
         value.walk(&mut |part| match part {
             Value::Struct(kind, _) | Value::Enum(kind, ..) if kind.is_foreign() && part.can_write() => {

@@ -136,6 +136,11 @@ impl Type {
         self.name.contains("::")
     }
 
+    /// The path of a tuple struct or a variant, if this is the type of the function that makes it.
+    pub fn constructed(self) -> Option<Name> {
+        self.name.strip_suffix("::{{constructor}}")
+    }
+
     pub fn has_foreign(self) -> bool {
         self.is_foreign() || self.arguments.iter().any(|argument| argument.has_foreign())
     }
