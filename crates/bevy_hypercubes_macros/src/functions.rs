@@ -211,7 +211,7 @@ fn has_inner_impl(block: &Block) -> bool {
 }
 
 /// The outline of a function as text, and the body of its twin.
-fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Option<(String, Tokens)> {
+fn outline(signature: &Signature, mut block: Block, mut detach: Detach, is_generic: bool) -> Option<(String, Tokens)> {
     let (support, mut outliner, mut parameters) = (support(), Outliner::default(), Vec::new());
     for (place, input) in signature.inputs.iter().enumerate() {
         let (attributes, mut pattern, kind): (_, syn::Pat, _) = match input {
@@ -245,10 +245,11 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
     let cfgs = outliner.facts.clone();
     outliner.replaced.values_mut().for_each(|hidden| detach.visit_expr_mut(hidden));
     let mut twin = Twin::new(outliner.facts, outliner.replaced);
-    let mut bindings = Tokens::new();
+    let (mut bindings, mut states) = (Tokens::new(), Tokens::new());
     for (place, fact, pattern, mut kind) in parameters {
         let (slot, cfgs) = (twin.slot(fact, Some("kind")), &cfgs[fact]);
         detach.visit_type_mut(&mut kind);
+        states.extend(quote!(#(#cfgs)* #slot.__state_size(),));
         bindings.extend(if mentions(&kind, &["impl"]) {
             let (given, place) = (quote::format_ident!("__given_{place}"), &slot);
             quote!(#(#cfgs)* let #pattern = #support::tie(#place, #support::any(#given));)
@@ -261,8 +262,10 @@ fn outline(signature: &Signature, mut block: Block, mut detach: Detach) -> Optio
     Unmark.visit_block_mut(&mut block);
     let mut result = if let syn::ReturnType::Type(_, kind) = &signature.output { Some((**kind).clone()) } else { None };
     result.iter_mut().for_each(|kind| detach.visit_type_mut(kind));
+    // It may be a run condition. To ask this of a generic one could demand a `'static` that it does not have.
+    let states = (result.is_some() && !is_generic).then(|| quote!(__facts.states(&[#states]);));
     let closure = returning(result, quote!({ #support::never(); #bindings #block }))?;
-    let copy = without_self(quote!(let _ = #closure; #imports));
+    let copy = without_self(quote!(let _ = #closure; #imports #states));
     Some((text, twin.finish(copy)))
 }
 
@@ -309,7 +312,7 @@ fn mark(signature: &Signature, block: &mut Block, around: Around) {
     let cannot_announce = is_generic && signature.constness.is_some();
     let outlined =
         (signature.asyncness.is_none() && signature.unsafety.is_none() && !cannot_announce && !has_inner_impl(block))
-            .then(|| outline(signature, block.clone(), Detach::new(signature, owner, is_generic)));
+            .then(|| outline(signature, block.clone(), Detach::new(signature, owner, is_generic), is_generic));
     for statement in &mut block.stmts {
         if let Stmt::Item(Item::Fn(inner)) = statement
             && !is_settled(&inner.attrs)

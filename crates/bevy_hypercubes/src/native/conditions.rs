@@ -28,6 +28,7 @@ pub(crate) enum Test {
 
 pub(crate) struct RunCondition {
     name: String,
+    size: usize,
     pub access: FilteredAccessSet,
     /// The condition itself, if running it once more changes nothing.
     pure: Option<Shared>,
@@ -52,17 +53,25 @@ fn reads_messages(parameter: Type) -> bool {
     parameter.name == "MessageReader" || parameter.arguments.iter().any(|inner| reads_messages(*inner))
 }
 
+/// How many adapters are around a function. `map` shows neither in a condition's name nor in its access, but it keeps a
+/// copy of the name, as `not` does, and so shows in its size.
+fn adapters(size: usize, state_size: usize) -> usize {
+    let bare = size_of_val(&IntoSystem::into_system(|| true));
+    // The tag of an `Option` may fit into the state, which saves a word.
+    (size + size_of::<usize>()).saturating_sub(bare + state_size) / size_of::<DebugName>()
+}
+
 impl RunCondition {
     /// A schedule hides its conditions once it is built, so a pure one is replaced by a handle that is shared with it.
     pub(super) fn watch(scheduled: &mut ConditionWithAccess) -> RunCondition {
-        let name = scheduled.condition.name().to_string();
+        let (name, size) = (scheduled.condition.name().to_string(), size_of_val(&*scheduled.condition));
         let pure = is_pure(&name).then(|| {
             let own = std::mem::replace(&mut scheduled.condition, Box::new(IntoSystem::into_system(|| false)));
             let shared = Shared(Arc::new(Mutex::new(own)));
             scheduled.condition = Box::new(shared.clone());
             shared
         });
-        RunCondition { name, access: scheduled.access.clone(), pure }
+        RunCondition { name, size, access: scheduled.access.clone(), pure }
     }
 
     /// What a pure one says now.
@@ -79,17 +88,24 @@ impl RunCondition {
     pub(super) fn test(&self) -> (Test, bool) {
         let plain = self.name.trim_start_matches('!');
         let (is_single, function) = (!plain.contains(['&', '|', '^']), Type::named(plain));
-        let test = match functions::find(Identity::of(function)) {
+        let (marked, negations) = (functions::find(Identity::of(function)), self.name.len() - plain.len());
+        let is_any_with = function.name.strip_prefix(COMMON) == Some("any_with_component");
+        let state_size = match marked {
+            Some(marked) => marked.facts.state_size,
+            None => is_any_with.then_some(size_of::<QueryState<(), With<Transform>>>()),
+        };
+        let test = match marked {
+            _ if is_single && state_size.is_some_and(|state_size| adapters(self.size, state_size) > negations) => {
+                Test::Unknown(format!("{}.map(…)", ShortName(plain)))
+            }
             Some(marked) if is_single && !marked.parameters.iter().any(|(_, kind)| reads_messages(*kind)) => {
                 Test::Marked(marked)
             }
-            _ if is_single && function.name.strip_prefix(COMMON) == Some("any_with_component") => {
-                Test::AnyWith(function.argument(0))
-            }
+            _ if is_single && is_any_with => Test::AnyWith(function.argument(0)),
             _ if is_single && plain.starts_with("bevy_input::common_conditions::") => Test::Input,
             _ => Test::Unknown(ShortName(&self.name).to_string().replace("::{{closure}}", "")),
         };
-        (test, (self.name.len() - plain.len()) % 2 == 1)
+        (test, negations % 2 == 1)
     }
 }
 

@@ -66,7 +66,7 @@ pub mod macro_support {
         pub use crate::native::marks::probes::{AtPointer as _, NotPassed as _, Unprobed as _, Unsettled as _};
         pub use crate::native::marks::receivers::{LentMutably as _, Unheld as _};
         pub use crate::native::marks::twin::{
-            NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _,
+            NoParameter as _, NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _,
         };
     }
 }

@@ -430,3 +430,40 @@ fn a_call_that_cannot_be_probed_is_named() {
     let (outcome, report) = stepping!(|body, _time| Transform::IDENTITY.up().y * 50.0);
     assert!(outcome == Outcome::Refuted && report.contains("`Transform::up` in `advance`"), "{report}");
 }
+
+#[test]
+fn a_run_condition_that_is_mapped() {
+    #[verifiable]
+    fn never() -> bool {
+        false
+    }
+    #[verifiable]
+    fn always(_: Res<Time>, _: Query<&Mover>, _: Option<Res<Trail>>) -> bool {
+        true
+    }
+    #[verifiable]
+    fn fling(mut bodies: Query<&mut Transform, With<Mover>>) {
+        for mut body in &mut bodies {
+            if body.translation.x > 0.3712 && body.translation.x < 0.3713 {
+                body.translation.x = 50.0;
+            }
+        }
+    }
+    macro_rules! conditions {
+        ($($condition:expr => $outcome:ident,)*) => {$(
+            assert!(is_flung(fling.run_if($condition)));
+            let (found, report) = outcome(fling.run_if($condition));
+            assert_eq!(found, Outcome::$outcome, "{}: {report}", stringify!($condition));
+        )*};
+    }
+    let flip = |it: bool| !it;
+    conditions! {
+        always => Refuted,
+        not(never) => Refuted,
+        not(not(always)) => Refuted,
+        any_with_component::<Mover> => Refuted,
+        never.map(flip) => Unknown,
+        not(always.map(flip)) => Unknown,
+        any_with_component::<Camera>.map(flip) => Unknown,
+    }
+}

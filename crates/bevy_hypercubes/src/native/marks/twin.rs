@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use bevy::ecs::system::SystemParam;
 use hypercubes::scene::Var;
 
 use super::probes::{Answer, Nothing, Passed, Stopped};
@@ -97,6 +98,8 @@ pub struct Facts {
     pub(crate) known: BTreeMap<usize, Fact>,
     /// For a trait's method, whether its type has an inherent one of the same name.
     pub(crate) is_hidden: bool,
+    /// How many bytes a system keeps for its parameters. It is not asked of a function that is generic or has no result.
+    pub(crate) state_size: Option<usize>,
     /// The names in each `use` inside the function, but for those of std and Bevy.
     pub(crate) imports: Vec<&'static [&'static str]>,
 }
@@ -152,6 +155,10 @@ impl Facts {
         self.at(fact).traits.extend((!is::<R, Passed>()).then_some(name));
     }
 
+    pub fn states(&mut self, sizes: &[usize]) {
+        self.state_size = Some(sizes.iter().sum());
+    }
+
     pub fn imports(&mut self, names: &'static [&'static str]) {
         self.imports.push(names);
     }
@@ -204,6 +211,20 @@ pub trait Unwritten: Sized {
 }
 
 impl<T: ?Sized> Unwritten for Writer<'_, T> {}
+
+impl<T: SystemParam> Slot<T> {
+    pub fn __state_size(self) -> usize {
+        size_of::<T::State>()
+    }
+}
+
+pub trait NoParameter: Sized {
+    fn __state_size(self) -> usize {
+        0
+    }
+}
+
+impl<T: ?Sized> NoParameter for Slot<T> {}
 
 /// Tells whether `T` derefs to the type of one of its fields.
 pub struct Target<T, Field>(PhantomData<(T, Field)>);
