@@ -432,6 +432,17 @@ fn a_call_that_cannot_be_probed_is_named() {
 }
 
 #[test]
+fn a_variant_without_its_enum_is_named() {
+    use Side::Left;
+    let (outcome, report) = stepping!(|body, _time| match Left {
+        Side::Right => 0.0,
+        Left => 50.0,
+    });
+    assert!(outcome == Outcome::Refuted && report.contains("`Left` in `advance` is `Side::Left`"), "{report}");
+    assert!(!report.contains("`Right`"), "{report}");
+}
+
+#[test]
 fn a_run_condition_that_is_mapped() {
     #[verifiable]
     fn never() -> bool {

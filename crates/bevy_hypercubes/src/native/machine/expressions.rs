@@ -237,7 +237,10 @@ impl Machine<'_> {
         };
         match is_struct {
             true if is_sound => Ok(Value::structure(kind, fields)),
-            false if let Some(variant) = self.named_variant(kind, name, fields.clone()) => Ok(variant),
+            false if let Some(variant) = self.named_variant(kind, name, fields.clone()) => {
+                self.assume_not_renamed(kind, written);
+                Ok(variant)
+            }
             _ => self.unknown_literal(kind, fields, &[]),
         }
     }

@@ -5,7 +5,7 @@ use super::{Flow, Machine};
 use crate::native::data::Part;
 use crate::native::marks::kinds;
 use crate::native::marks::syntax::{Expr, Pattern};
-use crate::native::marks::types::Name;
+use crate::native::marks::types::{Name, Type};
 use crate::native::program::{BOOL, CauseKind, Label};
 
 /// How a name binds: by value, or behind a reference that has been looked through, by reference.
@@ -113,6 +113,15 @@ impl Machine<'_> {
         self.bind_in(pattern, subject, None, scope, otherwise)
     }
 
+    /// A variant that is written without its enum has been imported, and rustc does not tell under which name.
+    pub(super) fn assume_not_renamed(&mut self, kind: Type, written: Name) {
+        if kind.is_foreign() && !written.contains("::") {
+            let note =
+                format!("`{written}` in `{}` is `{kind}::{written}`, and no renamed variant", self.system_name());
+            self.notes.insert((self.system, note));
+        }
+    }
+
     fn require(&mut self, truth: &Value, otherwise: Option<Label>) -> Flow<()> {
         let truth = self.scalar(truth, BOOL);
         otherwise.map_or(Ok(()), |otherwise| self.guard(truth, otherwise))
@@ -161,9 +170,10 @@ impl Machine<'_> {
                 low.as_ref().map_or(Ok(()), |low| compare(self, ">=", low))?;
                 return high.as_ref().map_or(Ok(()), |high| compare(self, if *is_closed { "<=" } else { "<" }, high));
             }
-            (Pattern::Fields(Some(name), fields), Value::Enum(kind, variants, tag, _)) => {
-                let place = variants.iter().position(|known| known == name);
+            (Pattern::Fields(Some(written), fields), Value::Enum(kind, variants, tag, _)) => {
+                let place = variants.iter().position(|known| *known == Type::plain(written).last_name());
                 if let Some(place) = place {
+                    self.assume_not_renamed(*kind, written);
                     let wanted = self.tag(*kind, place);
                     let truth =
                         if kind.name == "Option" && place == 1 { *tag } else { self.program.test("==", *tag, wanted) };
@@ -177,7 +187,9 @@ impl Machine<'_> {
             }
             // An enum with no mark may have been taken for a struct, and this may be another of its variants.
             (Pattern::Fields(Some(name), _), Value::Struct(kind, _))
-                if kind.is_foreign() && kinds::shape(*kind).is_none() && ![kind.last_name(), "Self"].contains(name) =>
+                if kind.is_foreign()
+                    && kinds::shape(*kind).is_none()
+                    && ![kind.last_name(), "Self"].contains(&Type::plain(name).last_name()) =>
             {
                 None
             }
@@ -230,7 +242,7 @@ impl Machine<'_> {
         let value = self.read(&subject)?;
         let why = self.unknown_from(std::slice::from_ref(&value), || "this pattern is not modelled".to_owned());
         let lent = if mode == Some(true) || borrows_mutably(pattern) { self.borrow_mutably(subject)? } else { value };
-        let unknown = self.unknown_call(why, &[lent], crate::native::marks::types::Type::ANY)?;
+        let unknown = self.unknown_call(why, &[lent], Type::ANY)?;
         self.require(&unknown, otherwise.filter(|_| can_fail(pattern)))?;
         let mut found = Vec::new();
         names(pattern, &mut found);

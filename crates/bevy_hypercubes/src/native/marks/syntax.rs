@@ -84,7 +84,7 @@ pub(crate) enum Pattern {
     Range(Option<Inner>, Option<Inner>, bool),
     Reference(Box<Pattern>),
     Either(Vec<Pattern>),
-    /// A tuple, a slice, a struct or a variant by its last name. A `..` among the fields has no name.
+    /// A tuple, a slice, a struct or a variant, named as in [`Expr::Struct`]. A `..` among the fields has no name.
     Fields(Option<Name>, Vec<(Option<Name>, Pattern)>),
     Rest,
     Unknown,
@@ -102,6 +102,15 @@ fn word(tokens: &impl ToTokens) -> Name {
 
 fn last_name(path: &syn::Path) -> Name {
     path.segments.last().map_or("", |last| word(&last.ident))
+}
+
+/// The last name of a path, and before that the name of its enum if that is written.
+fn qualified_name(path: &syn::Path) -> Name {
+    let parent = path.segments.iter().rev().nth(1).map(|parent| word(&parent.ident));
+    match parent.filter(|parent| parent.starts_with(char::is_uppercase)) {
+        Some(parent) => intern(&format!("{parent}::{}", last_name(path))),
+        None => last_name(path),
+    }
 }
 
 fn label(lifetime: Option<&syn::Lifetime>) -> Option<Name> {
@@ -272,12 +281,7 @@ impl Reader<'_> {
             E::Struct(it) => {
                 let fields = it.fields.iter().filter(|field| self.is_compiled(&field.attrs));
                 let fields = fields.map(|field| (word(&field.member), self.expression(&field.expr)));
-                let parent = it.path.segments.iter().rev().nth(1).map(|parent| word(&parent.ident));
-                let name = match parent.filter(|parent| parent.starts_with(char::is_uppercase)) {
-                    Some(parent) => intern(&format!("{parent}::{}", last_name(&it.path))),
-                    None => last_name(&it.path),
-                };
-                Expr::Struct(name, fields.collect(), optional(&it.rest))
+                Expr::Struct(qualified_name(&it.path), fields.collect(), optional(&it.rest))
             }
             E::Range(syn::ExprRange { start: Some(start), limits, end: Some(end), .. }) => {
                 let kind = if matches!(limits, syn::RangeLimits::Closed(_)) { "RangeInclusive" } else { "Range" };
@@ -361,11 +365,11 @@ impl Reader<'_> {
             P::Or(it) => Pattern::Either(it.cases.iter().map(inner).collect()),
             P::Tuple(it) => Pattern::Fields(None, listed(&it.elems)),
             P::Slice(it) => Pattern::Fields(None, listed(&it.elems)),
-            P::Path(it) => Pattern::Fields(Some(last_name(&it.path)), Vec::new()),
-            P::TupleStruct(it) => Pattern::Fields(Some(last_name(&it.path)), listed(&it.elems)),
+            P::Path(it) => Pattern::Fields(Some(qualified_name(&it.path)), Vec::new()),
+            P::TupleStruct(it) => Pattern::Fields(Some(qualified_name(&it.path)), listed(&it.elems)),
             P::Struct(it) => {
                 let fields = it.fields.iter().map(|field| (Some(word(&field.member)), inner(&field.pat)));
-                Pattern::Fields(Some(last_name(&it.path)), fields.collect())
+                Pattern::Fields(Some(qualified_name(&it.path)), fields.collect())
             }
             _ => Pattern::Unknown,
         }
