@@ -443,6 +443,12 @@ fn a_variant_without_its_enum_is_named() {
 }
 
 #[test]
+fn two_functions_of_one_macro_and_one_path() {
+    let (_, (outcome, report)) = (stepping!(|body, _time| 50.0), stepping!(|body, _time| 60.0));
+    assert!(outcome == Outcome::Unknown && report.contains("`advance`"), "{report}");
+}
+
+#[test]
 fn a_run_condition_that_is_mapped() {
     #[verifiable]
     fn never() -> bool {

@@ -18,6 +18,13 @@ pub struct Source {
     pub module: &'static str,
 }
 
+impl Source {
+    /// The functions that one macro writes can have the same line.
+    fn is_same(&self, other: &Source) -> bool {
+        (self.line, self.text) == (other.line, other.text)
+    }
+}
+
 /// A marked function that is not generic.
 pub struct Marked {
     /// The path of an item inside it.
@@ -96,7 +103,7 @@ pub(crate) fn named(name: &str) -> Vec<&'static Function> {
 pub(crate) fn find(identity: Identity) -> Option<&'static Function> {
     let mut found = entries(identity.name).into_iter().filter(|entry| entry.identity == identity);
     let first = found.next()?;
-    found.all(|other| other.source.line == first.source.line).then(|| first.function())?
+    found.all(|other| other.source.is_same(&first.source)).then(|| first.function())?
 }
 
 /// The instances of a generic function that have told of themselves. Only a call can, as nothing else has their types.
@@ -127,7 +134,7 @@ fn register(free: &AtomicUsize, path: &'static str, source: &Source, twin: impl 
         let entry = Entry::new(path.trim_end_matches("::{{closure}}"), *source, Some(facts), |_| {});
         let mut entries = lock(&ENTRIES);
         let known = entries.entry(entry.identity.name).or_default();
-        if !known.iter().any(|known| known.identity == entry.identity && known.source.line == source.line) {
+        if !known.iter().any(|known| known.identity == entry.identity && known.source.is_same(source)) {
             known.push(entry);
         }
     }
