@@ -10,7 +10,9 @@ mod conditions;
 #[doc(hidden)]
 mod data;
 mod extraction;
+mod leaves;
 mod library;
+mod links;
 mod machine;
 #[doc(hidden)]
 mod marks;
@@ -44,21 +46,27 @@ pub use surroundings::AssumeHarmless;
 /// What the macro's output names. None of it is part of the public interface.
 pub mod macro_support {
     pub use super::data::{Data, Modelled, Shape};
+    pub use super::leaves::Leaves;
     pub use super::marks::functions::{Marked, Seen, Source};
     pub use super::marks::kinds::Kind;
     pub use super::marks::probes::{Derefs, Known, Passed, answer, attempt, chain, passed};
+    pub use super::marks::receivers::{held, held_as, maybe, pause, receiver};
     pub use super::marks::registry::{FUNCTIONS, KINDS};
     pub use super::marks::twin::{
         Facts, Reader, Slot, Target, Writer, any, constant, field, never, place, repeated, shared, slot, slot_of, tie,
         tie_then, yielding,
     };
     pub use crate::__register as register;
+    pub use hypercubes::scene::Var;
 
     pub use super::marks::witnesses;
 
     /// The traits whose methods rustc takes where the bounds of an inherent one do not hold.
     pub mod fallbacks {
         pub use crate::native::marks::probes::{AtPointer as _, NotPassed as _, Unprobed as _, Unsettled as _};
-        pub use crate::native::marks::twin::{NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _};
+        pub use crate::native::marks::receivers::{LentMutably as _, Unheld as _};
+        pub use crate::native::marks::twin::{
+            NoParameter as _, NoTarget as _, NotIndexed as _, Unread as _, Unwritten as _,
+        };
     }
 }

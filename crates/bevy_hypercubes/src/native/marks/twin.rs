@@ -7,9 +7,14 @@ use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use bevy::ecs::system::SystemParam;
+use hypercubes::scene::Var;
+
 use super::probes::{Answer, Nothing, Passed, Stopped};
+use super::receivers::BALLAST;
 use super::types::Type;
 use crate::native::data::{Data, Modelled};
+use crate::native::leaves::Leaves;
 
 /// Holds a type that rustc infers.
 pub struct Slot<T: ?Sized>(PhantomData<fn(&T) -> &T>);
@@ -81,6 +86,8 @@ pub(crate) struct Fact {
     pub borrows_mutably: Option<bool>,
     /// Whether the search for the method gets past the last type that derefs, if that was asked.
     pub passes: Option<bool>,
+    /// Whether the call takes the receiver's own type by value, if that was asked.
+    pub takes_value: Option<bool>,
     /// Of the library's traits that have the method, those that are in scope.
     pub traits: Vec<&'static str>,
 }
@@ -91,6 +98,8 @@ pub struct Facts {
     pub(crate) known: BTreeMap<usize, Fact>,
     /// For a trait's method, whether its type has an inherent one of the same name.
     pub(crate) is_hidden: bool,
+    /// How many bytes a system keeps for its parameters. It is not asked of a function that is generic or has no result.
+    pub(crate) state_size: Option<usize>,
     /// The names in each `use` inside the function, but for those of std and Bevy.
     pub(crate) imports: Vec<&'static [&'static str]>,
 }
@@ -138,8 +147,16 @@ impl Facts {
         self.at(fact).passes = (!is::<T, Nothing>()).then(|| !is::<T, Stopped>() && is::<R, Passed>());
     }
 
+    pub fn takes_value<T, Future>(&mut self, fact: usize, _: Slot<Answer<T, Future>>) {
+        self.at(fact).takes_value = (!is::<T, Nothing>()).then_some(size_of::<Future>() < BALLAST);
+    }
+
     pub fn in_scope<R>(&mut self, fact: usize, name: &'static str, _: Slot<R>) {
         self.at(fact).traits.extend((!is::<R, Passed>()).then_some(name));
+    }
+
+    pub fn states(&mut self, sizes: &[usize]) {
+        self.state_size = Some(sizes.iter().sum());
     }
 
     pub fn imports(&mut self, names: &'static [&'static str]) {
@@ -160,7 +177,18 @@ impl<T: Modelled + ?Sized> Reader<'_, T> {
     }
 }
 
-pub trait Unread {
+impl<T: Leaves + ?Sized> Reader<'_, T> {
+    #[inline]
+    pub fn __leaf(self, path: &[usize]) -> Option<Var> {
+        self.0.leaf(path)
+    }
+}
+
+pub trait Unread: Sized {
+    fn __leaf(self, _: &[usize]) -> Option<Var> {
+        None
+    }
+
     fn __read(self) -> Data;
 }
 
@@ -183,6 +211,20 @@ pub trait Unwritten: Sized {
 }
 
 impl<T: ?Sized> Unwritten for Writer<'_, T> {}
+
+impl<T: SystemParam> Slot<T> {
+    pub fn __state_size(self) -> usize {
+        size_of::<T::State>()
+    }
+}
+
+pub trait NoParameter: Sized {
+    fn __state_size(self) -> usize {
+        0
+    }
+}
+
+impl<T: ?Sized> NoParameter for Slot<T> {}
 
 /// Tells whether `T` derefs to the type of one of its fields.
 pub struct Target<T, Field>(PhantomData<(T, Field)>);
