@@ -2,7 +2,7 @@
 //!
 //! Tests are short, so for one body most of the time would go into loading registers and finding the next block.
 
-use crate::ir::{Exit, Next, Op, Program, Reg, Scalar};
+use crate::ir::{Exit, Inst, Next, Op, Program, Reg, Scalar, Sort};
 
 /// How the tests have ended for one body.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,66 +13,57 @@ pub(super) enum End {
     Stopped,
 }
 
-/// The registers of a program, each with a value for every body.
+/// The registers of a program, each with an f32 for every body. A flag is 0 or 1.
 #[derive(Clone, Debug)]
 pub(super) struct Columns {
-    /// The places of the inputs that the tests depend on.
-    pub needed: Vec<usize>,
+    /// For each register, whether the tests depend on it.
     is_needed: Vec<bool>,
     count: usize,
-    cells: Vec<Scalar>,
+    cells: Vec<f32>,
 }
 
 impl Columns {
-    pub fn new(program: &Program) -> Columns {
+    /// `None` if the tests depend on an integer, which an f32 may not hold.
+    pub fn new(program: &Program) -> Option<Columns> {
         let conditions = program.blocks.iter().filter_map(|block| block.exit.condition());
         let is_needed = program.sources_of(conditions.collect());
-        let needed = (0..program.inputs.len()).filter(|place| is_needed[program.inputs[*place].index()]).collect();
-        Columns { needed, is_needed, count: 0, cells: Vec::new() }
+        let inputs = program.inputs.iter().copied().zip(program.sorts.iter().copied());
+        let constants = program.constants.iter().map(|(reg, value)| (*reg, value.sort()));
+        let results = program.insts().map(|inst| (inst.out, inst.op.apply([Scalar::Float(0.0); 3]).sort()));
+        let has_integers =
+            inputs.chain(constants).chain(results).any(|(reg, sort)| sort == Sort::Int && is_needed[reg.index()]);
+        (!has_integers).then(|| Columns { is_needed, count: 0, cells: Vec::new() })
     }
 
     /// Makes room for `count` bodies, and sets all but the inputs.
     pub fn prepare(&mut self, program: &Program, count: usize, tick: u32) {
         self.count = count;
-        self.cells.resize(program.registers * count, Scalar::Bool(false));
+        self.cells.resize(program.registers * count, 0.0);
         for (reg, value) in program.constants.iter().copied().chain([(program.tick, Scalar::Float(tick as f32))]) {
-            if self.is_needed[reg.index()] {
-                self.column(reg).fill(value);
-            }
+            self.column(reg).into_iter().for_each(|column| column.fill(value.float()));
         }
     }
 
-    pub fn column(&mut self, reg: Reg) -> &mut [Scalar] {
-        &mut self.cells[reg.index() * self.count..][..self.count]
+    /// `None` if the tests do not depend on the register.
+    pub fn column(&mut self, reg: Reg) -> Option<&mut [f32]> {
+        self.is_needed[reg.index()].then(|| &mut self.cells[reg.index() * self.count..][..self.count])
     }
 
     pub fn run(&mut self, program: &Program) -> Vec<End> {
-        let Columns { is_needed, count, cells, .. } = self;
-        let (start, mut ends) = (|reg: Reg| reg.index() * *count, vec![End::Stopped; *count]);
-        let mut groups = vec![(0, Vec::from_iter(0..*count))];
+        let mut ends = vec![End::Stopped; self.count];
+        let mut groups = vec![(0, Vec::from_iter(0..self.count))];
         while let Some((place, bodies)) = groups.pop() {
             let block = &program.blocks[place];
-            for inst in block.insts.iter().filter(|inst| is_needed[inst.out.index()]) {
-                let (out, [a, b, c]) = (start(inst.out), inst.args.map(start));
-                for body in &bodies {
-                    let args = [cells[a + body], cells[b + body], cells[c + body]];
-                    cells[out + body] = match inst.op {
-                        Op::Random => Scalar::Float(args[0].float().midpoint(args[1].float())),
-                        op => op.apply(args),
-                    };
-                }
-            }
+            block.insts.iter().for_each(|inst| self.execute(inst, &bodies));
             let (mut falsy, mut truthy) = (bodies, Vec::new());
-            if let Some(condition) = block.exit.condition().map(start) {
-                truthy.extend(falsy.extract_if(.., |body| cells[condition + *body].is_true()));
+            if let Some(condition) = block.exit.condition().and_then(|reg| self.column(reg)) {
+                truthy.extend(falsy.extract_if(.., |body| condition[*body] != 0.0));
             }
             for (truth, bodies) in [(false, falsy), (true, truthy)].into_iter().filter(|(_, it)| !it.is_empty()) {
                 let end = match block.exit.follow(truth) {
                     Next::Edge(_) if matches!(block.exit, Exit::Repeat(..)) => End::Stopped,
                     Next::Edge(edge) => {
-                        for (to, from) in edge.moves.iter().filter(|(to, _)| is_needed[to.index()]) {
-                            bodies.iter().for_each(|body| cells[start(*to) + body] = cells[start(*from) + body]);
-                        }
+                        edge.moves.iter().for_each(|(to, from)| self.set(*to, [*from; 3], &bodies, |[a, ..]| a));
                         groups.push((edge.to, bodies));
                         continue;
                     }
@@ -84,5 +75,30 @@ impl Columns {
             }
         }
         ends
+    }
+
+    /// The operations on flags, and the commonest others, each have a loop of their own.
+    fn execute(&mut self, &Inst { op, out, args, .. }: &Inst, bodies: &[usize]) {
+        match op {
+            Op::Not => self.set(out, args, bodies, |[a, ..]| 1.0 - a),
+            Op::And | Op::Mul => self.set(out, args, bodies, |[a, b, _]| a * b),
+            Op::Or => self.set(out, args, bodies, |[a, b, _]| a.max(b)),
+            Op::Add => self.set(out, args, bodies, |[a, b, _]| a + b),
+            Op::Sub => self.set(out, args, bodies, |[a, b, _]| a - b),
+            Op::Less => self.set(out, args, bodies, |[a, b, _]| f32::from(a < b)),
+            Op::LessEq => self.set(out, args, bodies, |[a, b, _]| f32::from(a <= b)),
+            Op::Random => self.set(out, args, bodies, |[a, b, _]| a.midpoint(b)),
+            _ => self.set(out, args, bodies, |values| op.apply(values.map(Scalar::Float)).float()),
+        }
+    }
+
+    fn set(&mut self, out: Reg, args: [Reg; 3], bodies: &[usize], compute: impl Fn([f32; 3]) -> f32) {
+        if self.is_needed[out.index()] {
+            let ([a, b, c], out) = (args.map(|reg| reg.index() * self.count), out.index() * self.count);
+            let cells = &mut self.cells[..];
+            for body in bodies {
+                cells[out + body] = compute([cells[a + body], cells[b + body], cells[c + body]]);
+            }
+        }
     }
 }

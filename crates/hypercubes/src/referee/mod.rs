@@ -7,7 +7,7 @@ use std::time::Duration;
 use self::columns::{Columns, End};
 use crate::Error;
 use crate::executors::{Deadline, Halt, Machine, Meter};
-use crate::ir::{Fault, Scalar};
+use crate::ir::{Fault, Scalar, Sort};
 use crate::model::{Model, Observed, Scope};
 use crate::scene::{Frames, Property, Scene, Span, Var};
 
@@ -69,7 +69,7 @@ pub struct Referee {
     frames: Option<(Frames, [f32; 2])>,
     dt: f32,
     machine: Machine,
-    columns: Columns,
+    columns: Option<Columns>,
     state: Vec<Scalar>,
     /// It never passes.
     deadline: Deadline,
@@ -166,40 +166,40 @@ impl Referee {
         if !timeline.is_over() && matches!(self.property, Property::At { .. }) {
             return Ok(vec![None; bodies.len()]);
         }
-        let ends = match self.load(timeline, bodies) {
-            Some(()) => self.columns.run(&self.observed.program),
-            None => vec![End::Stopped; bodies.len()],
-        };
-        let (by_default, mut verdicts) = (self.verdict_by_default(timeline), Vec::with_capacity(bodies.len()));
-        for (end, values) in ends.into_iter().zip(bodies) {
-            verdicts.push(match end {
-                End::Tested(verdict) => verdict.or(by_default),
-                End::Stopped => self.judge(timeline, values)?,
-            });
+        let ends = self.test_together(timeline, bodies).unwrap_or_else(|| vec![End::Stopped; bodies.len()]);
+        let mut verdicts = vec![self.verdict_by_default(timeline); bodies.len()];
+        for ((verdict, end), values) in verdicts.iter_mut().zip(ends).zip(bodies) {
+            match end {
+                End::Tested(passes) => *verdict = passes.or(*verdict),
+                End::Stopped => *verdict = self.judge(timeline, values)?,
+            }
         }
         Ok(verdicts)
     }
 
-    /// Puts what the tests read into the columns. `None` if that is not of the spawner's variables.
-    fn load(&mut self, timeline: &Timeline, bodies: &[Vec<Var>]) -> Option<()> {
+    /// `None` if the tests cannot run in columns, or what they read is not of the spawner's variables.
+    fn test_together(&mut self, timeline: &Timeline, bodies: &[Vec<Var>]) -> Option<Vec<End>> {
         let (Observed { program, dt, t, .. }, variables) = (&self.observed, &self.model.state);
-        bodies.iter().all(|values| values.len() == variables.len()).then_some(())?;
-        self.columns.prepare(program, bodies.len(), timeline.tick);
-        for place in self.columns.needed.clone() {
-            let column = self.columns.column(program.inputs[place]);
+        let columns = self.columns.as_mut().filter(|_| bodies.iter().all(|values| values.len() == variables.len()))?;
+        columns.prepare(program, bodies.len(), timeline.tick);
+        for (place, reg) in program.inputs.iter().enumerate() {
+            let Some(column) = columns.column(*reg) else { continue };
             match variables.get(place) {
-                _ if place == *t => column.fill(Scalar::Float(timeline.t)),
-                _ if Some(place) == *dt => column.fill(Scalar::Float(timeline.dt)),
-                None => column.fill(Scalar::Float(0.0)),
+                _ if place == *t => column.fill(timeline.t),
+                _ if Some(place) == *dt => column.fill(timeline.dt),
+                None => column.fill(0.0),
                 Some(variable) => {
                     for (cell, values) in column.iter_mut().zip(bodies) {
-                        *cell = Scalar::from(values[place]);
-                        (cell.sort() == variable.sort).then_some(())?;
+                        *cell = match (values[place], variable.sort) {
+                            (Var::Number(number), Sort::Float) => number,
+                            (Var::Bool(flag), Sort::Bool) => flag.into(),
+                            _ => return None,
+                        };
                     }
                 }
             }
         }
-        Some(())
+        Some(columns.run(program))
     }
 
     /// The verdict of a body in a state where no test gives one.
@@ -221,6 +221,8 @@ mod tests {
             "if n > 2 { x * dt < 0.02 } else { x.sin() > 0.5 || n == 1 }",
             "{ let mut far = x; while far < 1.0 { far += 0.25; } far < 1.1 }",
             "6 / n > 1",
+            "if x * x > 2.0 - x { x * dt < 0.025 } else { (x.sin() > 0.5) | !(x >= 0.2) & (x != 0.0) }",
+            "(x > 0.5) == (x.clamp(0.0, 1.0) + t < 0.9) && !(x - 1.0).sqrt().is_nan()",
         ];
         for holds in conditions {
             let check = Check::new("check", Property::Always { during: Span::Ticks(3), holds: holds.into() });
