@@ -108,7 +108,9 @@ impl Plugin for HypercubesPlugin {
         for label in [AfterFrame.intern(), AfterTick.intern()] {
             app.edit_schedule(label, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
         }
-        app.add_systems(FixedUpdate, bodies::move_bodies.in_set(MoveBodies));
+        // With nothing to move, handing the system to another thread would cost as much as a small game's whole tick.
+        let move_bodies = bodies::move_bodies.run_if(any_with_component::<bodies::Simulated>);
+        app.add_systems(FixedUpdate, move_bodies.in_set(MoveBodies));
         if cfg!(debug_assertions) {
             app.init_resource::<Monitor>();
         }
