@@ -44,6 +44,11 @@ impl Links {
         for links in self.by_component() {
             let Home { entity, component, .. } = links[0].1.home;
             let (entity, Some(component)) = (entity.unwrap_or(body), component) else { continue };
+            let reader = LeafReader::new(world, component);
+            let held = |link: &Link| reader.read(entity, &fields(link.home.path.as_ref()?)?);
+            if links.iter().all(|(place, link)| held(link) == Some(values[*place])) {
+                continue;
+            }
             let Some(mut data) = kinds::inspect(world, entity, component) else { continue };
             let mut is_changed = false;
             for (new, path) in links.iter().filter_map(|(place, link)| Some((values[*place], link.home.path.as_ref()?)))

@@ -133,6 +133,7 @@ impl LeafReader<'_> {
     }
 
     /// What [`inspect`] has at the end of some fields, if that can be told without it.
+    #[inline]
     pub fn read(&self, entity: Entity, path: &[usize]) -> Option<Var> {
         let entity = self.world.get_entity(entity).ok()?;
         match self.kind {
