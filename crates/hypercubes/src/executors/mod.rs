@@ -1,6 +1,6 @@
 //! Ways to run one tick of a program on many values at once.
 //!
-//! [`Machine`] plays one spawn. [`walk`] follows one path in any domain. [`Lanes`] follows sixteen boxes with vector
+//! [`Machine`] plays one spawn. [`walk`] follows one path in any domain. [`SimdStepper`] follows sixteen boxes with vector
 //! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths,
 //! and [`Partitioned`] a rule in which every tick has.
 
@@ -13,12 +13,12 @@ mod lanes;
 mod luck;
 mod machine;
 mod meter;
-mod pack;
+mod table;
 mod packed;
 mod partitioned;
 mod player;
 mod polar;
-mod roles;
+mod uses;
 mod sides;
 mod values;
 mod walk;
@@ -28,11 +28,11 @@ mod zonotopes;
 pub(crate) use boxes::{BoxStepper, Step};
 pub(crate) use donuts::DonutRun;
 pub(crate) use frontier::{LANES, each_lane};
-pub(crate) use lanes::{Lanes, Remains};
+pub(crate) use lanes::{SimdStepper, Leftovers};
 pub(crate) use luck::Luck;
 pub(crate) use machine::{Halt, Machine};
 pub(crate) use meter::{Budget, Deadline, Meter};
-pub(crate) use pack::Pack;
+pub(crate) use table::CubeTable;
 pub(crate) use packed::{Hull, Symbols};
 pub(crate) use partitioned::{Grain, Partitioned};
 pub(crate) use player::{ENDLESS_TICKS, Play, Player};

@@ -7,7 +7,7 @@ use super::items::{Definition, Found, Namespace, Owner, Scope};
 use super::types::whole_number;
 use super::value::{Kind, Shape, Value};
 use super::{Frame, LIBRARY, Lowered, Lowering, Stop};
-use crate::suggest::did_you_mean;
+use crate::spelling::did_you_mean;
 
 /// How deeply calls, constants and types may be nested in one another.
 const INLINING_LIMIT: usize = 64;

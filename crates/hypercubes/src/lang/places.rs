@@ -7,7 +7,7 @@ use syn::{Expr, Member};
 use super::value::{Kind, Shape, Value};
 use super::{Declared, Lowered, Lowering, Stop};
 use crate::ir::{IntType, Op, Reg, Scalar};
-use crate::suggest::did_you_mean;
+use crate::spelling::did_you_mean;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Step {

@@ -11,7 +11,7 @@ use super::outline::{Node, written_offset};
 use super::{Behaviour, FORMAT_VERSION, RuleFile, Scene, rewrite};
 use crate::Error;
 use crate::error::{Excerpt, Route};
-use crate::suggest::did_you_mean;
+use crate::spelling::did_you_mean;
 
 /// A scene as it is in a file, so that errors can point into the file and a save keeps its comments.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,7 +4,7 @@ use super::{Behaviour, Check, Curve, Frames, Property, Scene, Shape, Signal, Spa
 use crate::Error;
 use crate::error::{Route, Step};
 use crate::lang::is_identifier;
-use crate::suggest::did_you_mean;
+use crate::spelling::did_you_mean;
 
 /// The longest check. Up to here an f32 counts ticks exactly.
 const TICK_LIMIT: u32 = 10_000_000;

@@ -1,0 +1,274 @@
+//! Proofs by a few boxes that are merged within each tick, for rules with too many paths to follow one by one.
+
+use super::ENDLESS_TICKS;
+use super::cell::{Cell, Slab};
+use crate::domains::Interval;
+use crate::executors::{Grain, Meter, Partitioned};
+use crate::ir::{Exit, Op, Program};
+use crate::model::{Clock, Model};
+
+/// From this many branches on, a rule is long enough to be worth it even if it draws nothing.
+const MANY_BRANCHES: usize = 200;
+
+/// The most work that one try is given whatever the analysis has done so far: about a second.
+const MOST_WORK: u64 = 1_200_000_000;
+
+/// More ticks, and more seconds, than a game is left running for. A frame is too short to add anything to it.
+const AGE_LIMIT: f32 = 1e9;
+
+/// The fastest rate of the narrowest band of frame rates that is tried, over its slowest.
+const NARROWEST_BAND: f32 = 1.03;
+
+pub(crate) fn applies(model: &Model) -> bool {
+    let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
+    let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
+    !model.state.is_empty()
+        && !model.programs().any(|program| program.has_loops())
+        && branches >= if draws { 1 } else { MANY_BRANCHES }
+}
+
+/// Why a try has shown nothing.
+#[derive(PartialEq)]
+enum Failure {
+    /// A run seems to panic, which most often means that a counter and a flag have lost their relation.
+    Panic,
+    Other,
+}
+
+pub(crate) struct PartitionProver<'a> {
+    model: &'a Model,
+    /// For each of the model's programs.
+    steppers: Vec<Partitioned<'a>>,
+    /// Whether every tick does the same.
+    is_timeless: bool,
+    /// The place of `t` in a state of frames, if all that it does is to end the check.
+    timer: Option<usize>,
+}
+
+fn timer(step: &Program) -> Option<usize> {
+    let place = step.inputs.len().checked_sub(1).filter(|_| step.is_frame)?;
+    let others = step.outputs[..place].iter().copied();
+    let exits = step
+        .blocks
+        .iter()
+        .map(|block| &block.exit)
+        .filter(|exit| !matches!(exit, Exit::Test { is_deadline: true, .. }));
+    let is_source = step.sources_of(others.chain(exits.filter_map(Exit::condition)).collect());
+    (!is_source[step.inputs[place].index()]).then_some(place)
+}
+
+impl<'a> PartitionProver<'a> {
+    pub fn new(model: &'a Model) -> PartitionProver<'a> {
+        let is_timeless = model.last.is_none() && !model.step.reads_time();
+        PartitionProver {
+            model,
+            steppers: model.programs().map(Partitioned::new).collect(),
+            is_timeless,
+            timer: timer(&model.step),
+        }
+    }
+
+    /// Tries to show that a cell has a verdict, or else the part of it up to some frame rate.
+    pub fn prove(&self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
+        // A try that is cut short shows nothing, and one that gets through often decides every spawn.
+        let ticks = self.model.ticks.unwrap_or(ENDLESS_TICKS);
+        let allowance = meter.limit.max(self.steppers[1].work().saturating_mul(ticks.into()).min(MOST_WORK));
+        let mut follow = |cell: &Cell, grain| meter.within(allowance, |meter| self.follow(cell, passes, grain, meter));
+        let mut found = follow(cell, Grain::Coarse).or_else(|_| follow(cell, Grain::Numbers));
+        if found == Err(Failure::Panic) {
+            found = follow(cell, Grain::Flags);
+        }
+        match found {
+            Ok(ticks) => Some(cell.clone().decided(passes, ticks)),
+            Err(_) => self.prove_by_bands(cell, passes, follow),
+        }
+    }
+
+    /// Proves one band of frame rates after another, from the slowest up, for as long as that works.
+    ///
+    /// A box does not know that long frames are few. With rates from 30 to 240 it takes 240 frames of 1/30 s for one
+    /// second, so a body seems to get eight times as far as it can. A band is as wide as the check has room for.
+    fn prove_by_bands(
+        &self,
+        cell: &Cell,
+        passes: bool,
+        mut follow: impl FnMut(&Cell, Grain) -> Result<[u32; 2], Failure>,
+    ) -> Option<Cell> {
+        let Clock::Frames { axis: Some(axis), .. } = self.model.clock else { return None };
+        let [slowest, fastest] = Some(cell.bounds[axis]).filter(|[slow, fast]| slow * NARROWEST_BAND < *fast)?;
+        let (mut band, mut ticks, mut proved) = (cell.clone(), Cell::NO_TICKS, slowest);
+        for grain in [Grain::Coarse, Grain::Numbers] {
+            // A band's fastest rate is its slowest times `NARROWEST_BAND` to this power.
+            let (mut power, mut may_widen) = (1, true);
+            while proved < fastest && power > 0 {
+                let end = (0..power).fold(proved, |rate, _| rate * NARROWEST_BAND);
+                band.bounds[axis] = [proved, end.max(proved.next_up()).min(fastest)];
+                match follow(&band, grain) {
+                    Ok([first, last]) => {
+                        (proved, ticks) = (band.bounds[axis][1], [ticks[0].min(first), ticks[1].max(last)]);
+                        power *= 1 + u32::from(may_widen);
+                    }
+                    Err(_) => (power, may_widen) = (power / 2, false),
+                }
+            }
+        }
+        if proved == fastest {
+            return Some(cell.clone().decided(passes, ticks));
+        }
+        let normal = (0..cell.bounds.len()).map(|other| f64::from(other == axis)).collect();
+        let slab = Slab { normal, ends: [proved.into(), f64::INFINITY], passes: [passes; 2] };
+        (proved > slowest).then(|| Cell { slab: Some(Box::new(slab)), ticks, ..cell.clone() })
+    }
+
+    /// Follows all runs of a cell. If all have the verdict, returns the first and the last tick on which one passes.
+    fn follow(&self, cell: &Cell, passes: bool, grain: Grain, meter: &mut Meter) -> Result<[u32; 2], Failure> {
+        let (model, last) = (self.model, self.model.ticks.unwrap_or(ENDLESS_TICKS));
+        let (mut states, mut ticks): (Vec<Interval>, _) = (cell.intervals().collect(), Cell::NO_TICKS);
+        for state in 0..=last {
+            let before = states.clone();
+            let mut endings = self.steppers[model.program_index(state)].step(
+                &mut states,
+                Interval::point(state.saturating_sub(1) as f32),
+                grain,
+                meter,
+            );
+            let width = model.state.len();
+            // A run that is the same but later does no more before its time is over.
+            let covers = |(side, (old, new)): (usize, (&Interval, &Interval))| {
+                if Some(side) == self.timer { old.lo <= new.lo } else { old.includes(*new) }
+            };
+            let is_old = |new: &[Interval]| before.chunks(width).any(|old| old.iter().zip(new).enumerate().all(covers));
+            // Boxes that lead only into themselves have shown all that any later tick can.
+            let is_closed =
+                self.is_timeless && state > 0 && passes == model.passes_by_default && states.chunks(width).all(is_old);
+            let is_over = is_closed || Some(state) == model.ticks;
+            endings.verdicts[usize::from(model.passes_by_default)] |= is_over && !states.is_empty();
+            if endings.verdicts[usize::from(!passes)] || meter.is_late() {
+                return Err(Failure::Other);
+            } else if endings.is_unknown {
+                return Err(Failure::Panic);
+            } else if endings.verdicts[1] {
+                ticks = [ticks[0].min(state), state];
+            }
+            if is_over || states.is_empty() {
+                return Ok(ticks);
+            }
+        }
+        Err(Failure::Other)
+    }
+
+    /// A box that holds every state of every run, if the work allows one to be found.
+    pub fn bounds(&self, meter: &mut Meter) -> Option<Vec<Interval>> {
+        let (model, width, any_time) = (self.model, self.model.state.len(), Interval::new(0.0, AGE_LIMIT));
+        let mut states: Vec<Interval> = model.space.ranges.iter().copied().map(Interval::between).collect();
+        let mut is_unknown = self.steppers[0].step(&mut states, Interval::FALSE, Grain::Numbers, meter).is_unknown;
+        // With frames, `t` is the last variable.
+        states.chunks_mut(width).filter(|_| model.step.is_frame).for_each(|state| state[width - 1] = any_time);
+        while !is_unknown {
+            let mut next = states.clone();
+            is_unknown = self.steppers[1].step(&mut next, any_time, Grain::Numbers, meter).is_unknown;
+            let is_old = |new: &[Interval]| {
+                states.chunks(width).any(|old| old.iter().zip(new).all(|(old, new)| old.includes(*new)))
+            };
+            if !is_unknown && next.chunks(width).all(is_old) {
+                let hull =
+                    |side| states.iter().skip(side).step_by(width).fold(Interval::EMPTY, |all, own| all.join(*own));
+                return Some((0..width).map(hull).collect());
+            }
+            states.append(&mut next);
+            self.steppers[1].merge(&mut states, Grain::Numbers, meter);
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::executors::Deadline;
+    use crate::model::Scope;
+    use crate::scene::{Behaviour, Scene, Spawner, Var};
+    use crate::{Draws, Simulator};
+
+    /// A rule of branches on draws, signs and lengths, which set, turn round and add up four numbers and a flag.
+    fn rule(rng: &mut fastrand::Rng, depth: usize) -> String {
+        let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+        let [a, b] = [(); 2].map(|()| pick(&["p.x", "p.y", "v.x", "v.y"]));
+        let number = pick(&["0.0", "-0.0", "0.5", "-2.0", "3.0"]);
+        let test = match pick(&["draw", "less", "wall", "flag", "far"]) {
+            "draw" => "random(0.0, 1.0) > 0.5".to_owned(),
+            "less" => format!("{a} - {b} < {number}"),
+            "wall" => format!("{a} - 0.3 < {number}"),
+            "flag" => "hit".to_owned(),
+            _ => "p.distance(v) > 1.5".to_owned(),
+        };
+        let plain = match pick(&["set", "turn", "add", "chase", "flag", "clamp"]) {
+            "set" => format!("{a} = {number};"),
+            "turn" => format!("{a} = -{b};"),
+            "add" => format!("{a} += {b} * random(0.1, 0.3);"),
+            "chase" => "p = p.move_towards(v, 0.25);".to_owned(),
+            "flag" => format!("hit = {test};"),
+            _ => "v = v.clamp_length_max(2.0);".to_owned(),
+        };
+        match depth {
+            0 => plain,
+            _ => format!(
+                "if {test} {{ {} }} else {{ {} }} {plain} {}",
+                rule(rng, depth - 1),
+                rule(rng, depth - 1),
+                rule(rng, depth - 1)
+            ),
+        }
+    }
+
+    #[test]
+    fn a_patrol_has_bounds_and_a_drift_has_none() {
+        let bounds = |rule: &str| {
+            let spawner = Spawner::new("guard")
+                .with_var("x", 0.0)
+                .with_var("v", 8.0)
+                .with_behaviour(Behaviour::Rule(rule.into()));
+            crate::Verifier::bounds(&Scene { spawners: vec![spawner], ..Scene::default() }, 0)
+        };
+        let patrol = bounds("x += v * dt; if x > 2.0 { v = -8.0; } else if x < -1.0 { v = 8.0; }");
+        assert_eq!(patrol, Some(vec![("x".to_owned(), [-1.125, 2.125]), ("v".to_owned(), [-8.0, 8.0])]));
+        assert_eq!(bounds("x += v * dt;"), None);
+    }
+
+    #[test]
+    fn each_state_of_each_run_is_in_a_box() {
+        let (mut rng, deadline) = (fastrand::Rng::with_seed(12), Deadline::default());
+        for case in 0..200 {
+            let text = rule(&mut rng, 1 + case % 3);
+            let mut spawner = Spawner::new("body").with_behaviour(Behaviour::Rule(text.clone())).with_var("hit", false);
+            spawner = spawner
+                .with_var("p.x", -1.0..=2.0)
+                .with_var("p.y", 0.5..=1.0)
+                .with_var("v.x", 1.0)
+                .with_var("v.y", -1.0);
+            let scene = Scene { spawners: vec![spawner], ..Scene::default() };
+            let (model, mut simulator) =
+                (Model::new(&scene, 0, None, Scope::Whole).unwrap(), Simulator::new(&scene, 0, None).unwrap());
+            let spawns = (0..24)
+                .map(|seed| simulator.spawn(&simulator.random_spawn(&mut Draws::seeded(seed)), Draws::seeded(seed)));
+            let mut runs: Vec<_> = spawns.collect::<Result<_, _>>().unwrap();
+            let (prover, mut states) =
+                (PartitionProver::new(&model), vec![Interval::new(-1.0, 2.0), Interval::new(0.5, 1.0)]);
+            for state in 0..12 {
+                let endings = prover.steppers[model.program_index(state)].step(
+                    &mut states,
+                    Interval::FALSE,
+                    [Grain::Numbers, Grain::Coarse, Grain::Numbers, Grain::Flags][case % 4],
+                    &mut Meter::new(&deadline),
+                );
+                assert!(!endings.is_unknown, "{text}");
+                for run in &mut runs {
+                    let has = |(side, value): (&Interval, Var)| side.includes(Interval::of(value.into()));
+                    let is_in = states.chunks(model.state.len()).any(|sides| sides.iter().zip(run.values()).all(has));
+                    assert!(is_in, "{run:?} is not in {states:?} after `{text}`");
+                    simulator.step(run).unwrap();
+                }
+            }
+        }
+    }
+}
