@@ -24,27 +24,33 @@
 //! # Ok::<(), hypercubes::Error>(())
 //! ```
 
-mod analysis;
 mod domains;
 mod error;
 mod executors;
 mod ir;
 mod lang;
 mod model;
+mod options;
+mod provers;
 mod referee;
+mod regions;
 mod report;
 pub mod scene;
+mod search;
 mod simulator;
-mod suggest;
+mod spelling;
+mod surveys;
+mod verifier;
 
-pub use analysis::{Cancel, Domain, Envelope, Options, Progress, Suggestion, Vectors, Verifier};
 pub use domains::Trapezoid;
 pub use error::{Error, printable};
 pub use ir::Operation;
+pub use options::{Cancel, Domain, Options, Vectors};
 #[doc(hidden)]
 pub use referee::{Referee, Timeline};
-pub use report::{
-    Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Hazard, Outcome, Picture, Pixel, Play, Reason, Region,
-    Report, Safety, Sampled, Stop, Verdict,
-};
+pub use regions::{Axis, Counterexample, Cut, Outcome, Region, Verdict};
+pub use report::{CheckReport, Exits, Picture, Pixel, Play, Report, Sampled};
+pub use search::Stop;
 pub use simulator::{Draws, Run, Simulator};
+pub use surveys::{Doubt, Envelope, Hazard, Reason, Safety, Suggestion};
+pub use verifier::{Progress, Verifier};

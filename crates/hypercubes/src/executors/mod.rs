@@ -1,44 +1,33 @@
-//! Ways to run one tick of a program on many values at once.
+//! Ways to run one tick of a program, with a folder for each kind of value that it is run on.
 //!
-//! [`Machine`] plays one spawn. [`walk`] follows one path in any domain. [`SimdStepper`] follows sixteen boxes with vector
-//! instructions, or [`packed`] zonotopes, and [`Player`] sixteen spawns. `joined` takes a tick that has too many paths,
-//! and [`Partitioned`] a rule in which every tick has.
+//! | Folder | Runs a tick on |
+//! |---|---|
+//! | [`points`] | Single states: one exactly, or sixteen at once |
+//! | [`boxes`] | One box of intervals, path by path |
+//! | [`partitioned`] | A few boxes, which are merged wherever paths meet |
+//! | [`simd_boxes`] | Sixteen finite boxes at once |
+//! | [`simd_zonotopes`] | The same, with an affine form beside each side. [`simd_boxes`] steps both kinds |
+//! | [`zonotopes`] | One zonotope with constraints |
+//! | [`donuts`] | One box with a hole |
+//!
+//! [`shared`] has what several of them need.
 
 mod boxes;
 mod donuts;
-mod frontier;
-mod integers;
-mod joined;
-mod lanes;
-mod luck;
-mod machine;
-mod meter;
-mod table;
-mod packed;
 mod partitioned;
-mod player;
-mod polar;
-mod uses;
-mod sides;
-mod values;
-mod walk;
-mod waves;
+mod points;
+mod shared;
+mod simd_boxes;
+mod simd_zonotopes;
 mod zonotopes;
 
 pub(crate) use boxes::{BoxStepper, Step};
 pub(crate) use donuts::DonutRun;
-pub(crate) use frontier::{LANES, each_lane};
-pub(crate) use lanes::{SimdStepper, Leftovers};
-pub(crate) use luck::Luck;
-pub(crate) use machine::{Halt, Machine};
-pub(crate) use meter::{Budget, Deadline, Meter};
-pub(crate) use table::CubeTable;
-pub(crate) use packed::{Hull, Symbols};
 pub(crate) use partitioned::{Grain, Partitioned};
-pub(crate) use player::{ENDLESS_TICKS, Play, Player};
-pub(crate) use values::Fidelity;
-pub(crate) use walk::{End, PATH_LIMIT, Plan, walk};
+pub(crate) use points::{ENDLESS_TICKS, Fidelity, Halt, Luck, Machine, Play, Player};
+pub(crate) use shared::frontier::{LANES, each_lane};
+pub(crate) use shared::meter::{Budget, Deadline, Meter};
+pub(crate) use shared::walk::{End, PATH_LIMIT, Plan, walk};
+pub(crate) use simd_boxes::{CubeTable, Leftovers, SimdStepper};
+pub(crate) use simd_zonotopes::{Hull, Symbols};
 pub(crate) use zonotopes::ZonotopeRun;
-
-#[cfg(test)]
-mod tests;

@@ -5,6 +5,7 @@ mod compile;
 mod frames;
 mod keyframes;
 mod observed;
+mod position;
 mod sources;
 mod space;
 mod stock;
@@ -18,6 +19,7 @@ pub(crate) use clock::Clock;
 use compile::{Compiler, Moment, initial, keeps, slice};
 use frames::FrameClock;
 pub(crate) use observed::Observed;
+pub(crate) use position::Position;
 pub(crate) use sources::Sources;
 pub(crate) use space::{Bounds, Space, width};
 

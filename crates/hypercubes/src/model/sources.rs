@@ -1,12 +1,11 @@
 //! The rule texts of one spawner, and the way from a place in one of them back to the scene.
 
-use super::keyframes;
 use super::stock::Stock;
+use super::{Position, keyframes};
 use crate::Error;
 use crate::error::Route;
 use crate::ir::{Fault, Origin};
 use crate::lang::{Role, RuleError, Text};
-use crate::report::Position;
 use crate::scene::{Behaviour, Curve, Property, Scene, Spawner};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::cell::{Cell, middle};
 use crate::executors::{Fidelity, LANES, Luck, Meter, Play, Player};
 use crate::model::{Model, Variable, width};
+use crate::regions::{Cell, middle};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Probe {

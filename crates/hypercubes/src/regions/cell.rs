@@ -1,9 +1,9 @@
 //! A cell: a box of spawns, of which a slanted slab may be all that is undecided.
 
+use super::Verdict;
 use super::volume::share_below;
 use crate::domains::Interval;
 use crate::model::{Bounds, Space, width};
-use crate::report::Verdict;
 
 /// The spawns `p` with `ends[0] <= normal · p <= ends[1]`, and the verdict past each end.
 #[derive(Clone, Debug, PartialEq)]

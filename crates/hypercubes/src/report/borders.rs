@@ -1,7 +1,8 @@
 //! What each range contributes: the ends of an axis past which every spawn has one verdict.
 
-use super::{CheckReport, Region, Verdict};
+use super::CheckReport;
 use crate::model::width;
+use crate::regions::{Region, Verdict};
 
 /// That every spawn above, or below, a value of an axis has a verdict.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
-use super::{CheckReport, Counterexample, Picture, Pixel};
+use super::{CheckReport, Picture, Pixel};
+use crate::Error;
+use crate::regions::Counterexample;
 use crate::scene::{Scene, Shape};
-use crate::{Draws, Error, Simulator};
+use crate::simulator::{Draws, Simulator};
 
 /// The most points of a path, and the most ticks that it is followed for.
 const POINTS: usize = 600;

@@ -4,8 +4,12 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::{CheckReport, Cut, Doubt, Exits, Illustration, Outcome, Report, Safety, Stop, Verdict};
-use crate::{Operation, Trapezoid};
+use super::{CheckReport, Exits, Illustration, Report};
+use crate::domains::Trapezoid;
+use crate::ir::Operation;
+use crate::regions::{self, Cut, Outcome, Verdict};
+use crate::search::Stop;
+use crate::surveys::{Doubt, Safety};
 
 const VERSION: u32 = 1;
 
@@ -152,7 +156,7 @@ impl Serialize for Regions<'_> {
 
 fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
     let names = || report.axes.iter().map(|axis| axis.name.as_str());
-    let run = |failure: &super::Counterexample| Counterexample {
+    let run = |failure: &regions::Counterexample| Counterexample {
         spawn: names().zip(&failure.spawn).map(|(name, value)| (name.to_owned(), f64::from(*value).into())).collect(),
         tick: failure.tick,
         draws: failure.draws.iter().copied().map(f64::from).collect(),

@@ -1,7 +1,6 @@
 //! What an analysis has found, as data, as text and as JSON.
 
 mod borders;
-mod hazards;
 mod illustration;
 mod json;
 mod picture;
@@ -11,146 +10,19 @@ mod text;
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::analysis::Envelope;
-use crate::analysis::cell::Cell;
 use crate::error::{Route, line_and_column};
 use crate::model::Clock;
+use crate::regions::{Axis, Cell, Counterexample, Outcome, Region, Verdict};
 use crate::scene::{Check, SceneFile, Timestep};
+use crate::search::Stop;
+use crate::surveys::{Doubt, Envelope, Hazard};
 use borders::Border;
-pub(crate) use hazards::Position;
-pub use hazards::{Hazard, Safety};
 use illustration::Illustration;
 pub use picture::{Picture, Pixel};
 pub use sampled::{Play, Sampled};
 pub(crate) use text::percent;
-
-/// What is known of the spawns in a region.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Verdict {
-    /// Every one fails, whatever `random` gives.
-    No,
-    /// Every one passes, whatever `random` gives.
-    Yes,
-    /// Not decided.
-    Maybe,
-}
-
-impl Verdict {
-    pub(crate) fn of(passes: bool) -> Verdict {
-        if passes { Verdict::Yes } else { Verdict::No }
-    }
-
-    pub(crate) fn index(self) -> usize {
-        self as usize
-    }
-}
-
-/// What is known of a check.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Outcome {
-    /// The share that is required is yes.
-    Proved,
-    /// It cannot be.
-    Refuted,
-    /// Neither has been shown.
-    Unknown,
-}
-
-impl Outcome {
-    /// The exit status for these outcomes: 1 if one is refuted, else 3 if one is unknown, else 0.
-    pub fn exit_code(outcomes: impl Iterator<Item = Outcome> + Clone) -> u8 {
-        let codes = [(Outcome::Refuted, 1), (Outcome::Unknown, 3)].into_iter();
-        codes
-            .filter(|(wanted, _)| outcomes.clone().any(|outcome| outcome == *wanted))
-            .map(|(_, code)| code)
-            .min()
-            .unwrap_or(0)
-    }
-}
-
-/// Why an analysis ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Stop {
-    /// It reached its precision, or had nothing left to split.
-    Finished,
-    /// Time ran out.
-    TimeLimit,
-    /// It had tried as many cells as it was allowed, or done all the work that they allow.
-    CellLimit,
-    /// It had as many regions as it keeps.
-    MemoryLimit,
-    /// It was cancelled.
-    Cancelled,
-}
-
-/// A range that spawns are drawn from.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Axis {
-    /// The variable.
-    pub name: String,
-    /// Its low and its high end.
-    pub range: [f32; 2],
-    /// False if the check provably does not depend on it.
-    pub matters: bool,
-}
-
-/// A plane that keeps the spawns `p` with `normal · p <= at_most`, computed in f64.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Cut {
-    /// A weight for each axis.
-    pub normal: Vec<f64>,
-    /// The greatest weighted sum that is kept.
-    pub at_most: f64,
-}
-
-/// A closed box of spawns, less what its cuts remove.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Region<'a> {
-    /// What is known of it.
-    pub verdict: Verdict,
-    /// The low and the high end of each axis.
-    pub bounds: &'a [[f32; 2]],
-    /// Most regions have none.
-    pub cuts: Vec<Cut>,
-}
-
-impl Region<'_> {
-    /// Whether it holds the spawn with these values of the axes.
-    pub fn contains(&self, spawn: &[f32]) -> bool {
-        let sum =
-            |cut: &Cut| cut.normal.iter().zip(spawn).map(|(weight, value)| weight * f64::from(*value)).sum::<f64>();
-        self.bounds.iter().zip(spawn).all(|([low, high], value)| (low..=high).contains(&value))
-            && self.cuts.iter().all(|cut| sum(cut) <= cut.at_most)
-    }
-
-    /// False only if it holds no spawn with these values of the first axes, which are within its bounds.
-    fn may_meet(&self, first: &[f32]) -> bool {
-        let sides = || first.iter().map(|value| [*value; 2]).chain(self.bounds[first.len()..].iter().copied());
-        let least = |(weight, [low, high]): (&f64, [f32; 2])| (weight * f64::from(low)).min(weight * f64::from(high));
-        self.cuts.iter().all(|cut| cut.normal.iter().zip(sides()).map(least).sum::<f64>() <= cut.at_most)
-    }
-}
-
-/// A run that is shown to fail.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Counterexample {
-    /// The value of each axis.
-    pub spawn: Vec<f32>,
-    /// The tick on which it fails. `None` if it does so by never reaching its goal.
-    pub tick: Option<u32>,
-    /// What `random` gives, call by call.
-    pub draws: Vec<f32>,
-}
 
 /// When the yes spawns reach their goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -164,33 +36,6 @@ pub struct Exits {
     /// is the one that takes its bodies away.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub live_bodies: Option<u32>,
-}
-
-/// Why most of the undecided spawns are so.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Reason {
-    /// They lie along the border between yes and no.
-    Border,
-    /// The same spawn can pass or fail, by what `random` gives.
-    Chance,
-    /// A tiny change of the spawn changes the verdict.
-    Chaos,
-    /// The analysis was stopped before it got to them.
-    Unfinished,
-}
-
-/// What sampling suggests of the undecided spawns. It is an estimate, and proves nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Doubt {
-    /// Why they are undecided.
-    pub reason: Reason,
-    /// How many were played.
-    pub samples: u32,
-    /// The share of those that passed.
-    pub estimated_yes: f64,
 }
 
 /// The result of one check. It displays as a summary for a designer.
@@ -254,7 +99,7 @@ pub struct CheckReport {
 impl CheckReport {
     /// Regions that cover the spawn ranges but for a hole, and overlap only on faces.
     pub fn regions(&self) -> impl Iterator<Item = Region<'_>> {
-        self.cells.iter().flat_map(regions)
+        self.cells.iter().flat_map(Cell::regions)
     }
 
     /// Names the file that it is from, and points it and its hazards at their lines there.
@@ -284,26 +129,13 @@ impl CheckReport {
             .iter()
             .filter(|cell| Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() }.contains(spawn));
         if spawn.len() < self.axes.len() {
-            let mut verdicts = near.flat_map(regions).filter(|region| region.may_meet(spawn)).map(|met| met.verdict);
+            let mut verdicts =
+                near.flat_map(Cell::regions).filter(|region| region.may_meet(spawn)).map(|met| met.verdict);
             return verdicts.next().filter(|first| verdicts.all(|other| other == *first)).unwrap_or(Verdict::Maybe);
         }
-        let mut decided = near.flat_map(regions).filter(|region| region.verdict != Verdict::Maybe);
+        let mut decided = near.flat_map(Cell::regions).filter(|region| region.verdict != Verdict::Maybe);
         decided.find(|region| region.contains(spawn)).map_or(Verdict::Maybe, |region| region.verdict)
     }
-}
-
-fn regions(cell: &Cell) -> impl Iterator<Item = Region<'_>> {
-    let mut middle = Region { verdict: cell.verdict, bounds: &cell.bounds, cuts: Vec::new() };
-    let outer = [(0, 1.0), (1, -1.0)].map(|(end, sign): (usize, f64)| {
-        let slab = cell.slab.as_ref().filter(|slab| sign * slab.extent(&cell.bounds)[end] < sign * slab.ends[end])?;
-        let cut = |sign: f64| Cut {
-            normal: slab.normal.iter().map(|weight| sign * weight + 0.0).collect(),
-            at_most: sign * slab.ends[end],
-        };
-        middle.cuts.push(cut(-sign));
-        Some(Region { verdict: Verdict::of(slab.passes[end]), bounds: &cell.bounds, cuts: vec![cut(sign)] })
-    });
-    outer.into_iter().flatten().chain([middle])
 }
 
 /// The results of several checks.

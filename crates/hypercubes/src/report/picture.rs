@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::{CheckReport, Play, Region};
+use super::{CheckReport, Play};
 use crate::model::width;
+use crate::regions::Region;
 
 const SIDE: usize = Picture::SIDE;
 

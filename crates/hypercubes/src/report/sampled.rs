@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{CheckReport, Counterexample, Outcome, percent};
-use crate::Options;
-use crate::analysis::cell::Cell;
+use super::{CheckReport, percent};
 use crate::model::width;
+use crate::options::Options;
+use crate::regions::{Cell, Counterexample, Outcome};
 
 /// The chance that the true share is below the bound.
 const RISK: f64 = 0.05;

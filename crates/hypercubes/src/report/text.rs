@@ -2,11 +2,14 @@
 
 use std::fmt;
 
-use super::{CheckReport, Counterexample, Hazard, Outcome, Reason, Report, Safety, Sampled, Stop, Verdict};
+use super::{CheckReport, Report, Sampled};
 use crate::error::printable;
 use crate::ir::Operation;
 use crate::model::Clock;
+use crate::regions::{Counterexample, Outcome, Verdict};
 use crate::scene::{Property, Span};
+use crate::search::Stop;
+use crate::surveys::{Hazard, Reason, Safety, exit_seconds};
 
 /// The most safe operations that get a line each.
 const LISTED_SAFE: usize = 12;
@@ -121,7 +124,7 @@ impl CheckReport {
         let luck = match failure.draws.len() {
             0 => String::new(),
             1 => ", with 1 random draw".to_owned(),
-            count if matches!(self.clock, crate::model::Clock::Frames { .. }) => {
+            count if matches!(self.clock, Clock::Frames { .. }) => {
                 format!(", with {count} draws of frame lengths, inputs and chance")
             }
             count => format!(", with {count} random draws"),
@@ -167,7 +170,7 @@ impl CheckReport {
         }
         let idle = self.axes.iter().filter(|axis| !axis.matters && axis.range[0] < axis.range[1]);
         lines.extend(idle.map(|axis| format!("{} makes no difference", axis.name)));
-        if let Some([first, last]) = self.exits.and_then(|_| crate::analysis::exit_seconds(&self.cells, self.clock)) {
+        if let Some([first, last]) = self.exits.and_then(|_| exit_seconds(&self.cells, self.clock)) {
             lines.push(format!("yes spawns get there between {first:.2} s and {last:.2} s"));
         } else if let Some(exits) = self.exits {
             lines.push(format!(

@@ -1,9 +1,8 @@
 //! Splits what a round has left undecided of a cell.
 
-use super::cell::Cell;
-use super::probe::Probe;
 use crate::model::{Model, width};
-use crate::report::Verdict;
+use crate::provers::Probe;
+use crate::regions::{Cell, Verdict};
 
 /// A cell, and what its plays and its failed proofs have shown.
 pub(crate) struct Halving<'a> {

@@ -1,18 +1,19 @@
-//! The search: cells are refined, largest first, until enough is decided. It is sound wherever it stops.
+//! Keeps the cells that cover the spawn ranges, picks the next to refine, and says when to stop.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::cell::Cell;
-use super::forever::Invariant;
-use super::probe::InheritedProbe;
+use serde::Serialize;
+
+use super::Analysis;
 use super::replay::replay;
-use super::round::{Attempt, Analysis};
+use super::round::Attempt;
 use super::strategy::Strategy;
 use crate::Error;
 use crate::executors::{Fidelity, Luck};
 use crate::model::Space;
-use crate::report::{Counterexample, Outcome, Stop, Verdict};
+use crate::provers::{InheritedProbe, Invariant};
+use crate::regions::{Cell, Counterexample, Outcome, Verdict};
 
 /// The memory that cells may take, in bytes.
 const MEMORY_LIMIT: usize = 120 << 20;
@@ -25,6 +26,23 @@ const TELLING_SHARE: f64 = 0.2;
 
 /// The first round after which rough plays are held against exact ones. Most checks are over by then.
 const FIRST_AUDIT: u64 = 8;
+
+/// Why an analysis ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// It reached its precision, or had nothing left to split.
+    Finished,
+    /// Time ran out.
+    TimeLimit,
+    /// It had tried as many cells as it was allowed, or done all the work that they allow.
+    CellLimit,
+    /// It had as many regions as it keeps.
+    MemoryLimit,
+    /// It was cancelled.
+    Cancelled,
+}
 
 struct Waiting {
     cell: Cell,
@@ -260,7 +278,7 @@ impl Paving {
 
     /// Plays a spawn, and makes it the counterexample if it fails.
     pub fn try_spawn(&mut self, spawn: &[f32], luck: Luck, analysis: &Analysis) -> Result<(), Error> {
-        let failure = analysis.with_worker(analysis.budget.left(), |_, meter| {
+        let failure = analysis.with_meter(analysis.budget.left(), |meter| {
             if meter.is_late() { Ok(None) } else { replay(analysis.model, spawn, luck, meter) }
         })?;
         self.counterexample = failure.or(self.counterexample.take());

@@ -10,15 +10,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::ENDLESS_TICKS;
-use super::cell::Cell;
-use super::paving::Paving;
-use super::round::Analysis;
+use super::{Analysis, Paving, Stop};
 use crate::Error;
 use crate::domains::Interval;
-use crate::executors::{BoxStepper, Luck, Meter, Step};
+use crate::executors::{BoxStepper, ENDLESS_TICKS, Luck, Meter, Step};
 use crate::model::{Bounds, Model};
-use crate::report::{Stop, Verdict};
+use crate::regions::{Cell, Verdict};
 
 const FIRST_WIDTH: f64 = 100.0;
 
@@ -95,7 +92,7 @@ fn analyse(analysis: &Analysis, origins: &[Cell], width: f64) -> Result<Vec<[boo
         let step_all = |chunk: &[Cube]| {
             let (mut stepper, tick) =
                 (BoxStepper::new(model.program(tick)), Interval::point(tick.saturating_sub(1) as f32));
-            analysis.with_worker(share, |_, meter| {
+            analysis.with_meter(share, |meter| {
                 let step = |cube: &Cube| (!meter.is_late()).then(|| stepper.step(&cube.offsets, tick, meter).clone());
                 chunk.iter().map(step).collect::<Vec<_>>()
             })

@@ -1,11 +1,10 @@
 //! Plays one spawn exactly. Only a run that fails here is a counterexample.
 
-use super::ENDLESS_TICKS;
 use crate::Error;
-use crate::executors::{Halt, Luck, Machine, Meter};
+use crate::executors::{ENDLESS_TICKS, Halt, Luck, Machine, Meter};
 use crate::ir::Scalar;
 use crate::model::Model;
-use crate::report::Counterexample;
+use crate::regions::Counterexample;
 
 /// The run as a counterexample if it fails. A run that stops with a fault is an error.
 pub(crate) fn replay(

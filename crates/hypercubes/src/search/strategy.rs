@@ -1,121 +1,16 @@
-//! Learns which methods pay on a scene, by how much of a cell each decides for its work.
+//! Learns which provers pay on a scene, by how much of a cell each decides for its work.
+//!
+//! It keeps figures for each prover and each class of cells, and forgets three tenths of them after each round. A prover
+//! is first tried on a few cells of a class. From then on:
+//!
+//! - It **pays** if it decides a tenth of what it is tried on, and for the same work at least three tenths of what the
+//!   best prover decides. If it is not the best, it has to decide a fifth. One that pays is tried on every cell.
+//! - One that does not pay is **sampled**, as it may do better on smaller cells. It earns a credit of 3% of the
+//!   work that is done, and is tried while that lasts. A lean one may also overdraw its credit now and then.
+//!
+//! A prover's [`Profile`](provers::Profile) can ask for more samples, or keep it in reserve.
 
-use super::options::Domain;
-use crate::ir::{Inst, Op, Origin};
-use crate::model::Model;
-
-/// From this many ticks on, an invariant may be cheaper than following a run to its end.
-const LONG_CHECK: u32 = 2000;
-
-/// The most variables that donuts are tried on. One join takes the cube of their number, and cannot be stopped.
-const MOST_DONUT_VARIABLES: usize = 64;
-
-/// A way to prove a cell. A rich one keeps more cubes, and is tried where the lean one had too many.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Method {
-    pub cubes: Cubes,
-    pub is_rich: bool,
-}
-
-/// What the states of a cell's runs are held in.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cubes {
-    CubeSet,
-    /// Zonotopes in the vector lanes.
-    Packed,
-    /// Constrained zonotopes, one by one.
-    Constrained,
-    /// SIMD zonotopes that know their spawns.
-    Traced,
-    Donuts,
-    /// A few boxes that are merged within each tick.
-    Partitioned,
-    /// Constrained zonotopes until they are in an invariant.
-    Invariant,
-}
-
-impl Cubes {
-    pub const COUNT: usize = Cubes::Invariant as usize + 1;
-}
-
-impl Method {
-    /// In the order in which they are tried.
-    const ALL: [Method; 10] = [
-        Method::lean(Cubes::Invariant),
-        Method::lean(Cubes::Boxes),
-        Method::lean(Cubes::Partitioned),
-        Method::lean(Cubes::Donuts),
-        Method::lean(Cubes::Packed),
-        Method::rich(Cubes::Packed),
-        Method::lean(Cubes::Traced),
-        Method::lean(Cubes::Constrained),
-        Method::rich(Cubes::Boxes),
-        Method::rich(Cubes::Constrained),
-    ];
-
-    /// Those that a domain has. With `packs`, the model can have SIMD zonotopes.
-    pub fn of(domain: Domain, model: &Model, uses_simd: bool) -> Vec<Method> {
-        let has_invariants = model.last.is_none() && model.ticks.is_none_or(|ticks| ticks >= LONG_CHECK);
-        let divides = model.programs().any(|program| {
-            // The division by a frame rate is in no text, and never by zero.
-            let is_written = |inst: &Inst| inst.origin != Origin::default();
-            let divides = |inst: &Inst| {
-                matches!(inst.op, Op::Div | Op::Unit { .. })
-                    && program.constant(inst.args[1]).is_none()
-                    && is_written(inst)
-            };
-            program.insts().any(divides) || program.sites().next().is_some()
-        });
-        // Elsewhere, halving a cell gets a divisor away from zero soon enough.
-        let needs_holes = divides && (model.passes_by_default || model.draws());
-        let is_in = |method: &Method| match (domain, method.cubes) {
-            (_, Cubes::Donuts) if model.state.len() > MOST_DONUT_VARIABLES => false,
-            (Domain::Boxes, cubes) => cubes == Cubes::Boxes,
-            (Domain::Donuts, cubes) => cubes == Cubes::Donuts,
-            (Domain::Parallelotopes, cubes) => cubes == Cubes::Invariant && model.last.is_none(),
-            (Domain::Auto, Cubes::Invariant) => has_invariants,
-            (Domain::Auto, Cubes::Partitioned) => super::by_partitions::applies(model),
-            (Domain::Auto, Cubes::Donuts) => needs_holes,
-            (_, Cubes::Packed | Cubes::Traced) => uses_simd,
-            (Domain::Zonotopes, cubes) => cubes == Cubes::Constrained,
-            // SIMD zonotopes do the work of the other rich methods in a fraction of the time.
-            (Domain::Auto, _) => !uses_simd || !method.is_rich,
-        };
-        Method::ALL.into_iter().filter(is_in).collect()
-    }
-
-    pub const fn lean(cubes: Cubes) -> Method {
-        Method { cubes, is_rich: false }
-    }
-
-    pub const fn rich(cubes: Cubes) -> Method {
-        Method { cubes, is_rich: true }
-    }
-
-    fn index(self) -> usize {
-        Method::ALL.iter().position(|method| *method == self).unwrap_or_default()
-    }
-
-    /// The most cubes that a cell has between two ticks, or the constrained ones that it has on average.
-    pub fn budget(self) -> usize {
-        match (self.cubes, self.is_rich) {
-            (Cubes::Boxes, false) => 24,
-            (Cubes::Boxes, true) => 160,
-            (Cubes::Packed | Cubes::Traced, _) => 64,
-            (Cubes::Constrained | Cubes::Donuts | Cubes::Partitioned | Cubes::Invariant, _) => 7,
-        }
-    }
-
-    /// Whether several cells share its vector lanes.
-    pub fn is_batched(self) -> bool {
-        !self.is_rich && matches!(self.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Traced)
-    }
-
-    /// Whether it merges the cubes of a cell that has too many, and does not give it up.
-    pub fn merges(self) -> bool {
-        self.is_rich || matches!(self.cubes, Cubes::Boxes | Cubes::Invariant)
-    }
-}
+use crate::provers::{self, Eagerness, Method, Occasion};
 
 /// What is left of a round's figures after the next.
 const MEMORY: f64 = 0.7;
@@ -132,18 +27,8 @@ const EXPLORATION: f64 = 0.03;
 /// How much the work on other classes of cells counts towards that.
 const SPILL: f64 = 0.3;
 
-/// A lean method is tried on about one cell in this many, and in this many while none pays.
+/// A lean method that does not pay is tried on at most one cell in this many, unless it is eager.
 const SAMPLING: u64 = 24;
-const EAGER_SAMPLING: u64 = 3;
-
-/// The share of all work that sampling may take beyond that, for each method and class, while none pays.
-const EAGER_DEBT: f64 = 0.1;
-
-/// How many cells of a round are tried with merges, while nothing pays and cubes are too many.
-const SCOUTS: u32 = 2;
-
-/// On how many cells a method is tried before anything is known of it.
-const FIRST_TRIES: u64 = 4;
 
 /// Some milliseconds.
 const FIRST_WORK_LIMIT: f64 = 6e6;
@@ -194,7 +79,7 @@ impl Record {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Strategy {
     /// For the cells whose plays all fail, all pass, and disagree.
-    records: [[Record; Method::ALL.len()]; 3],
+    records: [[Record; provers::COUNT]; 3],
     /// All the work so far, and that of this round in each class.
     total: f64,
     fresh: [f64; 3],
@@ -206,6 +91,12 @@ pub(crate) struct Strategy {
 
 fn class(agreed: Option<bool>) -> usize {
     agreed.map_or(2, usize::from)
+}
+
+/// For the place of a rich method, that of its lean one.
+pub(super) fn lean_of(methods: &[Method], method: usize) -> Option<usize> {
+    let rich = Some(methods[method].profile).filter(|profile| profile.is_rich)?;
+    methods.iter().position(|other| other.profile.name == rich.name && !other.profile.is_rich)
 }
 
 impl Strategy {
@@ -238,8 +129,8 @@ impl Strategy {
         self.fresh[class(agreed)] += work;
     }
 
-    pub fn record(&mut self, method: Method, agreed: Option<bool>, cost: Cost) {
-        let record = &mut self.records[class(agreed)][method.index()];
+    pub fn record(&mut self, method: usize, agreed: Option<bool>, cost: Cost) {
+        let record = &mut self.records[class(agreed)][method];
         record.sum = Cost {
             work: record.sum.work + cost.work,
             gain: record.sum.gain + cost.gain,
@@ -261,28 +152,23 @@ impl Strategy {
         (FIRST_WORK_LIMIT + self.total / 16.0) as u64
     }
 
-    /// Whether to try a method on a cell whose plays have this agreed verdict.
-    pub fn choose(&mut self, method: Method, agreed: Option<bool>, has_slab: bool) -> Choice {
-        // Where plays disagree, only a cut can help.
-        if matches!(method.cubes, Cubes::Boxes | Cubes::Packed | Cubes::Donuts | Cubes::Partitioned) && agreed.is_none()
-        {
+    /// Whether to try one of the methods on a cell whose plays have this agreed verdict.
+    pub fn choose(&mut self, methods: &[Method], method: usize, agreed: Option<bool>, has_slab: bool) -> Choice {
+        let profile = &methods[method].profile;
+        if profile.is_reserve && self.has_stand_in(methods, method, agreed) {
             return Choice::Skip;
         }
-        if method.cubes == Cubes::Constrained && self.is_spare(method, agreed) {
-            return Choice::Skip;
-        }
-        let (pays, (period, debt)) = (self.pays(method, agreed, has_slab), self.sampling(method, agreed));
-        let scouts = self.scouts(method, agreed);
-        let record = &mut self.records[class(agreed)][method.index()];
+        let (pays, (period, overdraft)) = (self.pays(method, agreed, has_slab), self.sampling(methods, method, agreed));
+        let forced_tries = self.forced_tries(methods, method, agreed);
+        let record = &mut self.records[class(agreed)][method];
         (record.passed, record.skipped, record.explores) = (record.passed + 1, record.skipped + 1, !pays);
         let left = record.credit - record.advance;
         let is_tried = match record.tries {
-            0.0 if method.cubes == Cubes::Partitioned => record.passed == 1,
-            0.0 => record.passed <= FIRST_TRIES,
+            0.0 => record.passed <= profile.first_tries,
             _ => {
-                pays || record.begun < scouts
+                pays || record.begun < forced_tries
                     || left > 0.0
-                    || (record.skipped >= period && left > -debt * (self.total + 5.0 * FIRST_WORK_LIMIT))
+                    || (record.skipped >= period && left > -overdraft * (self.total + 5.0 * FIRST_WORK_LIMIT))
             }
         };
         if !is_tried {
@@ -298,25 +184,26 @@ impl Strategy {
         agreed.is_some() && self.records[class(agreed)].iter().all(|record| record.rate() < LEAST_RATE)
     }
 
-    /// How many tries a method gets in each round, whatever they cost.
-    ///
-    /// A halving cannot be undone, and each one too many doubles the work of a method that is slow already.
-    fn scouts(&self, method: Method, agreed: Option<bool>) -> u32 {
-        let lean = &self.records[class(agreed)][Method::lean(Cubes::Packed).index()];
-        let is_wanted = method == Method::rich(Cubes::Packed) && lean.sum.crowded > 0.5 * lean.tries;
-        if is_wanted && self.is_stuck(agreed) { SCOUTS } else { 0 }
+    /// How many tries a method gets in this round, whatever they cost.
+    fn forced_tries(&self, methods: &[Method], method: usize, agreed: Option<bool>) -> u32 {
+        let is_crowded = |lean: usize| {
+            let record = &self.records[class(agreed)][lean];
+            record.sum.crowded > 0.5 * record.tries
+        };
+        let is_wanted = lean_of(methods, method).is_some_and(is_crowded) && self.is_stuck(agreed);
+        if is_wanted { methods[method].profile.forced_tries } else { 0 }
     }
 
-    /// Whether a slow method that has not paid is left to SIMD zonotopes, which do or have only just begun.
-    fn is_spare(&self, method: Method, agreed: Option<bool>) -> bool {
-        let record = |method: Method| &self.records[class(agreed)][method.index()];
-        let decides = |method: Method| record(method).rate() >= LEAST_RATE;
-        let packed = [Method::lean(Cubes::Packed), Method::rich(Cubes::Packed), Method::lean(Cubes::Traced)];
-        let is_early = self.total < 2.0 * FIRST_WORK_LIMIT && record(Method::lean(Cubes::Traced)).tries > 0.0;
-        !decides(method) && (is_early || packed.into_iter().any(decides))
+    /// Whether a reserve that decides little is left to the stand-ins, as one of them works or they have only just begun.
+    fn has_stand_in(&self, methods: &[Method], reserve: usize, agreed: Option<bool>) -> bool {
+        let records = &self.records[class(agreed)];
+        let decides = |method: usize| records[method].rate() >= LEAST_RATE;
+        let mut stand_ins = (0..methods.len()).filter(|method| methods[*method].profile.is_stand_in);
+        let have_begun = stand_ins.clone().next_back().is_some_and(|last| records[last].tries > 0.0);
+        !decides(reserve) && ((have_begun && self.total < 2.0 * FIRST_WORK_LIMIT) || stand_ins.any(decides))
     }
 
-    fn pays(&self, method: Method, agreed: Option<bool>, has_slab: bool) -> bool {
+    fn pays(&self, method: usize, agreed: Option<bool>, has_slab: bool) -> bool {
         // `share` is that of the played cells which a method gets to try.
         let worth_on =
             |record: &Record, share: f64| record.rate() / (record.sum.work / record.tries + self.play_work / share);
@@ -329,7 +216,7 @@ impl Strategy {
             let share = 1.0 - self.played[2] / self.played.iter().sum::<f64>();
             best = best.max(best_on(self.records[..2].as_flattened(), share) * share);
         }
-        let record = &self.records[class(agreed)][method.index()];
+        let record = &self.records[class(agreed)][method];
         let least_rate = match agreed {
             // A slab gets thinner faster than its cell, so even a small gain is a start.
             None if has_slab => LEAST_RATE / 2.0,
@@ -341,17 +228,19 @@ impl Strategy {
 
     /// Plays alone halve cells so fast that a lean method could miss the size at which it starts to pay.
     /// Returns how many cells there are to a sample, and the share of all work that samples may overdraw.
-    fn sampling(&self, method: Method, agreed: Option<bool>) -> (u64, f64) {
-        let records = &self.records[class(agreed)];
-        let Record { sum, tries, passed, .. } = records[method.index()];
-        let is_stuck = self.is_stuck(agreed);
-        match (method.cubes, method.is_rich) {
-            (Cubes::Traced, _) if agreed.is_none() => ((2 + passed / 8).min(SAMPLING - 1), EAGER_DEBT),
-            (Cubes::Invariant, _) if is_stuck => (1, 7.0 * EAGER_DEBT),
-            (Cubes::Packed, false) if is_stuck => (EAGER_SAMPLING + passed / 64, 3.0 * EAGER_DEBT),
-            (Cubes::Packed, _) | (Cubes::Boxes, false) if is_stuck => (EAGER_SAMPLING + passed / 64, EAGER_DEBT),
-            (_, false) => (SAMPLING.saturating_add((sum.work / tries / (0.3 * self.play_work)) as u64), EXPLORATION),
-            (_, true) => (u64::MAX, 0.0),
+    fn sampling(&self, methods: &[Method], method: usize, agreed: Option<bool>) -> (u64, f64) {
+        let (profile, Record { sum, tries, passed, .. }) =
+            (&methods[method].profile, self.records[class(agreed)][method]);
+        let is_due = |eagerness: &Eagerness| match eagerness.occasion {
+            Occasion::Stuck => self.is_stuck(agreed),
+            Occasion::Border => agreed.is_none(),
+        };
+        match profile.eagerness.filter(is_due) {
+            Some(Eagerness { period, slowing, longest_period, overdraft_tenths, .. }) => {
+                ((period + passed / slowing).min(longest_period), overdraft_tenths * 0.1)
+            }
+            None if profile.is_rich => (u64::MAX, 0.0),
+            None => (SAMPLING.saturating_add((sum.work / tries / (0.3 * self.play_work)) as u64), EXPLORATION),
         }
     }
 }

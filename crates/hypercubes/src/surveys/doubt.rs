@@ -1,17 +1,44 @@
 //! Samples what is left undecided, to estimate it and to say why it is left. No verdict rests on this.
 
 use rayon::prelude::*;
+use serde::Serialize;
 
-use super::cell::Cell;
-use super::round::Analysis;
 use crate::executors::{Fidelity, LANES, Luck};
 use crate::model::width;
-use crate::report::{Doubt, Reason, Stop, Verdict};
+use crate::regions::{Cell, Slab, Verdict};
+use crate::search::{Analysis, Stop};
 
 const SAMPLES: usize = 256;
 
 /// How many of them are played again with a nudge and with other luck, to find the reason.
 const QUESTIONED: usize = 96;
+
+/// Why most of the undecided spawns are so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// They lie along the border between yes and no.
+    Border,
+    /// The same spawn can pass or fail, by what `random` gives.
+    Chance,
+    /// A tiny change of the spawn changes the verdict.
+    Chaos,
+    /// The analysis was stopped before it got to them.
+    Unfinished,
+}
+
+/// What sampling suggests of the undecided spawns. It is an estimate, and proves nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// Why they are undecided.
+    pub reason: Reason,
+    /// How many were played.
+    pub samples: u32,
+    /// The share of those that passed.
+    pub estimated_yes: f64,
+}
 
 /// About how long an estimate takes, if a rough play of sixteen spawns takes this work. An exact one is slower.
 pub(crate) fn seconds(play_work: f64) -> f64 {
@@ -23,7 +50,7 @@ fn draw(cell: &Cell, rng: &mut fastrand::Rng) -> Vec<f32> {
     let mut spawn = Vec::new();
     for _ in 0..256 {
         spawn = cell.bounds.iter().map(|[low, high]| Luck::Steady(rng.f32()).draw(*low, *high)).collect();
-        let is_in = |slab: &super::cell::Slab| {
+        let is_in = |slab: &Slab| {
             let along: f64 = slab.normal.iter().zip(&spawn).map(|(weight, value)| weight * f64::from(*value)).sum();
             (slab.ends[0]..=slab.ends[1]).contains(&along)
         };

@@ -2,18 +2,14 @@
 
 use std::time::Instant;
 
-use super::ENDLESS_TICKS;
-use super::by_boxes::BATCH;
-use super::cell::Cell;
 use super::corridor::{Rectangle, merged};
-use super::cubes::CubeSet;
-use super::options::{Cancel, Options};
-use super::round::Analysis;
-use super::strategy::{Cubes, Method};
 use crate::Error;
 use crate::domains::{Interval, Real, Trapezoid, Trapezoids};
-use crate::executors::{Deadline, Meter};
+use crate::executors::{Deadline, ENDLESS_TICKS, Meter};
 use crate::model::{Model, Scope, width};
+use crate::options::{Cancel, Options};
+use crate::provers::{BATCH, Batch, CubeSet, Task};
+use crate::regions::Cell;
 use crate::scene::{Property, Scene};
 
 /// The spawns are followed in at least this many cells, each with at most so many cubes.
@@ -121,27 +117,22 @@ impl Envelope {
         model.can_rest = false;
         let position = model.position(&scene.spawners[spawner]);
         let time = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Ok(Envelope::sweep(
-            &Analysis::new(&model, options, Deadline { time, cancelled: cancel.0.clone() }),
-            ticks,
-            &position,
-        ))
+        let deadline = Deadline { time, cancelled: cancel.0.clone() };
+        Ok(Envelope::sweep(Task::new(&model, options), &deadline, ticks, &position))
     }
 
-    fn sweep(analysis: &Analysis, mut ticks: u32, position: &[usize]) -> Envelope {
-        let (model, cells, mut swept) = (analysis.model, cells(analysis.model), Vec::new());
+    fn sweep(task: Task, deadline: &Deadline, mut ticks: u32, position: &[usize]) -> Envelope {
+        let (model, cells, mut swept) = (task.model, cells(task.model), Vec::new());
         let changing = (0..model.state.len()).filter(|side| model.step.inputs[*side] != model.step.outputs[*side]);
         let mut bounds: Vec<(usize, Trapezoids)> = changing.map(|side| (side, Trapezoids::default())).collect();
-        let symbols = analysis.symbols(Method::rich(Cubes::Packed));
+        let mut follower = Batch::new(task, task.symbols[1]);
         for (done, batch) in cells.chunks(BATCH).enumerate() {
-            let deadline = analysis.deadline.share((cells.len().div_ceil(BATCH) - done) as u32);
+            let deadline = deadline.share((cells.len().div_ceil(BATCH) - done) as u32);
             let mut sweep =
                 Sweep { position, hulls: Vec::new(), places: [[Interval::EMPTY; 2]; BATCH], swept: &mut swept };
-            let is_whole = analysis.with_worker(BATCH_WORK, |worker, _| {
-                let visit = |boxes: &CubeSet, meter: &mut Meter| sweep.visit(boxes, model.state.len(), meter);
-                Meter::new(&deadline)
-                    .within(BATCH_WORK, |meter| worker.boxes(symbols).sweep(batch, ticks, CUBES, meter, visit))
-            });
+            let visit = |boxes: &CubeSet, meter: &mut Meter| sweep.visit(boxes, model.state.len(), meter);
+            let is_whole =
+                Meter::new(&deadline).within(BATCH_WORK, |meter| follower.sweep(batch, ticks, CUBES, meter, visit));
             if !is_whole {
                 ticks = sweep.hulls.len().saturating_sub(1) as u32;
             }

@@ -1,11 +1,10 @@
 //! Tightens the earliest and the latest tick on which the yes spawns reach their goal.
 
-use super::cell::Cell;
-use super::round::Analysis;
-use super::strategy::{Cubes, Method};
 use crate::executors::Fidelity;
 use crate::model::Clock;
-use crate::report::Verdict;
+use crate::provers::{Batch, Task, ZonotopePaths};
+use crate::regions::{Cell, Verdict};
+use crate::search::Analysis;
 
 /// How many cells are split for each of the two ticks.
 const SPLITS: usize = 48;
@@ -17,7 +16,8 @@ fn has_yes(cell: &Cell) -> bool {
 /// Splits the cell with the most extreme bound, until a play reaches that bound or the budget is spent.
 pub(crate) fn exit_ticks(cells: &[Cell], analysis: &Analysis, tightens: bool) -> Option<[u32; 2]> {
     let rank = |end: usize, tick: u32| if end == 0 { -i64::from(tick) } else { i64::from(tick) };
-    let bound = |end: usize| {
+    let mut tightener = None;
+    let mut bound = |end: usize| {
         let ranks = cells.iter().filter(|cell| has_yes(cell) && cell.ticks[0] <= cell.ticks[1]);
         if !tightens {
             return ranks.map(|cell| cell.ticks[end]).max_by_key(|tick| rank(end, *tick));
@@ -41,7 +41,8 @@ pub(crate) fn exit_ticks(cells: &[Cell], analysis: &Analysis, tightens: bool) ->
                 break;
             };
             open.swap_remove(place);
-            open.extend(cell.halves(axis).into_iter().map(|half| tightened(half, analysis)));
+            let tightener = tightener.get_or_insert_with(|| Tightener::new(analysis.task));
+            open.extend(cell.halves(axis).into_iter().map(|half| tightener.tightened(half, analysis)));
         }
         open.iter().map(|cell| cell.ticks[end]).max_by_key(|tick| rank(end, *tick))
     };
@@ -58,15 +59,27 @@ pub(crate) fn exit_seconds(cells: &[Cell], clock: Clock) -> Option<[f64; 2]> {
         .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
-fn tightened(mut cell: Cell, analysis: &Analysis) -> Cell {
-    let found = analysis.with_worker(analysis.budget.left(), |worker, meter| {
-        let mut findings = worker.boxes(None).prove(&[(&cell, true)], 64, true, meter);
-        findings.push(worker.zonotopes().prove(&cell, None, Method::lean(Cubes::Constrained), &[], meter));
-        findings
-    });
-    let proved = found.into_iter().filter_map(|finding| finding.cell).filter(|found| found.verdict == Verdict::Yes);
-    for [earliest, latest] in proved.map(|found| found.ticks) {
-        cell.ticks = [cell.ticks[0].max(earliest), cell.ticks[1].min(latest)];
+/// Follows a cell that is known to pass once more, for its ticks.
+struct Tightener<'a> {
+    boxes: Batch<'a>,
+    zonotopes: ZonotopePaths<'a>,
+}
+
+impl<'a> Tightener<'a> {
+    fn new(task: Task<'a>) -> Tightener<'a> {
+        Tightener { boxes: Batch::new(task, None), zonotopes: ZonotopePaths::new(task.model, task.vectors.level()) }
     }
-    cell
+
+    fn tightened(&mut self, mut cell: Cell, analysis: &Analysis) -> Cell {
+        let found = analysis.with_meter(analysis.budget.left(), |meter| {
+            let mut findings = self.boxes.prove(&[(&cell, true)], 64, true, meter);
+            findings.push(self.zonotopes.prove(&cell, None, false, None, meter));
+            findings
+        });
+        let proved = found.into_iter().filter_map(|finding| finding.cell).filter(|found| found.verdict == Verdict::Yes);
+        for [earliest, latest] in proved.map(|found| found.ticks) {
+            cell.ticks = [cell.ticks[0].max(earliest), cell.ticks[1].min(latest)];
+        }
+        cell
+    }
 }

@@ -1,12 +1,12 @@
 //! Settles for each division, `normalize` and `sqrt` whether any run fails at it.
 
-use super::options::Options;
-use super::paving::Paving;
-use super::round::Analysis;
+use super::{Hazard, Safety};
 use crate::executors::{Budget, Deadline, Luck};
 use crate::ir::{Program, Site};
 use crate::model::Model;
-use crate::report::{Counterexample, Hazard, Outcome, Safety};
+use crate::options::Options;
+use crate::regions::{Counterexample, Outcome};
+use crate::search::{Analysis, Paving};
 
 /// The most cells for all sites together, and then for each.
 const MOST_CELLS: u64 = 4000;

@@ -1,14 +1,9 @@
 //! Finds a large box of tidy numbers that meets yes regions alone.
 
-use std::time::Instant;
-
-use super::{Cancel, Options, Verifier};
-use crate::Error;
 use crate::domains::{HalfPlane, Interval, inner_bounds};
-use crate::executors::{Deadline, Meter};
+use crate::executors::Meter;
 use crate::model::{Space, width};
-use crate::report::{CheckReport, Cut, Outcome, Region, Verdict};
-use crate::spelling::did_you_mean;
+use crate::regions::{Axis, Cell, Cut, Region, Verdict};
 
 /// How many yes regions a box is grown from.
 const SEEDS: usize = 12;
@@ -21,55 +16,6 @@ pub struct Suggestion {
     pub ranges: Vec<(String, [f32; 2])>,
     /// The share of the spawns that they keep.
     pub share: f64,
-}
-
-impl Verifier {
-    /// The largest ranges that it can find on which every spawn passes, with round ends. Those named in `locked` stay whole.
-    ///
-    /// It runs the check once to find them, and again to prove them. The time limit is for all of that.
-    pub fn suggest(&self, locked: &[&str], options: &Options, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
-        let names = || self.model.axes.iter().map(String::as_str);
-        if let Some(name) = locked.iter().find(|name| !names().any(|known| known == **name)) {
-            return Err(Error::new(format!("there is no range `{name}`")).with_hint(did_you_mean(name, names())));
-        }
-        let time = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let deadline = Deadline { time, cancelled: cancel.0.clone() };
-        // Each step takes one of so many parts of the time that is left.
-        let run = |bounds: &[[f32; 2]], precision: f64, parts: u32| {
-            let time_limit = deadline.share(parts).time.map(|end| end.saturating_duration_since(Instant::now()));
-            let max_cells = Some(options.max_cells.unwrap_or(20_000));
-            self.within(bounds).run_watched(
-                &Options { precision, time_limit, max_cells, ..options.clone() },
-                cancel,
-                |_| {},
-            )
-        };
-        let report = run(&self.model.space.ranges, options.precision.max(99.5), 2)?;
-        let suggestion = |bounds: Vec<[f32; 2]>| Suggestion {
-            share: self.model.space.share_within(&bounds),
-            ranges: names().map(str::to_owned).zip(bounds).collect(),
-        };
-        if report.outcome == Outcome::Proved {
-            return Ok(Some(suggestion(report.axes.iter().map(|axis| axis.range).collect())));
-        }
-        // Coarser numbers keep further from the border, where a proof of its own may not get through.
-        for (fineness, parts) in [(100.0, 2), (20.0, 2), (1000.0, 1)] {
-            let share = deadline.share(4);
-            let mut search = Search::new(
-                &report,
-                &self.model.space,
-                locked,
-                fineness,
-                Meter::with_ceiling(&share, options.work() / 4),
-            );
-            if let Some(bounds) = search.largest()
-                && run(&bounds, options.precision, parts)?.outcome == Outcome::Proved
-            {
-                return Ok(Some(suggestion(bounds)));
-            }
-        }
-        Ok(None)
-    }
 }
 
 /// The round values of an axis, about a hundred, with its two ends.
@@ -118,8 +64,8 @@ fn heart(region: &Region) -> Option<Vec<f32>> {
 /// A box, by the places of its ends among the tidy values.
 type Places = Vec<[usize; 2]>;
 
-struct Search<'a> {
-    report: &'a CheckReport,
+pub(crate) struct RangeSearch<'a> {
+    cells: &'a [Cell],
     space: &'a Space,
     values: Vec<Vec<f32>>,
     /// The regions that are not yes. The one that was last in the way is first.
@@ -127,20 +73,27 @@ struct Search<'a> {
     meter: Meter<'a>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> RangeSearch<'a> {
     /// A locked axis keeps its whole range.
-    fn new(report: &'a CheckReport, space: &'a Space, locked: &[&str], fineness: f64, meter: Meter<'a>) -> Search<'a> {
-        let values = report.axes.iter().map(|axis| {
+    pub fn new(
+        axes: &[Axis],
+        cells: &'a [Cell],
+        space: &'a Space,
+        locked: &[&str],
+        fineness: f64,
+        meter: Meter<'a>,
+    ) -> RangeSearch<'a> {
+        let values = axes.iter().map(|axis| {
             match locked.contains(&axis.name.as_str()) || !axis.matters || axis.range[0] == axis.range[1] {
                 true => axis.range.to_vec(),
                 false => tidy_values(axis.range, fineness),
             }
         });
-        Search {
-            report,
+        RangeSearch {
+            cells,
             space,
             values: values.collect(),
-            obstacles: report.regions().filter(|region| region.verdict != Verdict::Yes).collect(),
+            obstacles: cells.iter().flat_map(Cell::regions).filter(|region| region.verdict != Verdict::Yes).collect(),
             meter,
         }
     }
@@ -205,8 +158,9 @@ impl<'a> Search<'a> {
         best
     }
 
-    fn largest(&mut self) -> Option<Vec<[f32; 2]>> {
-        let mut seeds: Vec<Region> = self.report.regions().filter(|region| region.verdict == Verdict::Yes).collect();
+    pub fn largest(&mut self) -> Option<Vec<[f32; 2]>> {
+        let mut seeds: Vec<Region> =
+            self.cells.iter().flat_map(Cell::regions).filter(|region| region.verdict == Verdict::Yes).collect();
         seeds.sort_by(|a, b| self.space.share(b.bounds).total_cmp(&self.space.share(a.bounds)));
         let all: Vec<usize> = (0..self.values.len()).collect();
         let (mut best, mut grown) = (None::<Places>, 0);

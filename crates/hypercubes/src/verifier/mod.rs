@@ -1,21 +1,26 @@
 //! Runs one check from start to end.
 
+mod suggest;
+mod warnings;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::by_partitions::PartitionProver;
-use super::options::{Cancel, Options};
-use super::paving::Paving;
-use super::round::Analysis;
-use super::{doubt, exits, hazards, published, warnings};
 use crate::Error;
 use crate::domains::ULPS;
 use crate::error::Route;
 use crate::executors::{Budget, Deadline, Luck, Meter};
 use crate::ir::Op;
 use crate::model::{Model, Scope};
-use crate::report::{Axis, CheckReport, Exits, Outcome, Stop, Verdict, percent};
+use crate::options::{Cancel, Options};
+use crate::provers;
+use crate::regions::{Axis, Outcome, Verdict};
+use crate::report::{CheckReport, Exits, percent};
 use crate::scene::{Check, Property, Scene, Span, Timestep};
+use crate::search::published;
+use crate::search::{Analysis, Paving, Stop};
+use crate::surveys::exit_ticks;
+use crate::surveys::{doubt, hazards};
 
 /// The most work on the bounds of a spawner: some tens of milliseconds.
 const BOUNDS_WORK: u64 = 40_000_000;
@@ -32,11 +37,11 @@ const HAZARD_SHARE: f64 = 0.25;
 /// One check of one spawner, compiled. Two that are equal give the same reports.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Verifier {
-    pub(super) model: Arc<Model>,
+    model: Arc<Model>,
     /// For a check on NaN whose rules divide or take roots.
     hazards: Option<Arc<Model>>,
     spawner: String,
-    pub(super) check: Check,
+    check: Check,
     /// The ticks from one body to the next, if it is this check's goal that takes bodies away.
     interval: Option<u32>,
     timestep: Timestep,
@@ -134,10 +139,8 @@ impl Verifier {
     /// For each variable of a spawner, the least and the most that it ever is, if finite bounds are soon found.
     #[doc(hidden)]
     pub fn bounds(scene: &Scene, spawner: usize) -> Option<Vec<(String, [f32; 2])>> {
-        let model = Model::new(scene, spawner, None, Scope::Whole).ok().filter(|model| !model.state.is_empty())?;
-        let deadline = Deadline::default();
-        let prover = (!model.programs().any(|program| program.has_loops())).then(|| PartitionProver::new(&model))?;
-        let sides = prover.bounds(&mut Meter::with_ceiling(&deadline, BOUNDS_WORK))?;
+        let model = Model::new(scene, spawner, None, Scope::Whole).ok()?;
+        let sides = provers::bounds(&model, &mut Meter::with_ceiling(&Deadline::default(), BOUNDS_WORK))?;
         let named = model.state.iter().zip(sides);
         named.map(|(variable, side)| side.is_finite().then(|| (variable.name.clone(), [side.lo, side.hi]))).collect()
     }
@@ -154,7 +157,7 @@ impl Verifier {
     }
 
     /// The same check, of every spawn within smaller ranges.
-    pub(super) fn within(&self, ranges: &[[f32; 2]]) -> Verifier {
+    fn within(&self, ranges: &[[f32; 2]]) -> Verifier {
         let model = Arc::new(Model { space: self.model.space.within(ranges), ..(*self.model).clone() });
         Verifier { model, hazards: None, check: Check { require: 100.0, ..self.check.clone() }, ..self.clone() }
     }
@@ -220,7 +223,7 @@ impl Verifier {
             .check
             .property
             .is_exit()
-            .then(|| exits::exit_ticks(&cells, &analysis, is_all_yes && options.published.is_none()));
+            .then(|| exit_ticks(&cells, &analysis, is_all_yes && options.published.is_none()));
         let exits = ticks.flatten().map(|[earliest_tick, latest_tick]| Exits {
             earliest_tick,
             latest_tick,

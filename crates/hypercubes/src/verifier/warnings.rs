@@ -1,12 +1,12 @@
 //! Finds the checks that would come out the same whatever the rules did.
 
-use super::options::Options;
-use super::paving::Paving;
-use super::round::Analysis;
 use crate::executors::Budget;
 use crate::model::Model;
-use crate::report::{CheckReport, Outcome};
+use crate::options::Options;
+use crate::regions::Outcome;
+use crate::report::CheckReport;
 use crate::scene::Property;
+use crate::search::{Analysis, Paving};
 
 /// The most cells for a proof that every spawn has passed on tick 0.
 const MOST_CELLS: u64 = 500;

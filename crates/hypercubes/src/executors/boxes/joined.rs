@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::executors::Meter;
-use crate::executors::{Registers, Step};
-use crate::executors::shared::walk::Run;
+use super::{Registers, Step};
 use crate::domains::{Interval, Ranges};
+use crate::executors::Meter;
+use crate::executors::shared::walk::Run;
 use crate::ir::{Edge, Exit, LOOP_LIMIT, Next, Op, Program};
 
 /// Iterations of one loop that are followed one by one, before widening.

@@ -1,10 +1,12 @@
 //! Runs a tick on one box of intervals.
 
-use crate::executors::Meter;
-use joined::run_joined;
-use crate::executors::shared::walk::{End, PATH_LIMIT, Plan, Run, walk};
+mod joined;
+
 use crate::domains::{Interval, Ranges, assume};
+use crate::executors::Meter;
+use crate::executors::shared::walk::{End, PATH_LIMIT, Plan, Run, walk};
 use crate::ir::{Block, Inst, Program, Reg, Sort};
+use joined::run_joined;
 
 /// The intervals of a program's registers.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,9 +6,9 @@
 
 use std::sync::Arc;
 
+use crate::domains::{Donut, Interval, Ranges, StateBox, operands};
 use crate::executors::boxes::Registers;
 use crate::executors::shared::walk::Run;
-use crate::domains::{Donut, Interval, Ranges, StateBox, operands};
 use crate::ir::{Block, Inst, Op, Origin, Program, Reg, Sort};
 
 /// How many of the latest instructions are followed, and how often.

@@ -1,7 +1,7 @@
 //! The integers of sixteen plays, where the f32 that the player holds for each is not exact.
 
-use crate::executors::shared::frontier::{LANES, each_lane};
 use crate::domains::EXACT_INTEGERS;
+use crate::executors::shared::frontier::{LANES, each_lane};
 use crate::ir::{Inst, Op, Program, Reg, Scalar, Sort};
 
 /// A value counts only in the lanes in which the register's f32 is 2^24 or more in size.

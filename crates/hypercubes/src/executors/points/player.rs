@@ -2,9 +2,9 @@
 
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
-use crate::executors::shared::frontier::{Frontier, LANES, each_lane};
 use super::integers::Integers;
 use super::values::{Values, apply, large_lanes};
+use crate::executors::shared::frontier::{Frontier, LANES, each_lane};
 use crate::executors::{Fidelity, Luck, Meter};
 use crate::ir::{Exit, LOOP_LIMIT, Next, Program, Scalar};
 use crate::model::Model;

@@ -6,11 +6,11 @@
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-use crate::executors::shared::frontier::{LANES, each_lane};
 use super::integers::Integers;
+use crate::domains::EXACT_INTEGERS;
+use crate::executors::shared::frontier::{LANES, each_lane};
 use crate::executors::shared::waves::{angle, wave};
 use crate::executors::{Luck, Meter};
-use crate::domains::EXACT_INTEGERS;
 use crate::ir::{Inst, Op};
 
 pub(super) type Values = [f32; LANES];

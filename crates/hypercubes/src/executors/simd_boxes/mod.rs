@@ -3,16 +3,20 @@
 //! Only finite boxes are taken. One that overflows, meets a NaN or forks too often is handed back,
 //! for [`BoxStepper`](crate::executors::BoxStepper) to run.
 
+pub(super) mod polar;
+pub(super) mod sides;
+mod table;
+
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
-use crate::executors::shared::frontier::{Frontier, LANES, each_lane};
-use table::CubeTable;
-use crate::executors::simd_zonotopes::{Relations, Symbols, Rejoiner};
-use sides::{Sides, Wide};
-use crate::executors::{Meter, PATH_LIMIT, Plan};
 use crate::domains::{Interval, Noise, ORIGINS, Ranges, assume};
+use crate::executors::shared::frontier::{Frontier, LANES, each_lane};
+use crate::executors::simd_zonotopes::{Rejoiner, Relations, Symbols};
+use crate::executors::{Meter, PATH_LIMIT, Plan};
 use crate::ir::{Block, Exit, Next, Program, Reg};
 use crate::model::Model;
+use sides::{Sides, Wide};
+pub(crate) use table::CubeTable;
 
 /// Loop iterations in a tick, after which a box is handed back.
 const ITERATIONS: u32 = 4096;

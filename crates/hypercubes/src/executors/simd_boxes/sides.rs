@@ -2,10 +2,11 @@
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
+use super::polar;
+use crate::domains::{Interval, UNIT_ERROR, UNIT_LEAST};
+use crate::executors::Meter;
 use crate::executors::shared::frontier::{LANES, each_lane};
 use crate::executors::shared::waves::{WAVE_ERROR, WAVE_LIMIT, passes, wave};
-use crate::executors::{Meter, polar};
-use crate::domains::{Interval, UNIT_ERROR, UNIT_LEAST};
 use crate::ir::{Inst, NEARNESS, Op};
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,10 +2,10 @@
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-use crate::executors::shared::frontier::LANES;
-use crate::executors::simd_zonotopes::{Row, Symbols};
 use super::sides::Sides;
 use crate::domains::Interval;
+use crate::executors::shared::frontier::LANES;
+use crate::executors::simd_zonotopes::{Row, Symbols};
 
 /// Boxes, each with an owner below 64.
 #[derive(Clone, Debug)]

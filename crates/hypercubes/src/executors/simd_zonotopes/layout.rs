@@ -1,6 +1,6 @@
 //! Which symbols a model's forms have, and which registers have forms.
 
-use super::ball;
+use super::ellipsoid;
 use super::forms::Symbols;
 use crate::domains::ORIGINS;
 use crate::executors::shared::register_uses::RegisterUses;
@@ -57,7 +57,7 @@ pub(super) fn members(model: &Model, uses: &RegisterUses) -> Vec<usize> {
         let is_changed = model.step.inputs[*place] != model.step.outputs[*place];
         is_changed && !model.state[*place].is_discrete() && uses.needs.variables >> place & 1 == 1
     };
-    (0..model.state.len().min(64)).filter(is_member).take(ball::MOST).collect()
+    (0..model.state.len().min(64)).filter(is_member).take(ellipsoid::MOST).collect()
 }
 
 pub(super) fn kinds(program: &Program, uses: &RegisterUses, discrete_inputs: impl Iterator<Item = bool>) -> Vec<Kind> {

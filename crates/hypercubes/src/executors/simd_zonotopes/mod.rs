@@ -4,21 +4,21 @@
 //! that what is left of a cube is again a whole zonotope. Nothing is then left that sixteen lanes
 //! cannot do at once. For slanted cuts, a [`trace`] keeps the way back to the spawn.
 
-mod ball;
+mod ellipsoid;
 mod forms;
 mod hull;
 mod layout;
+mod rejoin;
 mod relations;
 mod strips;
 mod tangents;
 mod trace;
-mod rejoiner;
 
 pub(super) use forms::Row;
 pub(crate) use forms::Symbols;
 pub(crate) use hull::Hull;
+pub(super) use rejoin::Rejoiner;
 pub(super) use relations::Relations;
-pub(super) use rejoiner::Rejoiner;
 
 #[cfg(test)]
 mod tests;

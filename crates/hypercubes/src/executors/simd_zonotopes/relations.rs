@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-use super::ball::EllipsoidFit;
+use super::ellipsoid::EllipsoidFit;
 use super::forms::{Forms, ROUNDING, Row, Spread, Symbols, TINY, Tangent, UPWARDS, half_ulp};
 use super::layout::{Kind, kinds, members};
 use super::strips::Strips;
@@ -10,7 +10,7 @@ use super::tangents;
 use crate::domains::Noise;
 use crate::executors::shared::register_uses::RegisterUses;
 use crate::executors::simd_boxes::sides::{Sides, Wide};
-use crate::executors::{LANES, Meter, CubeTable, each_lane};
+use crate::executors::{CubeTable, LANES, Meter, each_lane};
 use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
 use crate::model::Model;
 

@@ -5,9 +5,9 @@ use fearless_simd::{f32x16, prelude::*};
 use super::forms::{Curve, ROUNDING, Spread, TINY, Tangent, half_ulp};
 use crate::domains::{Form, Interval, Noise, Operand, ULPS, linearise};
 use crate::executors::shared::frontier::{LANES, each_lane};
+use crate::executors::shared::waves::{ANGLE_ERROR, WAVE_ERROR, WAVE_LIMIT, angle, wave};
 use crate::executors::simd_boxes::polar::{LENGTH_ERROR, clearance};
 use crate::executors::simd_boxes::sides::{Sides, Wide};
-use crate::executors::shared::waves::{ANGLE_ERROR, WAVE_ERROR, WAVE_LIMIT, angle, wave};
 use crate::ir::Op;
 
 /// `a · b`, with an error for the `rounding` of the result. The curve is in the deviations of `a` and `b`.

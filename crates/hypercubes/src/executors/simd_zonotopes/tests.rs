@@ -7,7 +7,7 @@ use super::forms::HEAD;
 use super::{Hull, Symbols};
 use crate::domains::Interval;
 use crate::executors::Machine;
-use crate::executors::{Deadline, SimdStepper, Meter, CubeTable, Leftovers};
+use crate::executors::{CubeTable, Deadline, Leftovers, Meter, SimdStepper};
 use crate::ir::Scalar;
 use crate::model::{Model, Scope};
 use crate::scene::{Behaviour, Scene, Spawner};
@@ -62,7 +62,8 @@ fn run(model: &Model, symbols: Symbols, sides: [Interval; 2], ticks: u32) -> Opt
     (0..2).for_each(|side| symbols.write(sides[side], Some(side), &mut forms));
     symbols.write_trace(sides.into_iter(), &mut forms);
     cubes.push(0, &sides, &forms);
-    let (mut lanes, mut leftovers) = (SimdStepper::new(model, &model.step, Some(symbols), Level::new()), Leftovers::default());
+    let (mut lanes, mut leftovers) =
+        (SimdStepper::new(model, &model.step, Some(symbols), Level::new()), Leftovers::default());
     for tick in 0..ticks {
         let mut next = CubeTable::new(2, Some(symbols));
         lanes.step(&cubes, tick as f32, false, &mut next, &mut leftovers, &mut Meter::new(&deadline));

@@ -1,9 +1,9 @@
 //! Runs a tick on a constrained zonotope, with an interval beside each form.
 
+use crate::domains::{Direction, Form, Interval, Noise, Operand, Ranges, Zonotope, assume, linearise, rescaled};
 use crate::executors::boxes::Registers;
 use crate::executors::shared::register_uses::RegisterUses;
 use crate::executors::shared::walk::Run;
-use crate::domains::{Direction, Form, Interval, Noise, Operand, Ranges, Zonotope, assume, linearise, rescaled};
 use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
 
 pub(crate) struct ZonotopeRun<'a> {
@@ -347,3 +347,6 @@ impl Run for ZonotopeRun<'_> {
         true
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,7 +1,7 @@
 //! The programs of the zonotope paper, run on one zonotope.
 
-use crate::executors::*;
 use crate::domains::{Interval, Needs, Zonotope};
+use crate::executors::*;
 use crate::model::{Model, Scope};
 use crate::scene::{Behaviour, Scene, Spawner};
 

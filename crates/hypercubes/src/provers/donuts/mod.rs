@@ -1,11 +1,15 @@
 //! Proofs by sets of donuts, for rules whose guards keep a divisor from zero.
 
-use super::cell::Cell;
-use super::{AFTER_ALL_TICKS, ENDLESS_TICKS};
+use super::{AFTER_ALL_TICKS, Candidate, Finding, Invariant, Profile, Prover, Task};
 use crate::domains::{Donut, Interval, StateBox};
-use crate::executors::{DonutRun, End, Meter, PATH_LIMIT, Plan, walk};
-use crate::ir::{Op, Program};
+use crate::executors::{DonutRun, ENDLESS_TICKS, End, Meter, PATH_LIMIT, Plan, walk};
+use crate::ir::{Inst, Op, Origin, Program};
 use crate::model::Model;
+use crate::options::Domain;
+use crate::regions::Cell;
+
+/// The most variables that donuts are tried on. One join takes the cube of their number, and cannot be stopped.
+const MOST_VARIABLES: usize = 64;
 
 /// The most donuts between two ticks.
 const MOST_DONUTS: usize = 16;
@@ -46,7 +50,7 @@ fn gathered<'d>(
     })
 }
 
-pub(crate) struct DonutProver<'a> {
+pub(super) struct DonutProver<'a> {
     model: &'a Model,
     /// For each of the model's programs.
     runs: Vec<DonutRun<'a>>,
@@ -56,14 +60,39 @@ pub(crate) struct DonutProver<'a> {
     ticks: [u32; 2],
 }
 
-impl<'a> DonutProver<'a> {
-    pub fn new(model: &'a Model) -> DonutProver<'a> {
+/// Whether a rule divides by what may be zero.
+fn divides(program: &Program) -> bool {
+    // The division by a frame rate is in no text, and never by zero.
+    let is_written = |inst: &Inst| inst.origin != Origin::default();
+    let is_division = |inst: &Inst| matches!(inst.op, Op::Div | Op::Unit { .. }) && is_written(inst);
+    program.insts().any(|inst| is_division(inst) && program.constant(inst.args[1]).is_none())
+        || program.sites().next().is_some()
+}
+
+impl<'a> Prover<'a> for DonutProver<'a> {
+    fn profile() -> Profile {
+        Profile::named("donuts")
+    }
+
+    fn applies(Task { model, domain, .. }: Task) -> bool {
+        // Elsewhere, halving a cell gets a divisor away from zero soon enough.
+        let needs_holes = || model.programs().any(divides) && (model.passes_by_default || model.draws());
+        model.state.len() <= MOST_VARIABLES && (domain == Domain::Donuts || (domain == Domain::Auto && needs_holes()))
+    }
+
+    fn new(Task { model, .. }: Task<'a>) -> Self {
         let runs = model.programs().map(DonutRun::new).collect();
         DonutProver { model, runs, suspects: suspects(&model.step), passes: false, ticks: Cell::NO_TICKS }
     }
 
+    fn try_cells(&mut self, cells: &[Candidate], _: &[Invariant], meter: &mut Meter) -> Vec<Finding> {
+        cells.iter().map(|candidate| Finding::of(self.prove(candidate.cell, candidate.passes(), meter))).collect()
+    }
+}
+
+impl DonutProver<'_> {
     /// The cell, if it is shown to have this verdict.
-    pub fn prove(&mut self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
+    fn prove(&mut self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
         (self.passes, self.ticks) = (passes, Cell::NO_TICKS);
         let (model, mut donuts) =
             (self.model, vec![Donut::of_box(StateBox::new(&self.model.start.sorts, cell.intervals())?)]);

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::MOST_CUBES;
 use super::pieces::{Key, Pieces, Shape};
-use crate::analysis::AFTER_ALL_TICKS;
-use crate::analysis::flow::Flow;
 use crate::domains::{Interval, Lockstep, Zonotope};
 use crate::executors::Meter;
 use crate::ir::Op;
 use crate::model::Model;
+use crate::provers::AFTER_ALL_TICKS;
+use crate::provers::shared::flow::Flow;
 
 /// How often pieces are narrowed in search of a proof, and in all.
 const NARROWINGS: [usize; 2] = [16, 96];

@@ -4,11 +4,11 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::pieces::{Grid, Shape};
-use crate::analysis::cell::Cell;
 use crate::domains::{Basis, ORIGINS, Partition, completed, principal_components, simplified};
 use crate::executors::{Luck, Machine, Meter};
 use crate::ir::{Op, Scalar, Sort};
 use crate::model::Model;
+use crate::regions::Cell;
 
 /// How many runs are sampled, and how many states of each.
 const RUNS: usize = 8;

@@ -1,11 +1,12 @@
 //! Proofs by a few boxes that are merged within each tick, for rules with too many paths to follow one by one.
 
-use super::ENDLESS_TICKS;
-use super::cell::{Cell, Slab};
+use super::{Candidate, Finding, Invariant, Profile, Prover, Task};
 use crate::domains::Interval;
-use crate::executors::{Grain, Meter, Partitioned};
+use crate::executors::{ENDLESS_TICKS, Grain, Meter, Partitioned};
 use crate::ir::{Exit, Op, Program};
 use crate::model::{Clock, Model};
+use crate::options::Domain;
+use crate::regions::{Cell, Slab};
 
 /// From this many branches on, a rule is long enough to be worth it even if it draws nothing.
 const MANY_BRANCHES: usize = 200;
@@ -19,14 +20,6 @@ const AGE_LIMIT: f32 = 1e9;
 /// The fastest rate of the narrowest band of frame rates that is tried, over its slowest.
 const NARROWEST_BAND: f32 = 1.03;
 
-pub(crate) fn applies(model: &Model) -> bool {
-    let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
-    let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
-    !model.state.is_empty()
-        && !model.programs().any(|program| program.has_loops())
-        && branches >= if draws { 1 } else { MANY_BRANCHES }
-}
-
 /// Why a try has shown nothing.
 #[derive(PartialEq)]
 enum Failure {
@@ -35,7 +28,7 @@ enum Failure {
     Other,
 }
 
-pub(crate) struct PartitionProver<'a> {
+pub(super) struct PartitionProver<'a> {
     model: &'a Model,
     /// For each of the model's programs.
     steppers: Vec<Partitioned<'a>>,
@@ -57,8 +50,37 @@ fn timer(step: &Program) -> Option<usize> {
     (!is_source[step.inputs[place].index()]).then_some(place)
 }
 
+/// A box that holds every state of every run of a model, if the work allows one to be found.
+pub(crate) fn bounds(model: &Model, meter: &mut Meter) -> Option<Vec<Interval>> {
+    can_run(model).then(|| PartitionProver::of(model).bounds(meter))?
+}
+
+fn can_run(model: &Model) -> bool {
+    !model.state.is_empty() && !model.programs().any(Program::has_loops)
+}
+
+impl<'a> Prover<'a> for PartitionProver<'a> {
+    fn profile() -> Profile {
+        Profile { first_tries: 1, ..Profile::named("partitions") }
+    }
+
+    fn applies(Task { model, domain, .. }: Task) -> bool {
+        let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
+        let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
+        domain == Domain::Auto && can_run(model) && branches >= if draws { 1 } else { MANY_BRANCHES }
+    }
+
+    fn new(task: Task<'a>) -> Self {
+        PartitionProver::of(task.model)
+    }
+
+    fn try_cells(&mut self, cells: &[Candidate], _: &[Invariant], meter: &mut Meter) -> Vec<Finding> {
+        cells.iter().map(|candidate| Finding::of(self.prove(candidate.cell, candidate.passes(), meter))).collect()
+    }
+}
+
 impl<'a> PartitionProver<'a> {
-    pub fn new(model: &'a Model) -> PartitionProver<'a> {
+    fn of(model: &'a Model) -> PartitionProver<'a> {
         let is_timeless = model.last.is_none() && !model.step.reads_time();
         PartitionProver {
             model,
@@ -69,7 +91,7 @@ impl<'a> PartitionProver<'a> {
     }
 
     /// Tries to show that a cell has a verdict, or else the part of it up to some frame rate.
-    pub fn prove(&self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
+    fn prove(&self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
         // A try that is cut short shows nothing, and one that gets through often decides every spawn.
         let ticks = self.model.ticks.unwrap_or(ENDLESS_TICKS);
         let allowance = meter.limit.max(self.steppers[1].work().saturating_mul(ticks.into()).min(MOST_WORK));
@@ -157,8 +179,7 @@ impl<'a> PartitionProver<'a> {
         Err(Failure::Other)
     }
 
-    /// A box that holds every state of every run, if the work allows one to be found.
-    pub fn bounds(&self, meter: &mut Meter) -> Option<Vec<Interval>> {
+    fn bounds(&self, meter: &mut Meter) -> Option<Vec<Interval>> {
         let (model, width, any_time) = (self.model, self.model.state.len(), Interval::new(0.0, AGE_LIMIT));
         let mut states: Vec<Interval> = model.space.ranges.iter().copied().map(Interval::between).collect();
         let mut is_unknown = self.steppers[0].step(&mut states, Interval::FALSE, Grain::Numbers, meter).is_unknown;
@@ -183,92 +204,4 @@ impl<'a> PartitionProver<'a> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::executors::Deadline;
-    use crate::model::Scope;
-    use crate::scene::{Behaviour, Scene, Spawner, Var};
-    use crate::{Draws, Simulator};
-
-    /// A rule of branches on draws, signs and lengths, which set, turn round and add up four numbers and a flag.
-    fn rule(rng: &mut fastrand::Rng, depth: usize) -> String {
-        let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
-        let [a, b] = [(); 2].map(|()| pick(&["p.x", "p.y", "v.x", "v.y"]));
-        let number = pick(&["0.0", "-0.0", "0.5", "-2.0", "3.0"]);
-        let test = match pick(&["draw", "less", "wall", "flag", "far"]) {
-            "draw" => "random(0.0, 1.0) > 0.5".to_owned(),
-            "less" => format!("{a} - {b} < {number}"),
-            "wall" => format!("{a} - 0.3 < {number}"),
-            "flag" => "hit".to_owned(),
-            _ => "p.distance(v) > 1.5".to_owned(),
-        };
-        let plain = match pick(&["set", "turn", "add", "chase", "flag", "clamp"]) {
-            "set" => format!("{a} = {number};"),
-            "turn" => format!("{a} = -{b};"),
-            "add" => format!("{a} += {b} * random(0.1, 0.3);"),
-            "chase" => "p = p.move_towards(v, 0.25);".to_owned(),
-            "flag" => format!("hit = {test};"),
-            _ => "v = v.clamp_length_max(2.0);".to_owned(),
-        };
-        match depth {
-            0 => plain,
-            _ => format!(
-                "if {test} {{ {} }} else {{ {} }} {plain} {}",
-                rule(rng, depth - 1),
-                rule(rng, depth - 1),
-                rule(rng, depth - 1)
-            ),
-        }
-    }
-
-    #[test]
-    fn a_patrol_has_bounds_and_a_drift_has_none() {
-        let bounds = |rule: &str| {
-            let spawner = Spawner::new("guard")
-                .with_var("x", 0.0)
-                .with_var("v", 8.0)
-                .with_behaviour(Behaviour::Rule(rule.into()));
-            crate::Verifier::bounds(&Scene { spawners: vec![spawner], ..Scene::default() }, 0)
-        };
-        let patrol = bounds("x += v * dt; if x > 2.0 { v = -8.0; } else if x < -1.0 { v = 8.0; }");
-        assert_eq!(patrol, Some(vec![("x".to_owned(), [-1.125, 2.125]), ("v".to_owned(), [-8.0, 8.0])]));
-        assert_eq!(bounds("x += v * dt;"), None);
-    }
-
-    #[test]
-    fn each_state_of_each_run_is_in_a_box() {
-        let (mut rng, deadline) = (fastrand::Rng::with_seed(12), Deadline::default());
-        for case in 0..200 {
-            let text = rule(&mut rng, 1 + case % 3);
-            let mut spawner = Spawner::new("body").with_behaviour(Behaviour::Rule(text.clone())).with_var("hit", false);
-            spawner = spawner
-                .with_var("p.x", -1.0..=2.0)
-                .with_var("p.y", 0.5..=1.0)
-                .with_var("v.x", 1.0)
-                .with_var("v.y", -1.0);
-            let scene = Scene { spawners: vec![spawner], ..Scene::default() };
-            let (model, mut simulator) =
-                (Model::new(&scene, 0, None, Scope::Whole).unwrap(), Simulator::new(&scene, 0, None).unwrap());
-            let spawns = (0..24)
-                .map(|seed| simulator.spawn(&simulator.random_spawn(&mut Draws::seeded(seed)), Draws::seeded(seed)));
-            let mut runs: Vec<_> = spawns.collect::<Result<_, _>>().unwrap();
-            let (prover, mut states) =
-                (PartitionProver::new(&model), vec![Interval::new(-1.0, 2.0), Interval::new(0.5, 1.0)]);
-            for state in 0..12 {
-                let endings = prover.steppers[model.program_index(state)].step(
-                    &mut states,
-                    Interval::FALSE,
-                    [Grain::Numbers, Grain::Coarse, Grain::Numbers, Grain::Flags][case % 4],
-                    &mut Meter::new(&deadline),
-                );
-                assert!(!endings.is_unknown, "{text}");
-                for run in &mut runs {
-                    let has = |(side, value): (&Interval, Var)| side.includes(Interval::of(value.into()));
-                    let is_in = states.chunks(model.state.len()).any(|sides| sides.iter().zip(run.values()).all(has));
-                    assert!(is_in, "{run:?} is not in {states:?} after `{text}`");
-                    simulator.step(run).unwrap();
-                }
-            }
-        }
-    }
-}
+mod tests;

@@ -1,19 +1,16 @@
-//! Proofs by sets of boxes: the hypercubes of Costantini, Ferrara, Maggiore and Cortesi.
+//! Follows the cubes of several cells together, so that there are enough of them to fill the SIMD lanes.
 //!
-//! A batch of cells is run together, so that there are boxes enough to fill the vector lanes. A
-//! box's owner is the paper's origin. With symbols, each box is a SIMD zonotope too.
-//! The paper's fixed grid is in [`super::published`].
+//! The cubes are boxes, or with symbols, SIMD zonotopes. Each has an owner, which is the cell that it comes from.
 
 use fearless_simd::Level;
 
-use super::cell::Cell;
-use super::cubes::{CubeSet, Merger};
+use super::cube_set::Merger;
 use super::endings::Endings;
-use super::probe::Probe;
-use super::{ENDLESS_TICKS, Finding};
 use crate::domains::{Interval, Noise};
-use crate::executors::{BoxStepper, SimdStepper, Meter, Leftovers, Symbols, each_lane};
+use crate::executors::{BoxStepper, ENDLESS_TICKS, Leftovers, Meter, SimdStepper, Symbols, each_lane};
 use crate::model::Model;
+use crate::provers::{CubeSet, Finding, Probe, Task};
+use crate::regions::Cell;
 
 /// The most cells in a batch.
 pub(crate) const BATCH: usize = 32;
@@ -33,8 +30,9 @@ pub(crate) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// With no `level`, each box is run by itself. With `symbols`, the boxes are zonotopes.
-    pub fn new(model: &'a Model, level: Option<Level>, symbols: Option<Symbols>) -> Batch<'a> {
+    /// With `symbols`, the boxes are zonotopes.
+    pub fn new(Task { model, vectors, .. }: Task<'a>, symbols: Option<Symbols>) -> Batch<'a> {
+        let level = vectors.uses_simd().then(|| vectors.level());
         let lanes = |program| SimdStepper::new(model, program, symbols, level.unwrap_or(Level::baseline()));
         Batch {
             model,

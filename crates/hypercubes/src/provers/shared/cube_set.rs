@@ -1,10 +1,10 @@
 //! The cubes of one tick, for a batch of cells, and how too many of them are merged.
 
-use super::by_boxes::BATCH;
 use super::clusters::Clusters;
 use crate::domains::Interval;
-use crate::executors::{Hull, Meter, CubeTable, Symbols, each_lane};
+use crate::executors::{CubeTable, Hull, Meter, Symbols, each_lane};
 use crate::model::Model;
+use crate::provers::BATCH;
 
 /// The most variables whose relations a merge keeps.
 const FITTED: usize = 12;

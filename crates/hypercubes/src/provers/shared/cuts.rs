@@ -1,9 +1,9 @@
 //! Slanted cuts: the thinnest slab of a cell in which paths with different verdicts can meet.
 
-use super::cell::Slab;
 use crate::domains::{Direction, Interval, Noise, ORIGINS};
 use crate::executors::Meter;
 use crate::model::width;
+use crate::regions::Slab;
 
 /// How a path ends, and the spawns that can take it.
 #[derive(Clone, Debug)]

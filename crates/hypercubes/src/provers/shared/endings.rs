@@ -1,11 +1,11 @@
 //! How the paths of a cell have ended, and what that proves of it.
 
-use super::cell::Cell;
 use super::cuts::{Ending, best_slab};
-use super::probe::Probe;
 use crate::domains::{Direction, Interval, Noise, ORIGINS};
 use crate::executors::Meter;
 use crate::model::{Model, width};
+use crate::provers::Probe;
+use crate::regions::Cell;
 
 /// The most endings that are kept apart.
 const MOST: usize = 256;
