@@ -79,6 +79,9 @@ impl Ball {
         }
         // Frames are gathered on every tick, and so four times as often.
         let old = (new * (if is_frame { 2.0 } else { 0.5 } * tick + 2.0)).max(length * 0.01).min(length);
+        // Any weights will do if the reciprocals of the ratios below add up to at most 1, so `sum` has to exceed the
+        // weights' true sum by `ROUNDING` of it, which is under an ulp. Six sums lose at most three ulps, and this
+        // factor adds at least four. A frame makes it seven sums, and the factor on `new` makes up for the seventh.
         let sum = (old + new) * (1.0 + 8.0 * ROUNDING);
         let (growth, stretch, sum) = ((sum / old).to_array(), (sum / frame).to_array(), sum.to_array());
 
@@ -100,7 +103,9 @@ impl Ball {
                 if column == row {
                     let error = form.head()[1].to_array();
                     let own = each(|lane| f64::from(error[lane]).powi(2) * f64::from(sum[lane] / weights[row][lane]));
-                    // Far more than the rounding of the matrix and of its factors can take off it.
+                    // The matrix and Cholesky's method together put an entry off by under `25 · 2⁻⁵³ · √(aᵢᵢ·aⱼⱼ)`.
+                    // With six rows, `150 · 2⁻⁵³ < 2e-14` of the diagonal outweighs that in every direction. No product
+                    // of f32 values underflows in f64, and 1e-40 keeps the pivot of an empty row positive.
                     rest = each(|lane| (rest[lane] + own[lane]) * (1.0 + 1e-12) + 1e-40);
                 }
                 for (own, other) in root[row][..column].iter().zip(&root[column]) {
@@ -120,6 +125,7 @@ impl Ball {
             if is_frame {
                 form.passing()[0].set(zero);
             }
+            // As an f32, each term is off by `ROUNDING` of itself. Twice that also covers this sum.
             let error = form.sum_of_sizes(form.round()) * (2.0 * ROUNDING) + TINY;
             form.set_head([form.head()[0], error, form.sum_of_sizes(form.terms())]);
         }

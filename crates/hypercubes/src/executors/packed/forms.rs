@@ -1,6 +1,14 @@
 //! Sixteen affine forms in f32, which count the rounding of their own arithmetic as error.
 //!
 //! A form that has overflowed holds an infinity or a NaN, so every test of one fails safely.
+//!
+//! In the bounds of this folder, `u` is [`ROUNDING`]. An operation errs by at most `u` times its result. A product or a
+//! quotient that underflows errs by at most 2⁻¹⁵⁰ instead, and a sum that small is exact. A form has at most 23 terms:
+//! 8 boxed or else 4 boxed and 10 bent, 6 round and 3 passing. No symbol exceeds 1 in size, so a term that is off by
+//! `d` puts the form off by at most `d`.
+//!
+//! A form's size is rounded too, and can fall short by a few `u` of itself in each operation until the end of the tick
+//! sums it anew. The bounds take at least half as much again of it as they need.
 
 use std::cell::Cell;
 
@@ -10,14 +18,20 @@ use crate::domains::Interval;
 use crate::executors::frontier::LANES;
 use crate::executors::sides::Wide;
 
-/// The relative error of one f32 operation.
+/// The relative error of one f32 operation: `u = 2⁻²⁴`.
 pub(super) const ROUNDING: f32 = 0.5 * f32::EPSILON;
 
-/// Makes up for the rounding of a sum of a few dozen sizes.
+/// Makes up for the rounding of sums and products of sizes.
+///
+/// If no part of such a result has been rounded more than `n` times, it is at least `(1 - u)ⁿ` of the true one. The
+/// product with this rounds once more, and `(1 - u)ⁿ⁺¹ · (1 + 48u) > 1` up to `n = 46`. A sum over a form's terms has
+/// `n < 26`. Likewise a factor of `1 + ku` makes up for `k - 2` roundings before its own.
 pub(super) const UPWARDS: f32 = 1.0 + 48.0 * ROUNDING;
 
-/// More than underflow can lose in an operation, and in the length of a few terms.
+/// More than underflow can lose in an operation on forms: it is over 10⁹ times 2⁻¹⁵⁰. Where an underflow is multiplied
+/// afterwards, so is this. An error so large that adding this changes nothing has more than this to spare.
 pub(super) const TINY: f32 = 1e-36;
+/// More than underflow can take off the length of six terms, which is `√(6 · 2⁻¹⁵⁰) < 7e-23`.
 const TINY_LENGTH: f32 = 1e-18;
 
 /// A form's rows are its centre, its error, a bound on the sum of its terms' sizes, and its terms.
@@ -47,6 +61,7 @@ impl Symbols {
     /// A middle of a finite range, and a radius that holds it.
     pub(super) fn spread(range: Interval) -> [f32; 2] {
         let centre = range.middle() as f32;
+        // The radius is measured from the rounded centre, so only its one subtraction has to be made up for.
         [centre, (range.hi - centre).max(centre - range.lo) * UPWARDS]
     }
 
@@ -129,6 +144,7 @@ impl<S: Simd> Spread<S> {
     #[inline(always)]
     pub fn of(range: Wide<S>) -> Spread<S> {
         let centre = range.lo.simd_eq(range.hi).select(range.lo, range.lo * 0.5 + range.hi * 0.5);
+        // The radius is measured from the rounded centre. It is rounded twice, and `(1 - u)² · (1 + 4u) > 1`.
         Spread { centre, radius: (range.hi - centre).max(centre - range.lo) * (1.0 + 4.0 * ROUNDING) }
     }
 
@@ -140,6 +156,8 @@ impl<S: Simd> Spread<S> {
 }
 
 /// Half the gap between the f32 values of this size.
+///
+/// No result up to this size was rounded by more. Below 2⁻¹²⁵ it is zero, and [`TINY`] stands in for it.
 #[inline(always)]
 pub(super) fn half_ulp<S: Simd>(size: f32x16<S>) -> f32x16<S> {
     f32x16::from_bits(size.to_bits() & 0x7f80_0000) * ROUNDING
@@ -232,6 +250,7 @@ impl<'a, S: Simd> Forms<'a, S> {
     pub fn spread(self) -> Spread<S> {
         let [centre, error, _] = self.head();
         let reach = self.sum_of_sizes(self.boxed()) + self.sum_of_sizes(self.others()) + self.ball_radius();
+        // The longest chain is a sum of 13 bent and passing terms and three more sums: 15 roundings.
         Spread { centre, radius: (reach + error) * UPWARDS }
     }
 
@@ -279,6 +298,8 @@ impl<'a, S: Simd> Forms<'a, S> {
         for ((row, a), b) in self.terms().iter().zip(a.terms()).zip(b.terms()) {
             row.set(a.get(self.simd) + b.get(self.simd) * sign);
         }
+        // Each term is rounded once, by `u · size` in all. The parts of the error go through at most three sums, and
+        // `1 + 8u` makes up for six.
         let error = (x_error + y_error + (error + lost + size * (2.0 * ROUNDING))) * (1.0 + 8.0 * ROUNDING) + TINY;
         self.set_head([centre, error, size]);
     }
@@ -306,6 +327,10 @@ impl<'a, S: Simd> Forms<'a, S> {
         let [u_reach, u_rest] = u.deviation(u_at);
         let [v_reach, v_rest] = if std::ptr::eq(u.rows, v.rows) { [u_reach, u_rest] } else { v.deviation(v_at) };
         let bend = factor.abs() * u_reach * v_reach;
+        // With boxed parts `U` and `V` and rests `r` and `s`, the product is `U·V + U·s + r·(V + s)`. Only `U·V` is
+        // kept. The bound on the others has at most 38 roundings when `set_tangent` makes up for them. Each part of
+        // `U·V` is rounded twice as a product, and in at most three sums before it joins a term or the centre. That is
+        // `5u · bend`. An underflow is multiplied by at most one of the reaches or the factor.
         tangent.error += factor.abs() * (u_reach * v_rest + u_rest * (v_reach + v_rest))
             + bend * (16.0 * ROUNDING)
             + (u_reach + v_reach + factor.abs()) * TINY;
@@ -327,6 +352,8 @@ impl<'a, S: Simd> Forms<'a, S> {
         }
         let [centre, error, size] = self.head();
         let (centre, size) = (centre + shift, size + lanes.select(bend, self.splat(0.0)));
+        // The centre and each bent term have had one more sum. Here that allowance is rounded twice, and `1 + 4u` makes
+        // up for it. What `size` lacks is within what `set_tangent` and `16u · bend` have to spare.
         self.set_head([centre, (error + (centre.abs() + size) * ROUNDING) * (1.0 + 4.0 * ROUNDING), size]);
     }
 
@@ -350,6 +377,9 @@ impl<'a, S: Simd> Forms<'a, S> {
             }
         }
         let centre = value + shift;
+        // A term is rounded in a product and a sum: `2u · size`. A shift is rounded in a difference, a product and a
+        // sum: `3u · shifted`. The centre is rounded once more. The error takes at most four roundings here, and only
+        // two of them touch `tangent.error`, so that may itself be short by `44u` of its size.
         let rounding = centre.abs() * ROUNDING + (size + shifted) * (4.0 * ROUNDING);
         self.set_head([centre, (error + tangent.error + rounding) * UPWARDS + TINY, size]);
     }

@@ -71,7 +71,10 @@ impl Hull {
             form[0] = (centre + middle) as f32;
             form[if place < symbols.boxed { HEAD + place } else { 1 }] = radius as f32;
             form[2] = form[HEAD..].iter().map(|term| term.abs()).sum();
-            // The f64 sums are far closer than this, even where a fit has multiplied an earlier one's error.
+            // As f32, the centre, each term and the radius are off by `ROUNDING` of themselves, and the last sum by as
+            // much again. This rest's own f64 sums are off by a few dozen times `2⁻⁵³ · size`. An earlier rest's range
+            // is off by as much of that variable's `size`, and the slope multiplies it. That is covered only while the
+            // earlier rest's radius is over about 1e-8 of its `size`.
             let rounding = (form[0].abs() + form[1] + form[2]) * (4.0 * ROUNDING) + (size * 1e-9) as f32;
             form[1] += rounding + TINY;
         }

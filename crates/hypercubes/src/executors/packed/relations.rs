@@ -247,6 +247,8 @@ impl Relations {
                     );
                     rest = numerator.spread().radius + numerator.head()[0].abs();
                 }
+                // The game rounds a quotient once, and a product with a reciprocal twice: `2u + u²`, where `u` is
+                // `ROUNDING`. If that reciprocal underflows, `x` multiplies the loss.
                 let rounding = result.magnitude() * (if inst.op == Op::Div { 1.0 } else { 2.1 } * ROUNDING);
                 let both = tangents::quotient(Spread::of(x), y, rest, rounding + x.magnitude() * TINY);
                 (tangent, curve, deviations[0]) =
@@ -267,6 +269,7 @@ impl Relations {
                 let zero = out.splat(0.0);
                 out.set_sum(second, -1.0, first, zero);
                 let gap = out.spread();
+                // The sum is rounded once before `UPWARDS`, and halving is exact but for underflow.
                 let error = (gap.centre.abs() + gap.radius) * (0.5 * UPWARDS);
                 (tangent, curve) = (Tangent { value: zero, slopes: [zero + 0.5; 2], at: [zero; 2], error }, None);
             }
@@ -326,7 +329,9 @@ impl Relations {
             rest.set_tangent(mix, factor, Some(length));
             let (product, _) = tangents::product(Spread::of(registers[unit.index()].load(simd)), rest.spread(), zero);
             other.set_tangent(product, self.at(simd, unit.index()), Some(rest));
-            // The unit has been rounded twice, and the product once.
+            // `unit · factor = unit · rest + multiple · unit · length` for any multiple. The unit has been rounded
+            // twice, so `unit · length` is within `(2u + u²) · size` of `part`, or within `2⁻¹⁵⁰ · long` if the unit
+            // underflows. Below 1e30, a length's reciprocal does not. The game's product is rounded once.
             let (size, long) = (sizes[0].load(simd).magnitude(), sizes[1].load(simd).magnitude());
             mix.slopes[1] = multiple;
             mix.error = multiple.abs() * (size * (3.0 * ROUNDING) + long * TINY)
@@ -433,6 +438,7 @@ impl Relations {
                     empty |= (by_form.lo.simd_gt(range.hi) | by_form.hi.simd_lt(range.lo)).to_bitmask();
                     let range = range.tightened(by_form, mask32x16::splat(simd, true));
                     let passing = &forms.passing()[usize::from(is_frame && self.members.contains(&place))..];
+                    // At most three sums round, each by half an ulp of the total. The factor adds at least two ulps.
                     let error = (error + forms.sum_of_sizes(passing)) * (1.0 + 4.0 * ROUNDING);
                     passing.iter().for_each(|term| term.0.set([0.0; 16]));
                     forms.set_head([centre, error, forms.sum_of_sizes(forms.terms()) * UPWARDS]);

@@ -1,4 +1,6 @@
 //! What the guards of a tick have said, and how it is put into the forms of the next state.
+//!
+//! In the bounds on rounding, `u` is [`ROUNDING`].
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
@@ -118,7 +120,9 @@ impl Strips {
 #[inline(always)]
 fn boxed_part<S: Simd>(strip: Forms<S>, range: Wide<S>) -> (Wide<S>, f32x16<S>) {
     let ([centre, error, _], reach) = (strip.head(), strip.sum_of_sizes(strip.boxed()) * UPWARDS);
-    // Far from the reach an end does not count, so the rounding of any that does is within this.
+    // An end counts only within the reach, and there its two differences are off by `u · (2·reach + rest)`. The first
+    // `UPWARDS` is for the sums of `rest`, and the second for that share of it. Beyond the reach the rounding grows
+    // only by `2u` of the excess, so an end that leaves nothing is right as well.
     let rest = (error + strip.ball_radius() + strip.sum_of_sizes(strip.others())) * UPWARDS * UPWARDS
         + reach * (16.0 * ROUNDING);
     let (lo, hi) = (range.lo - centre - rest, range.hi - centre + rest);
@@ -128,6 +132,7 @@ fn boxed_part<S: Simd>(strip: Forms<S>, range: Wide<S>) -> (Wide<S>, f32x16<S>) 
 /// The middle and the radius of `part`, and the lanes in which it is less than this share of the reach.
 #[inline(always)]
 fn cut<S: Simd>(part: Wide<S>, reach: f32x16<S>, share: f32) -> ([f32x16<S>; 2], mask32x16<S>) {
+    // The middle, the difference and the last sum are each off by `u · reach`. Above 1e-15, underflow is far less.
     let (middle, radius) = ((part.lo + part.hi) * 0.5, (part.hi - part.lo) * 0.5 + reach * (4.0 * ROUNDING));
     let is_usable = part.lo.simd_le(part.hi) & reach.simd_gt(1e-15) & reach.simd_lt(1e15);
     ([middle, radius], is_usable & radius.simd_lt(reach * share))
@@ -153,6 +158,10 @@ fn note<S: Simd>(strip: Forms<S>, range: Wide<S>, place: usize, trace: &[Row]) {
 #[inline(always)]
 fn shift<S: Simd>(form: Forms<S>, lanes: mask32x16<S>, by: f32x16<S>, moved: f32x16<S>) {
     let [centre, error, size] = form.head();
+    // In `narrow`, one term is multiplied by a radius and by a middle, both within 1: `2u · size`. In `turn`, the
+    // differences cost `u · size`, which includes what the rounded factor leaves of the pivot's term. Its products with
+    // the strip's terms, with the radius and with the middle, and their share of the differences, cost
+    // `4u · |factor| · reach`, which is `2u · moved`.
     let rounding = (centre + by).abs() * ROUNDING + (size + moved) * (8.0 * ROUNDING);
     form.set_head([
         lanes.select(centre + by, centre),
@@ -172,6 +181,7 @@ fn narrow<S: Simd>(
     trace: &[Row],
 ) -> u64 {
     let (term, one) = (strip.boxed()[pivot].get(strip.simd), strip.splat(1.0));
+    // The product and the difference are each off by `u · reach`, and the sum with an end of `part` by twice that.
     let others = reach * (1.0 + 8.0 * ROUNDING) - term.abs();
     let (low, high) = ((part.lo - others) / term.abs(), (part.hi + others) / term.abs());
     let (low, high) = (low.simd_gt(-1.0).select(low, -one), high.simd_lt(1.0).select(high, one));
@@ -180,6 +190,7 @@ fn narrow<S: Simd>(
         return 0;
     }
     let middle = (low + high) * 0.5 * one.copysign(term);
+    // The ends are within 1, so their quotients, the middle, the difference and this sum are each off by `u`.
     let radius = lanes.select((high - low) * 0.5 + 8.0 * ROUNDING, one);
     if !trace.is_empty() {
         let (zero, nowhere) = (strip.splat(0.0), mask32x16::splat(strip.simd, false));
@@ -262,6 +273,8 @@ fn turn<S: Simd>(strip: Forms<S>, part: Wide<S>, reach: f32x16<S>, lists: [&[Row
                 pivot.simd_eq(symbol as f32).select(factor * radius, term.get(simd) - factor * across.get(simd));
             term.set(lanes.select(turned, term.get(simd)));
         }
+        // The terms grow by at most `|factor| · (reach + radius)`. If the factor underflows, it leaves up to
+        // `2⁻¹⁵⁰ · reach` of the pivot's term, which is far below `u · 1e-20 · reach`.
         shift(form, lanes, factor * middle, (factor.abs() + 1e-20) * reach * 2.0);
     }
     lanes.to_bitmask()

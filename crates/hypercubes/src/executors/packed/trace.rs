@@ -29,6 +29,7 @@ impl Symbols {
         {
             let [centre, radius] = Symbols::spread(range).map(f64::from);
             own[0] = ((range.middle() - centre) / radius) as f32;
+            // The offset and the slope are at most 1, so as f32 each is off by at most `ROUNDING`.
             own[1] = 4.0 * ROUNDING;
             own[2 + symbol] = (range.radius() / radius) as f32;
         }
@@ -99,6 +100,9 @@ pub(super) fn rename<S: Simd>(
         }
     }
     sum[0] -= middle;
+    // Each part is rounded in its product, in at most seven sums, with the middle and in the quotient: ten times
+    // `ROUNDING` of `size`. `UPWARDS` is for the error's own sums and quotient. The radius is less than the sum of the
+    // factors' sizes, so no error falls below its first `4 · ROUNDING`, and that hides a quotient's underflow.
     sum[1] = (sum[1] + size * (16.0 * ROUNDING) + TINY) * UPWARDS;
     for (symbol, rows) in trace.chunks_exact(2 + boxed).enumerate() {
         let lanes = lanes(symbol);

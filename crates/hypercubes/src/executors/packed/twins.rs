@@ -68,6 +68,7 @@ fn absorb(whole: &mut [f32], other: &[f32], symbols: Symbols) -> bool {
         let terms: f32 = own[HEAD..].iter().zip(&other[HEAD..]).map(|(a, b)| (a - b).abs()).sum();
         let distance = (own[0] - other[0]).abs() + terms;
         let is_alike = distance <= NEGLIGIBLE * (own[1] + own[2]) && other[1].is_finite();
+        // No symbol exceeds 1, so the forms differ by at most `distance`. With 23 terms, this has 25 roundings.
         own[1] = own[1].max((other[1] + distance) * UPWARDS);
         is_alike
     })
