@@ -110,6 +110,7 @@ fn iteration_bound(program: &Program, edge: &Edge, registers: &Registers) -> f64
         let (range, stride) = (registers.get(*counter), registers.get(inst.args[1]));
         let rounding = match inst.op {
             Op::IntAdd | Op::IntSub => 0.0,
+            // A sum is rounded by at most half of this, so each round moves the counter by at least `least`.
             Op::Add | Op::Sub => f64::from(registers.get(*next).magnitude() * f32::EPSILON),
             _ => return None,
         };

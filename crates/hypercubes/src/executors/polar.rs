@@ -7,6 +7,10 @@ use super::waves::{ANGLE_ERROR, angle};
 use crate::ir::Op;
 
 /// How far a length can be from any platform's `hypot`, as a share of it.
+///
+/// With `u = 2⁻²⁴`, the squares and their sum cost `u` of the root, and the root itself `u`. A platform's 4 ulps are
+/// `8u`. The factor `1 ± LENGTH_ERROR` and the product with it cost `u` each. That is `12u`, and this is over `16u`.
+/// The limits of [`clearance`] rule out overflow, and leave underflow below 1e-26 of the sum.
 pub(super) const LENGTH_ERROR: f32 = 1e-6;
 
 /// The square of each box's distance from zero, and the boxes on which `op` is smooth and no square is out of range.

@@ -1,4 +1,7 @@
 //! Sixteen finite intervals, and what the IR's operations do to them with vector instructions.
+//!
+//! Rounding to nearest never reverses an order. So where an operation is monotone and the ends are computed as the game
+//! computes it, they need no margin. The margins of the other operations are derived at their constants.
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 

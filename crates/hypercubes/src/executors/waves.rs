@@ -1,6 +1,8 @@
 //! Sines, cosines and angles of sixteen values at once.
 //!
 //! They use only `+ - * /`, so every instruction set gives the same bits.
+//!
+//! In the bounds, `u` is 2⁻²⁴, the relative error of one f32 operation. A platform may be off by 4 ulps.
 
 use std::f32::consts::{FRAC_1_PI, FRAC_PI_2, FRAC_PI_4, PI};
 
@@ -8,7 +10,19 @@ use fearless_simd::{f32x16, prelude::*};
 
 /// Up to this size of an angle, [`wave`] is within [`WAVE_ERROR`] of any platform's result.
 pub(super) const WAVE_LIMIT: f32 = 256.0;
+/// Over `33u`, where `16u` are needed.
+///
+/// In [`wave`], the two differences that give `x` are below 2 and off by `u` each, and the second part of π costs
+/// `0.2u` in 82 turns. Up to π/2, the series leaves out `x¹⁵/15! < 0.02u`. Its part after `x` is at most 0.571 and off
+/// by `6u` of that, and the last sum is off by `u`. That is under `7u`. A platform adds at most `8u`, and the sum with
+/// this constant `u`.
 pub(super) const WAVE_ERROR: f32 = 2e-6;
+/// Over `50u`, where `27u` are needed.
+///
+/// In [`angle`], the ratio costs `0.5u`, and the three roundings of `small`, which is at most 0.415, cost `1.3u`. The
+/// series leaves out `0.415¹⁷/17 < 0.4u` and is rounded by `0.6u`. The constants π/4, π/2 and π are off by `2.6u`
+/// together, and the sums with them by `3.5u`. That is under `9u`. An ulp of an angle is at most `4u`, so a platform
+/// adds `16u`, and the sum with this constant `2u`.
 pub(super) const ANGLE_ERROR: f32 = 3e-6;
 
 /// The nearest whole number, for sizes below 2²².
@@ -36,6 +50,8 @@ pub(super) fn wave<S: Simd>(angle: f32x16<S>, shift: f32) -> f32x16<S> {
 #[inline(always)]
 pub(super) fn passes<S: Simd>(low: f32x16<S>, high: f32x16<S>, phase: f32) -> fearless_simd::mask32x16<S> {
     let (first, last) = ((low * FRAC_1_PI - phase) * 0.5, (high * FRAC_1_PI - phase) * 0.5);
+    // Within `WAVE_LIMIT` these are below 42, so 1/π and three roundings put each side off by `4u · 42`, about 1e-5.
+    // For a whole `n` between the true ends, the left side is then at most `n`, and the right side at least `n`.
     nearest(first + 0.4999).simd_le(last + 1e-4)
 }
 
