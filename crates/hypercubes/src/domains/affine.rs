@@ -8,7 +8,13 @@ use super::interval::Interval;
 /// How many noise symbols a form has room for.
 pub(crate) const SYMBOLS: usize = 16;
 
-/// A bound on the relative error of a few dozen f64 operations.
+/// A bound on the relative error of a few dozen f64 operations: over `90v`, where `v = 2⁻⁵³` is that of one.
+///
+/// No symbol exceeds 1, so if no part of a form is rounded more than `n` times, it is off by about
+/// `n·v · (size + error)` at most. Mixing two forms has `n ≤ 5`, and a sum over a form has `n ≤ 10`, as [`total`] is
+/// four sums deep. The rest is for factors and offsets that were rounded a few times themselves, and for the rounding
+/// of `size`. Underflow loses under 1e-160, even in a length, and each f32 operation that rounds adds 1e-45 to the
+/// error.
 pub(super) const SLACK: f64 = 1e-14;
 
 pub(super) type Terms = [f64; SYMBOLS];
@@ -49,6 +55,7 @@ impl Form {
     #[inline(always)]
     pub fn around(range: Interval) -> Form {
         let (centre, radius) = (range.middle(), range.radius());
+        // The middle and the radius are each rounded once. Those of a point are exact.
         let error = if radius == 0.0 { 0.0 } else { radius + SLACK * (radius + centre.abs()) };
         Form { terms: [0.0; SYMBOLS], centre, error, size: centre.abs() }
     }
@@ -109,6 +116,7 @@ impl Form {
     /// The most that two forms differ by at the same noise, but for their errors.
     #[inline(always)]
     pub(super) fn distance(&self, other: &Form) -> f64 {
+        // Each part is rounded at most six times, by 2⁻⁵³ of itself.
         ((self.centre - other.centre).abs() + total(|i| (self.terms[i] - other.terms[i]).abs())) * (1.0 + 1e-9)
     }
 

@@ -14,6 +14,8 @@ pub(crate) const ULPS: u32 = 4;
 /// The results that a platform may give for a true value. A zero is exact, and a sign is kept.
 fn around(value: f64) -> Interval {
     let size = (value.abs() as f32).to_bits();
+    // The f32 nearest to `value` is within one step of the true value, so this holds all within `ULPS` steps of that.
+    // Steps below a power of two are half as long, so for a true value just above one they span only 2.5 of its ulps.
     let slack = if value == 0.0 || value.is_infinite() { 0 } else { ULPS + 1 };
     let sizes = [size.saturating_sub(slack), (size + slack).min(f32::INFINITY.to_bits())].map(f32::from_bits);
     match Interval::new(sizes[0], sizes[1]) {
@@ -37,6 +39,8 @@ fn corners(a: Interval, b: Interval, function: fn(f64, f64) -> f64) -> Interval 
 /// Whether `a` may hold `phase` plus a multiple of `period`.
 fn passes(a: Interval, phase: f64, period: f64) -> bool {
     let [first, last] = [a.lo, a.hi].map(|x| (f64::from(x) - phase) / period);
+    // With `v = 2⁻⁵³`, the phase is off by `2v` of a period. The difference, the period, the quotient and the sum with
+    // this each cost `v` of the result. This is `90v` of both.
     let doubt = 1e-14 * (1.0 + first.abs().max(last.abs()));
     a.lo < a.hi && (a.has_infinity() || (first - doubt).ceil() <= last + doubt)
 }

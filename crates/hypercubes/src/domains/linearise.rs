@@ -2,6 +2,10 @@
 //!
 //! An operation that is not linear is replaced by a tangent and a bound on the rest. As in the
 //! paper, that is done on the ranges that guards have left, and not on the whole zonotope.
+//!
+//! In the bounds, `u = 2⁻²⁴` and `v = 2⁻⁵³` are the relative errors of one f32 and one f64 operation. Each operation on
+//! a form adds [`SLACK`], which is `90v`, of its size and its error. That covers a slope, an offset or a rest that is
+//! off by a few `v` of itself, so only what is off by a share of something else gets a margin here.
 
 use super::affine::{Form, SLACK, total};
 use super::elementary::ULPS;
@@ -38,6 +42,7 @@ pub(crate) fn linearise(op: Op, [a, b, c]: [Operand; 3], result: Interval, noise
         Op::Sub => a.form.minus(b.form),
         Op::Mul => product(a, b),
         Op::Div => quotient(a, b, noise)?,
+        // With the last line, this is `2.1u` for a reciprocal and a product. Below 1e30, no reciprocal underflows.
         Op::Unit { .. } if b.range.hi < 1e30 => quotient(a, b, noise)?.widened(1.1 * half_ulp(result)),
         Op::Square => {
             let (middle, radius) = a.spread();
@@ -52,9 +57,11 @@ pub(crate) fn linearise(op: Op, [a, b, c]: [Operand; 3], result: Interval, noise
         Op::Max | Op::PickGreater => return Some(picked(a, b, noise, 0.0, 1.0)),
         _ => rare(op, [a, b, c], result)?,
     };
+    // An ulp is at most two of `half_ulp`. The other four are for ulps of a true value that is beyond the result.
     Some(exact.widened(if op.is_inexact() { f64::from(2 * ULPS + 4) } else { 1.0 } * half_ulp(result)))
 }
 
+/// The most that a result in this range was rounded by: `u` of its size, or `2⁻¹⁵⁰ < 1e-45` if it underflows.
 #[inline(always)]
 fn half_ulp(range: Interval) -> f64 {
     f64::from(range.magnitude()) * f64::from(0.5 * f32::EPSILON) + 1e-45
@@ -70,7 +77,8 @@ pub(crate) fn rescaled([unit, factor, part, length]: [Operand; 4], result: Inter
     let multiple = along(factor.form) / along(length.form);
     let rest = factor.form.mixed(1.0, length.form, -multiple, 0.0);
     let rest = Operand { form: &rest, range: noise.outer_range(&rest) };
-    // `unit` has been rounded twice.
+    // `unit` has been rounded twice, so `unit · length` is within `(2u + u²) · |part|` of `part`, or within
+    // `2⁻¹⁵⁰ · length` if `unit` underflows. Below 1e30, a length's reciprocal does not.
     let rounding = multiple.abs() * (3.0 * half_ulp(part.range) + 4e-45 * f64::from(length.range.magnitude()));
     let form = product(unit, rest).mixed(1.0, part.form, multiple, 0.0).widened(rounding + half_ulp(result));
     (rest.range.is_finite() && length.range.magnitude() < 1e30 && form.is_usable()).then_some(form)
@@ -99,7 +107,9 @@ fn quotient(a: Operand, b: Operand, noise: &Noise) -> Option<Form> {
     let guess = a.range.middle() / b.range.middle();
     let rest = a.form.mixed(1.0, b.form, -guess, 0.0);
     let (middle, radius) = noise.spread(&rest);
+    // By the ranges, the numerator leaves out what the rounded guess misses at the middles: `v` of `a`'s middle.
     let largest = (middle.abs() + radius).min(a.spread().1 + guess.abs() * b.spread().1 + rest.slack());
+    // The reciprocals and their middle are off by `2v` of the larger one, which is at most `|high| + (high - low)`.
     Some(rest.scaled(0.5 * (low + high), guess).widened(largest * (0.5 * (high - low) + SLACK * high.abs())))
 }
 
@@ -111,6 +121,9 @@ fn bent(a: Operand, function: impl Fn(f64) -> f64, slope: impl Fn(f64, f64) -> f
     let slope = slope(middle, value);
     let [left, right] = a.ends().map(|x| function(x) - value - slope * (x - middle));
     let (low, high) = (left.min(right).min(0.0), left.max(right).max(0.0));
+    // The rest is convex or concave and zero in the middle, so its extremes are there and at the ends. It is off by a
+    // few `v` of the function's values, each within `|value| + |slope| · radius + (high - low)`. The first part gets
+    // its margin here, and the others have theirs in the size and the error of the tangent.
     tangent(a, value + 0.5 * (low + high), slope).widened(0.5 * (high - low) + SLACK * value.abs())
 }
 
@@ -127,6 +140,8 @@ fn kinked(form: &Form, [low, high]: [f64; 2], left: f64, right: f64) -> Form {
     }
     let slope = (right * high - left * low) / (high - low);
     let gap = 0.5 * (right - slope) * high;
+    // The line is the chord, moved halfway to the kink. No slope exceeds 1, so the chord's is off by at most `4v`, and
+    // `gap` by `4v · (high - low)`.
     form.scaled(slope, gap).widened(gap.abs() + SLACK * (high - low))
 }
 
@@ -141,6 +156,7 @@ fn picked(a: Operand, b: Operand, noise: &Noise, left: f64, right: f64) -> Form 
     }
     let slope = (right * high - left * low) / (high - low);
     let gap = 0.5 * (right - slope) * high;
+    // This is the bound of `kinked`, with one more `v · (high - low)` for the rounded ends.
     a.form.mixed(slope, b.form, 1.0 - slope, gap).widened(gap.abs() + SLACK * (high - low))
 }
 
@@ -164,6 +180,7 @@ fn rare(op: Op, [a, b, c]: [Operand; 3], result: Interval) -> Option<Form> {
         Op::Exp2 => bent(a, libm::exp2, |_, value| value * std::f64::consts::LN_2),
         Op::Log2 => bent(a, libm::log2, |x, _| std::f64::consts::LOG2_E / x),
         Op::Atan if is_one_sided => bent(a, libm::atan, |x, _| 1.0 / (1.0 + x * x)),
+        // The rest is at most `radius²` times half of the second derivative, and that half is `3√3/16 < 0.325`.
         Op::Atan => tangent(a, libm::atan(x), 1.0 / (1.0 + x * x)).widened(0.33 * radius * radius),
         Op::Tan if is_one_sided && low > -1.57 && high < 1.57 => bent(a, libm::tan, |_, tan| 1.0 + tan * tan),
         Op::Asin if is_one_sided && x.abs() < 0.99 => bent(a, libm::asin, |x, _| 1.0 / (1.0 - x * x).sqrt()),
@@ -171,11 +188,14 @@ fn rare(op: Op, [a, b, c]: [Operand; 3], result: Interval) -> Option<Form> {
         // Across zero these bend both ways, and most at the far end.
         Op::Tan if low > -1.57 && high < 1.57 => {
             let (value, most) = (libm::tan(x), libm::tan(high.max(-low)));
+            // Half of the second derivative is `tan · (1 + tan²)`. The extra thousandth is for its rounding.
             tangent(a, value, 1.0 + value * value).widened(1.001 * most * (1.0 + most * most) * radius * radius)
         }
         Op::Asin | Op::Acos if low > -0.99 && high < 0.99 => {
             let (most, slope) = (high.max(-low), 1.0 / (1.0 - x * x).sqrt());
             let (value, slope) = if op == Op::Asin { (libm::asin(x), slope) } else { (libm::acos(x), -slope) };
+            // Half of the second derivative is `x / (2·(1 - x²)·√(1 - x²))`. Below 0.99, `1 - x²` is off by at most
+            // `50v` of itself, so the slope is off by under `30v`.
             tangent(a, value, slope).widened(0.501 * most * libm::pow(1.0 - most * most, -1.5) * radius * radius)
         }
         Op::Powf if low > 0.0 && b.range.lo == b.range.hi => {
@@ -213,6 +233,8 @@ fn polar(op: Op, a: Operand, b: Operand) -> Option<Form> {
         return None;
     }
     let (squared, reach) = (x * x + y * y, x_radius * x_radius + y_radius * y_radius);
+    // The rest is at most half of `reach` times the largest second derivative in any direction. At a distance `ρ` from
+    // zero, that is within `±1/ρ²` for the angle and within `0..=1/ρ` for the length.
     Some(if op == Op::Atan2 {
         a.form.mixed(x / squared, b.form, -y / squared, libm::atan2(y, x)).widened(0.5 * reach / nearest)
     } else {

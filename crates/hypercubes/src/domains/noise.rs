@@ -2,6 +2,9 @@
 //!
 //! The paper keeps a box. Here a few half-spaces over the symbols of the spawn axes are kept as
 //! well: they rule out paths that no spawn takes, and they are where slanted cuts come from.
+//!
+//! In the bounds, `v = 2⁻⁵³` is the relative error of one f64 operation, and [`SLACK`] is over `90v`. Middles and radii
+//! are within 1. So a normal's terms add up to at most `√8 < 3`, as does the bound of a half-space that cuts the box.
 
 use super::affine::{Form, SLACK, SYMBOLS, Terms, total, total_of_eight};
 use super::interval::Interval;
@@ -81,6 +84,8 @@ impl Noise {
         let (middle, radius) = self.spread(form);
         let reach = |sign: f64| {
             let direction = self.origin_part(form).map(|term| sign * term);
+            // `support` is an upper bound as it is. `box_support` and the sums here are off by `10v` of the form's size
+            // and error.
             radius - (self.box_support(&direction) - self.support(&direction)).max(0.0) + 2.0 * form.slack()
         };
         if form.is_usable() { Real { lo: middle - reach(-1.0), hi: middle + reach(1.0) } } else { Real::ALL }
@@ -123,6 +128,8 @@ impl Noise {
             for pivot in (0..self.origins).filter(|i| direction[*i] * normal[*i] > 0.0) {
                 let multiple = direction[pivot] / normal[pivot];
                 let rest = std::array::from_fn(|i| direction[i] - multiple * normal[i]);
+                // `rest`, its support and this sum are off by at most `10v · (Σ|direction| + 6·multiple)`. The share of
+                // the multiple is added here, and that of the direction below.
                 best = best.min(self.box_support(&rest) + multiple * (at_most + 16.0 * SLACK));
             }
         }
@@ -143,12 +150,15 @@ impl Noise {
             if room < 2.0 * term.abs() * self.radius[i] {
                 let radius = 0.5 * room / term.abs();
                 self.middle[i] -= term.signum() * (self.radius[i] - radius);
+                // `room` has the form's slack in it. The new radius and middle take three roundings of `v` or less.
                 self.radius[i] = radius + SLACK;
             }
         }
         let normal = self.origin_part(form);
         let length = dot(&normal, &normal).sqrt();
         if length > 1e-100 {
+            // The slack covers the sums. Both sides are divided by the same length, so its rounding does not count. The
+            // quotients cost `3v` for the normal, and as much for a bound that cuts the box.
             let at_most = (perturbation + form.error + 2.0 * form.slack() - form.centre) / length;
             return self.add(HalfSpace { normal: normal.map(|term| term / length), at_most: at_most + 4.0 * SLACK });
         }
@@ -190,6 +200,7 @@ impl Noise {
             let low = (self.middle[i] - self.radius[i]).min(other.middle[i] - other.radius[i]);
             let high = (self.middle[i] + self.radius[i]).max(other.middle[i] + other.radius[i]);
             if high - low < 2.0 - 4.0 * SLACK {
+                // The ends, the middle and the radius are each off by at most `v`.
                 (joined.middle[i], joined.radius[i]) = (0.5 * (low + high), 0.5 * (high - low) + SLACK);
             }
         }

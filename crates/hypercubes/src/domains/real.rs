@@ -23,6 +23,9 @@ fn rounded(value: f64, error: f64) -> Real {
 
 /// As [`rounded`], for a product or a quotient of finite numbers, which may have left the range of f64.
 fn scaled(value: f64, error: f64) -> Real {
+    // `error` comes from one fused operation. Unless it is zero, it is at least 2⁻¹⁰⁶ of the product or of the
+    // dividend, so from 1e-150 on it cannot underflow and has the right sign. Otherwise a step each way holds any
+    // rounding.
     let is_ordinary = (1e-150..1e150).contains(&value.abs());
     if is_ordinary { rounded(value, error) } else { Real { lo: value.next_down(), hi: value.next_up() } }
 }

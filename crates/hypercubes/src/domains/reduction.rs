@@ -60,6 +60,10 @@ pub(super) fn reduce(forms: &mut [Form], variables: u64, symbols: Range<usize>, 
         form.terms[symbols.start..].iter_mut().zip(&kept[..staying]).for_each(|(place, symbol)| *place = old[*symbol]);
         form.terms[ball..].copy_from_slice(&row[ball..]);
         form.refresh();
+        // With `v = 2⁻⁵³`, the factors put a row off by `10v` of its length, and each of at most six reflections is
+        // within `50v` of an exact one, the same for all rows. In a unit ball that moves the form by `310v` of the
+        // length, which is within its size. This is `1440v`. A reflection that is skipped drops under 1e-120, and the
+        // size is over 1e-100.
         form.error += 16.0 * form.slack();
     }
     staying

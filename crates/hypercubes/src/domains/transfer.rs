@@ -8,11 +8,19 @@ pub(super) const NEGATIVE: Interval = Interval::new(f32::NEG_INFINITY, -0.0);
 pub(super) const POSITIVE: Interval = Interval::new(0.0, f32::INFINITY);
 
 /// How far a part of a normalised vector can be from its true value, with room to spare.
+///
+/// The part is at most 1. With `u = 2⁻²⁴`, the game's squares and sums cost `1.5u`, and its root, reciprocal and
+/// product `u` each. The length of the other parts is off by `2u`. The bound's own squares, sum, root and quotient cost
+/// `3u`, and its sum with this `u`. That is `10.5u`, and this is over `16u`.
 pub(crate) const UNIT_ERROR: f32 = 1e-6;
 /// That holds for lengths from this to its reciprocal, whose squares neither underflow nor overflow.
+///
+/// A single square may underflow, but 2⁻¹⁵⁰ is under 1e-11 of their sum.
 pub(crate) const UNIT_LEAST: f32 = 1e-17;
 
 /// For shorter ones, a square may be rounded down by a third, and a part is at most this large.
+///
+/// The worst square is just below 1.5 times the least f32 and is rounded down to it, and `√1.5 < 1.225`.
 const UNIT_MOST: f32 = 1.25;
 
 impl Interval {

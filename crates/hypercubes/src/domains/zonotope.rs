@@ -99,6 +99,7 @@ impl Zonotope {
                 for form in &mut self.forms {
                     form.centre += form.terms[symbol] * middle;
                     form.terms[symbol] *= radius;
+                    // The centre is rounded twice and the term once, each by 2⁻⁵³ of the form's size at most.
                     form.error += form.slack();
                 }
                 (self.noise.middle[symbol], self.noise.radius[symbol]) = (0.0, 1.0);
@@ -166,6 +167,7 @@ fn join_forms(both: [(&Form, Interval, &Noise); 2], joined: &Noise) -> (Form, f6
         let [(first, first_radius), (second, second_radius)] = both.map(|(form, range, noise)| {
             let [(a, r), (b, s)] = [*form, Form::around(range)].map(|form| noise.spread(&form.minus(&shared)));
             let (low, high) = ((a - r).max(b - s), (a + r).min(b + s));
+            // The ends, the middle and the radius are each off by at most 2⁻⁵³ of `|low| + |high|`.
             (0.5 * (low + high), 0.5 * (high - low).abs() + SLACK * (low.abs() + high.abs()))
         });
         let form = Form::new(0.5 * (first + second), shared.terms, first_radius.max(second_radius));

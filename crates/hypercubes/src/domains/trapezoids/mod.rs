@@ -12,6 +12,9 @@ mod widening;
 use serde::Serialize;
 
 /// More than the relative rounding of the few f64 operations that give a point of a side.
+///
+/// With `v = 2⁻⁵³`, the share of the time is off by `3v`, and the rise, its product and the two sums by `v` each: `7v`
+/// of `|first| + |last|`. A line that is lifted over corners takes as many roundings. This is `90v`.
 const PADDING: f64 = 1e-14;
 
 /// A value is between two straight lines from one moment to another.
