@@ -3,6 +3,10 @@
 use super::{Builder, Op, Origin, Reg, Scalar};
 
 /// More than underflow can lose in a step along a unit vector.
+///
+/// A product loses at most 2⁻¹⁵⁰, and a later factor is below 1e6, which makes 7e-40. This adds `NEARNESS` times
+/// itself, 2e-30, to the slack. An underflow of the unit vector or of the share is multiplied by the step's size or by
+/// the part, and the slack has a share of both.
 const UNDERFLOW: f32 = 1e-24;
 
 /// A part of a unit vector, times up to two factors.

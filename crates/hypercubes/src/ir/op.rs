@@ -96,6 +96,12 @@ impl IntType {
 }
 
 /// Over twice the rounding of the two formulas of an [`Op::Near`].
+///
+/// With `u = 2⁻²⁴`, let `p` be the vector's part, `l` its length and `k` the size of the step, so that `c = l + |k|`.
+/// Even with squares that underflow, `|p| ≤ 1.25·l`. The game's step is rounded up to four times, by `5u·|k|`, and its
+/// sum by `u·|a|`. In the other formula, `k / l` costs `2.5u·|k|`, the share that is left and its product with `p` cost
+/// `2.5u·c`, the difference that gave `p` costs `1.25u·l`, and the last sum `u·|b|`. That is at most `10u · (|a| + c)`,
+/// and this is over `33u`. The bounds `b ± slack` are for an f32, so their rounding loses nothing.
 pub(crate) const NEARNESS: f32 = 2e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
