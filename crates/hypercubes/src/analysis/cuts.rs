@@ -67,7 +67,9 @@ fn slab_across(direction: &Direction, endings: &[Ending], bounds: &[[f32; 2]], o
         offset += normal[*axis] * side.middle();
         size += normal[*axis].abs() * f64::from(side.magnitude());
     }
-    // Far more than anyone's f64 sum of `normal · p` can be off by.
+    // With `v = 2⁻⁵³`, a weight is off by `2v`, and a sum of at most eight products by `8v · size`. That holds for
+    // `offset`, and for anyone's f64 sum of `normal · p`. `low` and `high` are within `size` where they cut the cell,
+    // so the ends take `4v · size` more. That is under `25v · size`, and this is `9000v · size`.
     let guard = 1e-12 * size;
     let ends = [low.min(high) + offset - guard, high.max(low) + offset + guard];
     let passes = [passing[0] < failing[0], passing[1] > failing[1]];

@@ -143,6 +143,8 @@ impl Paving {
             {
                 [1.0, 0.0]
             }
+            // A cell's share is added once, and taken off once if it waited. The sums are within 1, so each cell costs
+            // at most `2 · 2⁻⁵³`, and this takes off `9 · 2⁻⁵³`.
             _ => self.decided.map(|share| (share - 1e-15 * (self.serial + self.settled.len() as u64) as f64).max(0.0)),
         }
     }

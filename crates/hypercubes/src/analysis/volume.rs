@@ -25,6 +25,10 @@ pub(crate) fn share_below(lengths: impl Iterator<Item = f64>, mut depth: f64) ->
         sum += if corner.count_ones() % 2 == 0 { term } else { -term };
         size += term;
     }
+    // With `v = 2⁻⁵³`, a term is off by `18v` of itself, and the rounding of `passed` costs `9v · size` in all. Each of
+    // 63 sums is off by `v` of a partial sum, which is at most `(size + sum) / 2`. The scale and the quotient cost
+    // `13v · sum`. This takes off `90v · size`, which covers these while `sum` is under 0.7 of `size`. Above that, or
+    // if axes were taken off `depth`, it relies on the roundings not all going the same way.
     ((sum - 1e-14 * (size + 1.0)) / scale).clamp(0.0, 1.0)
 }
 
