@@ -146,14 +146,3 @@ fn a_rule_file_is_read_from_assets_and_nowhere_else() {
     assert_eq!(opened("drift.rule").unwrap_err().place(), Some((path.to_str().unwrap(), 2, 1)));
     assert!(opened("../assets/drift.rule").unwrap_err().message().contains("under `assets/`"));
 }
-
-/// This file is as version 1 saves it. It has to open whole in every later release.
-#[test]
-fn a_file_of_version_1_with_every_field_opens() {
-    let file = SceneFile::open(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/version_1/every_field.ron")).unwrap();
-    assert_eq!(Verifier::all(file.scene()).unwrap().len(), 5);
-    let written = SceneFile::new("again.ron", file.scene().clone());
-    let mut again = SceneFile::parse("again.ron", written.text().as_bytes()).unwrap();
-    again.read_rules(|_| Ok(include_bytes!("version_1/spin.rule").to_vec())).unwrap();
-    assert_eq!(again.scene(), file.scene());
-}

@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-const BALL: &str = include_str!("../../../scenes/bouncing_ball.ron");
-const RING: &str = include_str!("../../../scenes/ring_spawn.ron");
+const BALL: &str = include_str!("../../scenes/bouncing_ball.ron");
+const RING: &str = include_str!("../../scenes/ring_spawn.ron");
 
 /// A game's folder.
 struct Game(TempDir);

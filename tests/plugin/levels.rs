@@ -10,7 +10,7 @@ use serde::de::DeserializeSeed;
 
 use crate::{app, examples, only_check, reaches, update_until, verify};
 
-const PLATFORMS: &str = include_str!("../../../../scenes/platforms.ron");
+const PLATFORMS: &str = include_str!("../../scenes/platforms.ron");
 
 /// An app that loads `level.ron` from a folder with these files.
 fn loading(files: &[(&str, &[u8])]) -> (App, tempfile::TempDir, Handle<LevelAsset>) {
@@ -54,7 +54,7 @@ fn a_file_becomes_entities_that_survive_a_reload() {
 
 #[test]
 fn signals_and_holes_load_however_the_file_was_saved() {
-    for text in [include_str!("../../../../scenes/wind.ron"), include_str!("../../../../scenes/ring_spawn.ron")] {
+    for text in [include_str!("../../scenes/wind.ron"), include_str!("../../scenes/ring_spawn.ron")] {
         let bytes: Vec<u8> =
             format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_be_bytes).collect();
         let (mut app, _folder, _) = loading(&[("level.ron", &bytes)]);

@@ -1,13 +1,11 @@
 //! The scenes and rules in the manual load, and its links lead somewhere.
 
-mod common;
-
 use std::path::{Path, PathBuf};
 
 use hypercubes::Verifier;
 use hypercubes::scene::SceneFile;
 
-const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 fn read(path: &Path) -> String {
     std::fs::read_to_string(path).unwrap().replace("\r\n", "\n")
@@ -32,6 +30,18 @@ fn blocks(language: &str) -> Vec<(PathBuf, String)> {
     pages().into_iter().flat_map(of_page).collect()
 }
 
+fn scene_with_rule(rule: &str) -> SceneFile {
+    let text = format!(
+        r#"(version: 1, timestep: Hz(10), spawners: [(
+            name: "body",
+            vars: {{"pos.x": 0.0, "pos.y": (0, 1), "vel.x": 0.0, "vel.y": 0.0}},
+            behaviours: [Rule("{rule}")],
+            checks: [(name: "check", property: NeverNan(during: Ticks(1)))],
+        )])"#
+    );
+    SceneFile::parse("rules.md", text.as_bytes()).unwrap()
+}
+
 #[test]
 fn every_scene_compiles() {
     assert!(blocks("ron").len() >= 2);
@@ -50,8 +60,7 @@ fn all_code_is_a_rule_that_compiles_or_a_part_of_an_example() {
     assert!(blocks("rust").len() >= 3);
     for (page, code) in blocks("rust") {
         if page.ends_with("rules.md") {
-            let vars = r#""pos.x": 0.0, "pos.y": (0, 1), "vel.x": 0.0, "vel.y": 0.0"#;
-            Verifier::all(&common::scene(vars, &code, "NeverNan(during: Ticks(1))")).unwrap();
+            Verifier::all(scene_with_rule(&code).scene()).unwrap();
         } else {
             assert!(examples.iter().any(|example| example.contains(&squeezed(&code))), "no example has {code}");
         }

@@ -28,7 +28,7 @@ mod world;
 
 // Each example's `main` is only run as the example.
 #[allow(dead_code)]
-#[path = "../../examples"]
+#[path = "../../crates/bevy_hypercubes/examples"]
 mod examples {
     pub mod arena;
     pub mod avian;
