@@ -84,6 +84,13 @@ fn a_rule_comes_from_a_file_under_assets() {
 }
 
 #[test]
+fn the_example_proves_its_level_from_assets() {
+    let file_path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets").to_owned();
+    let assets = AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
+    assert_eq!(only_check(&mut app((assets, examples::level_file::game))).outcome, Outcome::Proved);
+}
+
+#[test]
 fn a_broken_file_is_an_error_with_its_place() {
     for (wrong, place) in [
         (PLATFORMS.replace("timestep", "timestop"), "level.ron:4:5"),

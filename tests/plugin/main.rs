@@ -34,6 +34,7 @@ mod examples {
     pub mod avian;
     pub mod bouncing_ball;
     pub mod game_ci;
+    pub mod level_file;
     pub mod minimal;
     pub mod platformer;
     pub mod throw;
