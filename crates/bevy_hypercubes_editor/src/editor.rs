@@ -1,67 +1,21 @@
 //! The editor's state, and the layout of its panels.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use bevy::ecs::change_detection::DetectChangesMut;
-use bevy::prelude::{Resource, World};
+use bevy::prelude::{AppExit, Messages, Resource, World};
+use bevy::window::WindowCloseRequested;
 use bevy_egui::egui::{self, Panel, RichText, Ui};
-use bevy_hypercubes::{CheckSettings, CheckState, Level, Prototype, Verdicts};
-use hypercubes::scene::Scene;
-use hypercubes::{CheckReport, Error};
+use bevy_hypercubes::{CheckSettings, Level, Verdicts};
 
-use crate::background::Same;
 use crate::document::Document;
 use crate::files::Files;
 use crate::ghost::Ghost;
 use crate::level::{LevelView, Overlays};
-use crate::results::Results;
+use crate::results::{Request, Results};
+use crate::status::{LevelStatus, Selection, Status};
 use crate::sync::Link;
 use crate::{inspector, palette};
-
-/// The places of the spawner and the check that the panels are about.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Selection {
-    pub spawner: usize,
-    pub check: usize,
-}
-
-/// What is known of one check of a spawner.
-#[derive(Clone, Default)]
-pub(crate) struct Status {
-    pub report: Option<Same<CheckReport>>,
-    pub is_stale: bool,
-    pub is_running: bool,
-    pub error: Option<Error>,
-    /// The scene with the game's systems in it, and the spawner's place there.
-    pub compiled: Option<(Same<Scene>, usize)>,
-    /// Whether the game's own systems move its bodies.
-    pub is_native: bool,
-}
-
-impl Status {
-    pub fn of(world: &World, Selection { spawner, check }: Selection) -> Status {
-        let entity =
-            world.resource::<Level>().spawners().get(spawner).and_then(|entity| world.get_entity(*entity).ok());
-        let Some(verdicts) = entity.and_then(|entity| entity.get::<Verdicts>()) else { return Status::default() };
-        let check = verdicts.checks().get(check);
-        Status {
-            report: check.and_then(CheckState::report).map(Arc::clone).map(Same),
-            is_stale: check.is_some_and(CheckState::is_stale),
-            is_running: check.is_some_and(CheckState::is_running),
-            error: verdicts.error().or(check.and_then(CheckState::error)).cloned(),
-            compiled: verdicts.compiled_scene().map(|(scene, place)| (Same(scene.clone()), place)),
-            is_native: entity.is_some_and(|entity| entity.contains::<Prototype>()),
-        }
-    }
-}
-
-/// What the user has asked of the selected check.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Request {
-    Verify,
-    Cancel,
-}
 
 /// All that belongs to one open scene.
 #[derive(Default)]
@@ -120,7 +74,13 @@ impl Editor {
         if self.is_standalone {
             self.link.preview(world, ui.input(|input| input.time));
         }
-        if Panel::top("menu").show(ui, |ui| self.files.show(ui, &mut self.document, world, self.is_standalone)).inner {
+        let is_closing = self.is_standalone && take_close_request(world);
+        let menu = |ui: &mut Ui| self.files.show(ui, &mut self.document, self.is_standalone, is_closing);
+        let response = Panel::top("menu").show(ui, menu).inner;
+        if response.wants_to_quit {
+            world.write_message(AppExit::Success);
+        }
+        if response.has_opened {
             self.session = Session::default();
             self.link.update(&mut self.document, world, self.is_standalone);
             forget_results(world);
@@ -169,7 +129,8 @@ impl Editor {
         {
             *ghost = None;
         }
-        level.show(ui, world, scene, *selection, Overlays { ghost, corridor: results.corridor() }, self.is_standalone);
+        let level_status = LevelStatus::of(world, scene, *selection, self.is_standalone);
+        level.show(ui, scene, *selection, level_status, Overlays { ghost, corridor: results.corridor() });
         if *selection != before {
             (*results, *ghost) = (Results::default(), None);
         }
@@ -197,6 +158,11 @@ impl Editor {
             settings.is_live = is_live;
         }
     }
+}
+
+fn take_close_request(world: &mut World) -> bool {
+    let requests = world.get_resource_mut::<Messages<WindowCloseRequested>>();
+    requests.is_some_and(|mut requests| requests.drain().count() > 0)
 }
 
 /// Another scene's spawners may have been given the entities of this one's.

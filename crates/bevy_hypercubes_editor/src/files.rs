@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use bevy::prelude::{AppExit, Messages, World};
-use bevy::window::WindowCloseRequested;
 use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers, RichText, Ui};
 use hypercubes::Error;
 use hypercubes::scene::SceneFile;
@@ -54,14 +52,20 @@ enum Dialog {
     SaveAs(Picker),
 }
 
+/// What the menus have done in a frame that concerns the rest of the editor.
+#[derive(Default)]
+pub(crate) struct Response {
+    pub has_opened: bool,
+    pub wants_to_quit: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Files {
     dialog: Dialog,
     /// What the user wants once the edits are saved.
     waiting: Option<Command>,
     pub error: Option<Error>,
-    has_opened: bool,
-    wants_to_quit: bool,
+    response: Response,
 }
 
 impl Files {
@@ -78,13 +82,13 @@ impl Files {
 
     fn open(&mut self, file: Result<SceneFile, Error>, path: Option<PathBuf>, document: &mut Document) {
         match file {
-            Ok(file) => (*document, self.has_opened) = (Document::new(file, path), true),
+            Ok(file) => (*document, self.response.has_opened) = (Document::new(file, path), true),
             Err(error) => self.error = Some(error),
         }
     }
 
-    /// Returns whether another scene has been opened.
-    pub fn show(&mut self, ui: &mut Ui, document: &mut Document, world: &mut World, is_standalone: bool) -> bool {
+    /// `is_closing` says that the user has asked to close the window.
+    pub fn show(&mut self, ui: &mut Ui, document: &mut Document, is_standalone: bool, is_closing: bool) -> Response {
         let mut command = egui::MenuBar::new().ui(ui, |ui| self.menus(ui, document, is_standalone)).inner;
         if matches!(self.dialog, Dialog::None) {
             // A text field has an undo of its own, and shortcuts with Shift go before those without.
@@ -97,8 +101,7 @@ impl Files {
                 shortcuts.into_iter().find(|(_, shortcut, _)| ui.input_mut(|input| input.consume_shortcut(shortcut)));
             command = command.or(pressed.map(|(.., command)| command));
         }
-        let closings = world.get_resource_mut::<Messages<WindowCloseRequested>>().filter(|_| is_standalone);
-        if closings.is_some_and(|mut closings| closings.drain().count() > 0) {
+        if is_closing {
             command = Some(Command::Quit);
         }
         if let Some(command) = command {
@@ -106,10 +109,7 @@ impl Files {
             self.run(command, document, document.is_edited());
         }
         self.show_dialog(ui, document);
-        if std::mem::take(&mut self.wants_to_quit) {
-            world.write_message(AppExit::Success);
-        }
-        std::mem::take(&mut self.has_opened)
+        std::mem::take(&mut self.response)
     }
 
     fn menus(&mut self, ui: &mut Ui, document: &mut Document, is_standalone: bool) -> Option<Command> {
@@ -158,10 +158,10 @@ impl Files {
             Command::New | Command::Open | Command::Example(_) | Command::Quit if has_edits => {
                 (self.dialog, self.waiting) = (Dialog::Unsaved, Some(command))
             }
-            Command::New => (*document, self.has_opened) = (Document::blank(), true),
+            Command::New => (*document, self.response.has_opened) = (Document::blank(), true),
             Command::Open => self.dialog = Dialog::Open(Picker::new(document.path.as_deref(), "")),
             Command::Example(scene) => self.open(scene.open(), None, document),
-            Command::Quit => self.wants_to_quit = true,
+            Command::Quit => self.response.wants_to_quit = true,
             Command::Save if let Some(path) = document.path.clone() => match document.would_overwrite() {
                 true => self.dialog = Dialog::Overwrite(path),
                 false => self.save(path, document),

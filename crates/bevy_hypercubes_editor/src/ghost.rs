@@ -6,8 +6,8 @@ use hypercubes::scene::{Scene, Span, Var};
 use hypercubes::{Cancel, Counterexample, Draws, Error, Simulator, Verdict};
 
 use crate::background::{Background, Same};
-use crate::editor::{Selection, Status};
 use crate::palette;
+use crate::status::{Selection, Status};
 
 /// The most ticks that are kept.
 const TICK_LIMIT: u32 = 20_000;

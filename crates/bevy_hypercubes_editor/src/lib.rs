@@ -2,6 +2,18 @@
 //!
 //! Add [`EditorPlugin`] to a game that has `DefaultPlugins`, and it draws over the game's camera.
 //! The `hypercubes-editor` binary is the same plugin with a view of its own.
+//!
+//! # Inside
+//!
+//! Each floor imports only from those below it. The panels are functions over plain data, and never see the `World`.
+//!
+//! | Floor | Job |
+//! |---|---|
+//! | `editor` | Holds the state, lays out the panels, and passes their requests on to the world |
+//! | `level`, `results` | The view of the level, and the panel that runs a check |
+//! | `files`, `ghost`, `inspector` | The menus, one played spawn, and the panel of a scene's values |
+//! | `picture`, `status`, `sync` | Regions as a texture, the world as plain data, and edits carried to and from the world |
+//! | `background`, `bundled`, `dialogs`, `document`, `palette` | Work on other threads, scenes, questions and colours |
 
 mod background;
 mod bundled;
@@ -15,6 +27,7 @@ mod level;
 mod palette;
 mod picture;
 mod results;
+mod status;
 mod sync;
 
 use std::path::PathBuf;

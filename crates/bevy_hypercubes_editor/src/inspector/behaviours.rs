@@ -5,7 +5,7 @@ use hypercubes::scene::{Behaviour, Point};
 
 use super::fields::{self, number, point, size};
 use super::rule;
-use crate::editor::Status;
+use crate::status::Status;
 
 /// What a behaviour is called, and what it does.
 fn words(behaviour: &Behaviour) -> (&'static str, &'static str) {

@@ -4,7 +4,7 @@ use bevy_egui::egui::{self, Ui};
 use hypercubes::scene::{Check, Point, Property, Scene, Shape, Span, Zone};
 
 use super::{fields, rule};
-use crate::editor::{Selection, Status};
+use crate::status::{Selection, Status};
 
 const KINDS: [&str; 5] =
     ["Exits a zone in time", "Reaches a goal in time", "Always holds", "Holds at one moment", "Never becomes NaN"];

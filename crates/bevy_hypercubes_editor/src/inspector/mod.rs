@@ -14,7 +14,7 @@ use hypercubes::scene::{Behaviour, Launch, Scene, Span, Spawner, Timestep};
 pub(crate) use checks::{add_check, check_menu};
 use fields::{fresh_name, section};
 
-use crate::editor::{Selection, Status};
+use crate::status::{Selection, Status};
 
 fn new_spawner(scene: &Scene) -> Spawner {
     let mut spawner = Spawner::new(fresh_name("ball", scene.spawners.iter().map(|spawner| &spawner.name)));

@@ -5,8 +5,8 @@ use std::ops::Range;
 use bevy_egui::egui::text::LayoutJob;
 use bevy_egui::egui::{self, Color32, FontId, Stroke, TextFormat, Ui};
 
-use crate::editor::Status;
 use crate::palette;
+use crate::status::Status;
 
 const KEYWORDS: [&str; 21] = [
     "as", "break", "const", "continue", "else", "enum", "false", "fn", "for", "if", "impl", "in", "let", "loop",

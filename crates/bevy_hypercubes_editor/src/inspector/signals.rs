@@ -4,7 +4,7 @@ use bevy_egui::egui::{self, Ui};
 use hypercubes::scene::{Curve, Signal};
 
 use super::{fields, rule};
-use crate::editor::Status;
+use crate::status::Status;
 
 fn keyframes(ui: &mut Ui, keys: &mut Vec<(f32, f32)>) {
     fields::list(ui, keys, |ui, _, (time, value)| {

@@ -4,18 +4,17 @@ mod canvas;
 mod shapes;
 mod spawn_area;
 
-use bevy::prelude::{Camera, GlobalTransform, Transform, Vec3, World};
+use bevy::prelude::Vec3;
 use bevy_egui::egui::{self, Color32, Sense, Stroke, Ui};
-use bevy_hypercubes::{Body, Level};
 use hypercubes::scene::{Behaviour, Scene, Shape};
 
 use canvas::{Canvas, Frame, Lens};
 use spawn_area::SpawnArea;
 
 use crate::background::Background;
-use crate::editor::{Selection, Status};
 use crate::ghost::{Flight, Ghost, Script, fly};
 use crate::palette;
+use crate::status::{LevelStatus, Selection, Status};
 
 #[derive(Default)]
 pub(crate) struct LevelView {
@@ -44,21 +43,15 @@ impl LevelView {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        world: &mut World,
         scene: &mut Scene,
         selection: Selection,
+        LevelStatus { camera, checks, bodies }: LevelStatus,
         Overlays { ghost, corridor }: Overlays,
-        is_standalone: bool,
     ) {
         let area = ui.available_rect_before_wrap();
-        let mut cameras = world.query::<(&Camera, &GlobalTransform)>();
-        let camera = cameras
-            .iter(world)
-            .filter(|(camera, _)| camera.is_active && !is_standalone)
-            .min_by_key(|(camera, _)| camera.order);
         let lens = match camera {
-            Some((camera, place)) => Lens::Camera(Box::new((camera.clone(), *place))),
-            None => Lens::Flat(self.own_frame(ui, area, scene, selection, &Status::of(world, selection))),
+            Some(camera) => Lens::Camera(Box::new(camera)),
+            None => Lens::Flat(self.own_frame(ui, area, scene, selection, checks.get(selection.spawner))),
         };
         let canvas = Canvas { painter: ui.painter_at(area), ui, lens, area };
         canvas.backdrop();
@@ -67,20 +60,14 @@ impl LevelView {
         scene.zones.iter().for_each(|zone| shapes::draw_zone(&canvas, zone));
         scene.colliders.iter().for_each(|collider| shapes::draw(&canvas, collider.shape, palette::SOLID, 0.35));
         self.areas.resize_with(scene.spawners.len(), SpawnArea::default);
-        for (index, (spawner, area)) in scene.spawners.iter().zip(&mut self.areas).enumerate() {
-            let is_selected = index == selection.spawner;
-            let status =
-                Status::of(world, if is_selected { selection } else { Selection { spawner: index, check: 0 } });
-            if let Some(spawn) = area.draw(&canvas, spawner, &status, is_selected) {
+        for (index, ((spawner, status), area)) in scene.spawners.iter().zip(&checks).zip(&mut self.areas).enumerate() {
+            if let Some(spawn) = area.draw(&canvas, spawner, status, index == selection.spawner) {
                 *ghost = Some(Ghost::new(spawn));
             }
         }
-        for (body, place) in world.query::<(&Body, &Transform)>().iter(world) {
-            let spawner = world.resource::<Level>().spawners().iter().position(|spawner| *spawner == body.spawner());
-            if let Some(spawner) = spawner.filter(|spawner| {
-                scene.spawners.get(*spawner).is_some_and(|spawner| !spawner.position_vars().is_empty())
-            }) {
-                canvas.disc(place.translation, body_radius(scene, spawner), Color32::from_gray(215), Stroke::NONE);
+        for (spawner, place) in bodies {
+            if scene.spawners.get(spawner).is_some_and(|spawner| !spawner.position_vars().is_empty()) {
+                canvas.disc(place, body_radius(scene, spawner), Color32::from_gray(215), Stroke::NONE);
             }
         }
         ghost.iter().for_each(|ghost| draw_ghost(&canvas, ghost, body_radius(scene, selection.spawner)));
@@ -116,7 +103,14 @@ impl LevelView {
     }
 
     /// The editor's own view, after the user has panned and zoomed it.
-    fn own_frame(&mut self, ui: &Ui, area: egui::Rect, scene: &Scene, selection: Selection, status: &Status) -> Frame {
+    fn own_frame(
+        &mut self,
+        ui: &Ui,
+        area: egui::Rect,
+        scene: &Scene,
+        selection: Selection,
+        status: Option<&Status>,
+    ) -> Frame {
         let fit = |path: &[Vec3]| {
             let shapes =
                 scene.colliders.iter().map(|collider| collider.shape).chain(scene.zones.iter().map(|zone| zone.shape));
@@ -130,7 +124,9 @@ impl LevelView {
             });
             Frame::around(level.iter().chain(path).copied().chain(walls), area)
         };
-        if let Some((compiled, spawner)) = status.compiled.clone().filter(|_| !self.has_scouted) {
+        if let Some((compiled, spawner)) =
+            status.and_then(|status| status.compiled.clone()).filter(|_| !self.has_scouted)
+        {
             let script = Script {
                 scene: compiled,
                 selection: Selection { spawner, ..selection },

@@ -5,9 +5,9 @@ use bevy_egui::egui::{self, Color32, Id, Mesh, Pos2, Sense, Stroke, epaint::Vert
 use hypercubes::scene::{Behaviour, Spawner, Var, Vars};
 
 use super::canvas::{Canvas, rounded};
-use crate::editor::Status;
 use crate::palette;
 use crate::picture::{Painting, View};
+use crate::status::Status;
 
 /// The radii in pixels of a fan's least and greatest speed.
 const FAN: [f32; 2] = [34.0, 130.0];

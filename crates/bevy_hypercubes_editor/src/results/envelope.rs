@@ -7,9 +7,9 @@ use hypercubes::{Cancel, CheckReport, Envelope, Error, Options, Trapezoid};
 
 use super::plot::round_marks;
 use crate::background::{Background, Same};
-use crate::editor::{Selection, Status};
 use crate::ghost::Ghost;
 use crate::palette;
+use crate::status::{Selection, Status};
 
 #[derive(Clone, PartialEq)]
 struct Question {

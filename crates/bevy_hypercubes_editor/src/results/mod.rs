@@ -9,9 +9,16 @@ use bevy_egui::egui::{self, Color32, RichText, Ui};
 use hypercubes::scene::{Property, Scene, Span, Timestep};
 use hypercubes::{CheckReport, Outcome, Stop};
 
-use crate::editor::{Request, Selection, Status};
 use crate::ghost::Ghost;
+use crate::status::{Selection, Status};
 use crate::{inspector, palette};
+
+/// What the user has asked of the selected check.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Request {
+    Verify,
+    Cancel,
+}
 
 #[derive(Default)]
 pub(crate) struct Results {

@@ -5,8 +5,8 @@ use hypercubes::scene::Scene;
 use hypercubes::{Cancel, CheckReport, Error, Options, Outcome, Suggestion, Verifier};
 
 use crate::background::{Background, Same};
-use crate::editor::{Selection, Status};
 use crate::palette;
+use crate::status::{Selection, Status};
 
 #[derive(Clone, PartialEq)]
 struct Question {
