@@ -213,6 +213,7 @@ mod unmarked {
             50.0
         }
 
+        #[allow(clippy::wrong_self_convention)]
         fn is_some(self) -> bool {
             true
         }
