@@ -6,26 +6,27 @@ use std::thread::JoinHandle;
 use hypercubes::{Cancel, Error};
 
 /// Where a job leaves its latest result.
-pub(crate) struct Outbox<T>(Arc<Mutex<Option<Result<T, Error>>>>);
+pub struct Outbox<T>(Arc<Mutex<Option<Result<T, Error>>>>);
 
 impl<T> Outbox<T> {
     fn swap(&self, new: Option<Result<T, Error>>) -> Option<Result<T, Error>> {
         std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), new)
     }
 
-    pub fn post(&self, result: T) {
+    pub(crate) fn post(&self, result: T) {
         self.swap(Some(Ok(result)));
     }
 }
 
 /// Dropping it cancels it.
-pub(crate) struct Job<T> {
+pub struct Job<T> {
     outbox: Outbox<T>,
     thread: Option<JoinHandle<()>>,
-    pub cancel: Cancel,
+    pub(crate) cancel: Cancel,
 }
 
 impl<T: Send + 'static> Job<T> {
+    /// Starts `work`. A thread that cannot be started comes as an error.
     pub fn start(work: impl FnOnce(&Cancel, &Outbox<T>) -> Result<T, Error> + Send + 'static) -> Job<T> {
         let (outbox, cancel) = (Outbox(Arc::default()), Cancel::default());
         let (inside, switch) = (Outbox(outbox.0.clone()), cancel.clone());
@@ -38,7 +39,7 @@ impl<T: Send + 'static> Job<T> {
     }
 
     /// What it has posted since the last call, and whether that was its last. A panic comes as an error.
-    pub fn poll(&mut self) -> (Option<Result<T, Error>>, bool) {
+    pub(crate) fn poll(&mut self) -> (Option<Result<T, Error>>, bool) {
         if let Some(Err(panic)) = self.thread.take_if(|thread| thread.is_finished()).map(JoinHandle::join) {
             let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             return (
@@ -50,6 +51,11 @@ impl<T: Send + 'static> Job<T> {
             );
         }
         (self.outbox.swap(None), self.thread.is_none())
+    }
+
+    /// Takes a job that posts nothing on its way out of `slot` once it has ended, and returns its result.
+    pub fn finish(slot: &mut Option<Job<T>>) -> Option<Result<T, Error>> {
+        slot.as_mut()?.poll().0.inspect(|_| *slot = None)
     }
 }
 

@@ -31,7 +31,9 @@
 extern crate self as bevy_hypercubes;
 
 mod asset;
-mod background;
+// The editor shares it.
+#[doc(hidden)]
+pub mod background;
 mod behaviours;
 mod bodies;
 mod headless;

@@ -242,8 +242,8 @@ impl Verdicts {
     /// Compiles one input at a time, so that a drag does not pile up threads. Returns whether anything is new.
     fn poll(&mut self, is_live: bool) -> bool {
         let mut is_new = self.checks.iter_mut().fold(false, |is_new, check| check.poll() | is_new);
-        if let Some((Some(result), _)) = self.compiling.as_mut().map(Job::poll) {
-            (self.compiling, is_new) = (None, true);
+        if let Some(result) = Job::finish(&mut self.compiling) {
+            is_new = true;
             match result {
                 Ok(compiled) => self.take(compiled, is_live),
                 Err(error) => {

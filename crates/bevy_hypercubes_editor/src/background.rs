@@ -1,22 +1,21 @@
 //! A value that is worked out on another thread, again whenever its input changes.
 
 use std::sync::Arc;
-use std::thread::JoinHandle;
 
 use bevy::tasks::AsyncComputeTaskPool;
+use bevy_hypercubes::background::Job;
 use hypercubes::{Cancel, Error};
 
 /// One job runs at a time, so a drag does not pile them up. Dropping it cancels that job.
 pub(crate) struct Background<Input, Output> {
     /// The input of the latest job.
     input: Option<Input>,
-    job: Option<JoinHandle<Result<Output, Error>>>,
-    cancel: Cancel,
+    job: Option<Job<Output>>,
 }
 
 impl<Input, Output> Default for Background<Input, Output> {
     fn default() -> Self {
-        Background { input: None, job: None, cancel: Cancel::default() }
+        Background { input: None, job: None }
     }
 }
 
@@ -27,25 +26,16 @@ impl<Input: Clone + PartialEq + Send + 'static, Output: Send + 'static> Backgrou
         input: &Input,
         work: fn(Input, &Cancel) -> Result<Output, Error>,
     ) -> Option<Result<Output, Error>> {
-        let failed = || Err(Error::new("this failed inside Hypercubes"));
-        let result = self.job.take_if(|job| job.is_finished()).map(|job| job.join().unwrap_or_else(|_| failed()));
+        let result = Job::finish(&mut self.job);
         if self.job.is_none() && self.input.as_ref() != Some(input) {
-            let (copy, cancel) = (input.clone(), self.cancel.clone());
-            self.input = Some(input.clone());
-            self.job = std::thread::Builder::new().spawn(move || work(copy, &cancel)).ok();
-            return if self.job.is_some() { result } else { Some(failed()) };
+            let copy = self.input.insert(input.clone()).clone();
+            self.job = Some(Job::start(move |cancel, _| work(copy, cancel)));
         }
         result
     }
 
     pub fn is_busy(&self) -> bool {
         self.job.is_some()
-    }
-}
-
-impl<Input, Output> Drop for Background<Input, Output> {
-    fn drop(&mut self) {
-        self.cancel.cancel();
     }
 }
 

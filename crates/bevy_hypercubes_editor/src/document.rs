@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use bevy_hypercubes::background::Job;
 use hypercubes::Error;
 use hypercubes::scene::{Scene, SceneFile};
 
@@ -25,7 +26,8 @@ pub(crate) struct Document {
     /// A newer file that the user has chosen to ignore.
     ignored: Option<SceneFile>,
     last_look: Instant,
-    reading: Option<std::thread::JoinHandle<Result<SceneFile, Error>>>,
+    /// The inner result is the file's. A job that fails says nothing of the file, and is only tried again.
+    reading: Option<Job<Result<SceneFile, Error>>>,
 }
 
 impl Document {
@@ -119,7 +121,7 @@ impl Document {
 
     /// Reads the file again now and then, off this thread. Times of change are too coarse to go by.
     pub fn watch(&mut self) {
-        match self.reading.take_if(|reading| reading.is_finished()).and_then(|reading| reading.join().ok()) {
+        match Job::finish(&mut self.reading).and_then(Result::ok) {
             Some(Err(error)) => self.broken = Some(error),
             Some(Ok(file)) => {
                 let is_same = file.text() == self.file.text()
@@ -135,8 +137,7 @@ impl Document {
         if let Some(path) =
             self.path.clone().filter(|_| self.reading.is_none() && self.last_look.elapsed() > RELOAD_INTERVAL)
         {
-            (self.last_look, self.reading) =
-                (Instant::now(), std::thread::Builder::new().spawn(|| SceneFile::open(path)).ok());
+            (self.last_look, self.reading) = (Instant::now(), Some(Job::start(|_, _| Ok(SceneFile::open(path)))));
         }
     }
 }
