@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
+use bevy::tasks::AsyncComputeTaskPool;
 use hypercubes::{Cancel, Error};
 
 /// Where a job leaves its latest result.
@@ -62,6 +63,13 @@ impl<T: Send + 'static> Job<T> {
 impl<T> Drop for Job<T> {
     fn drop(&mut self) {
         self.cancel.cancel();
+    }
+}
+
+/// Drops a value on another thread. Freeing a report of very many regions would hold up a frame.
+pub fn drop_later(value: impl Send + 'static) {
+    if let Some(pool) = AsyncComputeTaskPool::try_get() {
+        pool.spawn(async move { drop(value) }).detach();
     }
 }
 

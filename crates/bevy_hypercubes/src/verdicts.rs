@@ -8,7 +8,7 @@ use hypercubes::scene::{Scene, Spawner};
 use hypercubes::{CheckReport, Error, Options, Simulator, Verifier};
 
 use crate::Level;
-use crate::background::Job;
+use crate::background::{Job, drop_later};
 use crate::headless::Understudy;
 use crate::native::Extraction;
 
@@ -133,13 +133,6 @@ impl CheckState {
         }
         self.job.take_if(|_| is_over);
         is_new
-    }
-}
-
-/// Freeing very many regions would hold up a frame.
-fn drop_later(report: Option<Arc<CheckReport>>) {
-    if let Some(pool) = bevy::tasks::AsyncComputeTaskPool::try_get() {
-        pool.spawn(async move { drop(report) }).detach();
     }
 }
 

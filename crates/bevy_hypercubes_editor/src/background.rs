@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use bevy::tasks::AsyncComputeTaskPool;
-use bevy_hypercubes::background::Job;
+use bevy_hypercubes::background::{Job, drop_later};
 use hypercubes::{Cancel, Error};
 
 /// One job runs at a time, so a drag does not pile them up. Dropping it cancels that job.
@@ -42,12 +41,10 @@ impl<Input: Clone + PartialEq + Send + 'static, Output: Send + 'static> Backgrou
 /// A shared value that is equal only to itself, so that comparing it costs nothing.
 pub(crate) struct Same<T: Send + Sync + 'static>(pub Arc<T>);
 
-/// Freeing very many regions would hold up a frame.
 impl<T: Send + Sync> Drop for Same<T> {
     fn drop(&mut self) {
-        if let Some(pool) = AsyncComputeTaskPool::try_get().filter(|_| Arc::strong_count(&self.0) == 1) {
-            let last = self.0.clone();
-            pool.spawn(async move { drop(last) }).detach();
+        if Arc::strong_count(&self.0) == 1 {
+            drop_later(self.0.clone());
         }
     }
 }
