@@ -33,6 +33,7 @@ mod lang;
 mod model;
 mod referee;
 mod report;
+mod round_steps;
 pub mod scene;
 mod simulator;
 mod suggest;
@@ -47,4 +48,6 @@ pub use report::{
     Axis, CheckReport, Counterexample, Cut, Doubt, Exits, Hazard, Outcome, Picture, Pixel, Play, Reason, Region,
     Report, Safety, Sampled, Stop, Verdict,
 };
+#[doc(hidden)]
+pub use round_steps::round_steps;
 pub use simulator::{Draws, Run, Simulator};

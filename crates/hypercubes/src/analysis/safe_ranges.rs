@@ -74,9 +74,7 @@ impl Verifier {
 
 /// The round values of an axis, about a hundred, with its two ends.
 fn tidy_values(range: [f32; 2], fineness: f64) -> Vec<f32> {
-    let wanted = width(range) / fineness;
-    let power = 10_f64.powf(wanted.log10().floor());
-    let step = [5.0, 2.0, 1.0].map(|digit| digit * power).into_iter().find(|step| *step <= wanted).unwrap_or(power);
+    let [step, _] = crate::round_steps::round_steps(width(range) / fineness);
     let first = (f64::from(range[0]) / step).ceil();
     let inner = (0..3 * fineness as u32).map(|index| ((first + f64::from(index)) * step) as f32 + 0.0);
     let mut values: Vec<f32> = [range[0]]
