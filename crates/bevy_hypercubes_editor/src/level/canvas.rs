@@ -2,6 +2,7 @@
 
 use bevy::prelude::{Camera, GlobalTransform, InfinitePlane3d, Vec2, Vec3};
 use bevy_egui::egui::{self, Color32, FontId, Id, Painter, Pos2, Rect, Sense, Stroke, Ui};
+use hypercubes::round_steps;
 
 use crate::palette;
 
@@ -103,9 +104,8 @@ impl Canvas<'_> {
     pub fn backdrop(&self) {
         let Lens::Flat(Frame { centre, scale }) = self.lens else { return };
         self.painter.rect_filled(self.area, 0.0, palette::BACKDROP);
-        let power = 10_f32.powf((50.0 / scale).log10().ceil());
-        let step =
-            [0.2, 0.5, 1.0].map(|share| share * power).into_iter().find(|step| step * scale >= 50.0).unwrap_or(power);
+        // Lines are at least 50 pixels apart.
+        let step = round_steps(f64::from(50.0 / scale))[1] as f32;
         let count = (self.area.size().max_elem() / 100.0) as i32 + 2;
         for index in -count..=count {
             let value = ((centre / step).round() + index as f32) * step;

@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{self, Color32, Ui};
 use egui_plot::{GridInput, GridMark, MarkerShape, Plot, PlotImage, PlotPoint, Points};
-use hypercubes::{CheckReport, Picture};
+use hypercubes::{CheckReport, Picture, round_steps};
 
 use crate::background::Same;
 use crate::ghost::Ghost;
@@ -21,12 +21,7 @@ pub(super) struct RegionPlot {
 
 /// A few round values along an axis, each with a label.
 pub(super) fn round_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
-    let power = 10_f64.powf(((high - low) / 7.0).log10().floor());
-    let step = [1.0, 2.0, 5.0]
-        .map(|digit| digit * power)
-        .into_iter()
-        .find(|step| (high - low) / step <= 7.0)
-        .unwrap_or(10.0 * power);
+    let [_, step] = round_steps((high - low) / 7.0);
     let values = (0..9).map(|index| ((low / step).ceil() + f64::from(index)) * step).filter(|value| *value <= high);
     values.map(|value| GridMark { value, step_size: high - low }).collect()
 }
