@@ -71,13 +71,16 @@ fn sketch(scene: &Scene, spawner: usize, failure: &Counterexample) -> Result<Opt
         (_, Some(first)) => ["t", first],
         (_, None) => return Ok(None),
     };
-    let (places, axes) =
-        (names.map(|name| simulator.variables().position(|known| known == name)), names.map(str::to_owned));
+    let (clock, axes) = (simulator.variables().position(|name| name == "t"), names.map(str::to_owned));
     let (mut run, mut path) = (simulator.spawn(&failure.spawn, Draws::replaying(&failure.draws))?, Vec::new());
     let last = failure.tick.unwrap_or(ENDLESS_TICKS).min(TICKS);
     loop {
-        let seconds = run.seconds() as f32;
-        let point = places.map(|place| place.and_then(|place| run.number(place)).unwrap_or(seconds));
+        let time = clock.and_then(|clock| run.number(clock)).unwrap_or(run.seconds() as f32);
+        let point = match (position.len(), simulator.place(&run)) {
+            (0, _) => [time, run.number(0).unwrap_or(time)],
+            (1, [only, ..]) => [time, only],
+            (_, [x, y, _]) => [x, y],
+        };
         let is_drawn = (last - run.tick()).is_multiple_of(1 + last / POINTS as u32) || run.tick() == 0;
         path.extend((is_drawn && point.iter().all(|part| part.abs() < 1e30)).then_some(point));
         if run.tick() == last || simulator.work > WORK || simulator.step(&mut run).is_err() {
