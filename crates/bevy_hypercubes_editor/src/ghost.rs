@@ -2,12 +2,12 @@
 
 use bevy::math::Vec3;
 use bevy_egui::egui::{self, RichText, Ui};
-use hypercubes::scene::{Scene, Span, Var};
+use hypercubes::scene::{Span, Var};
 use hypercubes::{Cancel, Counterexample, Draws, Error, Simulator, Verdict};
 
-use crate::background::{Background, Same};
+use crate::background::Background;
 use crate::palette;
-use crate::status::{Selection, Status};
+use crate::status::{CompiledCheck, Selection, Status};
 
 /// The most ticks that are kept.
 const TICK_LIMIT: u32 = 20_000;
@@ -15,8 +15,7 @@ const TICK_LIMIT: u32 = 20_000;
 /// A spawn, and the scene and check to play it in.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Script {
-    pub scene: Same<Scene>,
-    pub selection: Selection,
+    pub check: CompiledCheck,
     /// With the wrong number of values, the middle of the ranges is played.
     pub spawn: Vec<f32>,
     pub draws: Vec<f32>,
@@ -37,8 +36,8 @@ pub(crate) struct Flight {
     seconds_per_tick: f64,
 }
 
-pub(crate) fn fly(Script { scene, selection, spawn, draws, until }: Script, cancel: &Cancel) -> Result<Flight, Error> {
-    let scene = &*scene.0;
+pub(crate) fn fly(Script { check, spawn, draws, until }: Script, cancel: &Cancel) -> Result<Flight, Error> {
+    let (scene, selection) = (&*check.scene.0, check.selection);
     let spawner = &scene.spawners[selection.spawner];
     let check = spawner.checks.get(selection.check);
     let mut simulator = Simulator::new(scene, selection.spawner, check.map(|_| selection.check))?;
@@ -123,14 +122,8 @@ impl Ghost {
 
     /// Shows the timeline. Returns whether the ghost stays.
     pub fn show(&mut self, ui: &mut Ui, selection: Selection, status: &Status) -> bool {
-        let Some((scene, spawner)) = status.compiled.clone() else { return false };
-        let script = Script {
-            scene,
-            selection: Selection { spawner, ..selection },
-            spawn: self.spawn.clone(),
-            draws: self.draws.clone(),
-            until: self.until,
-        };
+        let Some(check) = status.compiled(selection) else { return false };
+        let script = Script { check, spawn: self.spawn.clone(), draws: self.draws.clone(), until: self.until };
         if let Some(flight) = self.pilot.update(&script, fly) {
             self.flight = flight.unwrap_or_else(|fault| Flight { fault: Some(fault), ..Flight::default() });
         }

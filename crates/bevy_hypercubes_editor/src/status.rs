@@ -16,6 +16,13 @@ pub(crate) struct Selection {
     pub check: usize,
 }
 
+/// A check in the scene that has the game's systems in it. Work in the background starts from this.
+#[derive(Clone, PartialEq)]
+pub(crate) struct CompiledCheck {
+    pub scene: Same<Scene>,
+    pub selection: Selection,
+}
+
 /// What is known of one check of a spawner.
 #[derive(Clone, Default)]
 pub(crate) struct Status {
@@ -24,7 +31,7 @@ pub(crate) struct Status {
     pub is_running: bool,
     pub error: Option<Error>,
     /// The scene with the game's systems in it, and the spawner's place there.
-    pub compiled: Option<(Same<Scene>, usize)>,
+    compiled: Option<(Same<Scene>, usize)>,
     /// Whether the game's own systems move its bodies.
     pub is_native: bool,
 }
@@ -43,6 +50,12 @@ impl Status {
             compiled: verdicts.compiled_scene().map(|(scene, place)| (Same(scene.clone()), place)),
             is_native: entity.is_some_and(|entity| entity.contains::<Prototype>()),
         }
+    }
+
+    /// The selected check, once its spawner has been compiled.
+    pub fn compiled(&self, selection: Selection) -> Option<CompiledCheck> {
+        let (scene, spawner) = self.compiled.clone()?;
+        Some(CompiledCheck { scene, selection: Selection { spawner, ..selection } })
     }
 }
 

@@ -124,16 +124,8 @@ impl LevelView {
             });
             Frame::around(level.iter().chain(path).copied().chain(walls), area)
         };
-        if let Some((compiled, spawner)) =
-            status.and_then(|status| status.compiled.clone()).filter(|_| !self.has_scouted)
-        {
-            let script = Script {
-                scene: compiled,
-                selection: Selection { spawner, ..selection },
-                spawn: Vec::new(),
-                draws: Vec::new(),
-                until: 0,
-            };
+        if let Some(check) = status.and_then(|status| status.compiled(selection)).filter(|_| !self.has_scouted) {
+            let script = Script { check, spawn: Vec::new(), draws: Vec::new(), until: 0 };
             if let Some(flight) = self.scout.update(&script, fly) {
                 (self.frame, self.has_scouted) = (Some(fit(&flight.unwrap_or_default().places)), true);
             }

@@ -2,24 +2,25 @@
 
 use bevy_egui::egui::{self, Ui};
 use egui_plot::{Line, Plot, Polygon, VLine};
-use hypercubes::scene::Scene;
 use hypercubes::{Cancel, CheckReport, Envelope, Error, Options, Trapezoid};
 
 use super::plot::round_marks;
 use crate::background::{Background, Same};
 use crate::ghost::Ghost;
 use crate::palette;
-use crate::status::{Selection, Status};
+use crate::status::{CompiledCheck, Selection, Status};
 
 #[derive(Clone, PartialEq)]
 struct Question {
-    scene: Same<Scene>,
-    selection: Selection,
+    check: CompiledCheck,
     /// The report and the spawn whose region is followed, if not all spawns are.
     near: Option<(Same<CheckReport>, Vec<f32>)>,
 }
 
-fn answer(Question { scene, selection, near }: Question, cancel: &Cancel) -> Result<Envelope, Error> {
+fn answer(
+    Question { check: CompiledCheck { scene, selection }, near }: Question,
+    cancel: &Cancel,
+) -> Result<Envelope, Error> {
     let region = near.as_ref().and_then(|(report, spawn)| report.0.regions().find(|region| region.contains(spawn)));
     let bounds = region.map(|region| region.bounds);
     Envelope::new(&scene.0, selection.spawner, selection.check, bounds, &Options::default(), cancel)
@@ -43,13 +44,14 @@ impl EnvelopeView {
     }
 
     pub fn show(&mut self, ui: &mut Ui, selection: Selection, status: &Status, ghost: Option<&Ghost>) {
-        let Some((scene, spawner)) = status.compiled.clone().filter(|_| self.is_open) else { return };
+        let Some(check) = status.compiled(selection).filter(|_| self.is_open) else { return };
         let near = status.report.clone().zip(ghost.map(|ghost| ghost.spawn.clone())).filter(|_| self.is_of_region);
-        let dt = scene.0.spawners[spawner].vars.get("dt").map(|dt| dt.ends().map(f64::from));
-        let seconds_per_tick = dt.map_or(scene.0.timestep.seconds(), |[least, most]| least.midpoint(most));
+        let (scene, spawner) = (&check.scene.0, check.selection.spawner);
+        let dt = scene.spawners[spawner].vars.get("dt").map(|dt| dt.ends().map(f64::from));
+        let seconds_per_tick = dt.map_or(scene.timestep.seconds(), |[least, most]| least.midpoint(most));
         // The same frame comes at another time in each run.
-        let unit = if scene.0.spawners[spawner].frames.is_some() { (1.0, "frames") } else { (seconds_per_tick, "s") };
-        let question = Question { scene, selection: Selection { spawner, ..selection }, near };
+        let unit = if scene.spawners[spawner].frames.is_some() { (1.0, "frames") } else { (seconds_per_tick, "s") };
+        let question = Question { check, near };
         self.answer = self.worker.update(&question, answer).or(self.answer.take());
         let envelope = match &self.answer {
             Some(Ok(envelope)) => envelope,

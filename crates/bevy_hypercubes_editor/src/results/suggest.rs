@@ -4,18 +4,20 @@ use bevy_egui::egui::{self, Ui};
 use hypercubes::scene::Scene;
 use hypercubes::{Cancel, CheckReport, Error, Options, Outcome, Suggestion, Verifier};
 
-use crate::background::{Background, Same};
+use crate::background::Background;
 use crate::palette;
-use crate::status::{Selection, Status};
+use crate::status::{CompiledCheck, Selection, Status};
 
 #[derive(Clone, PartialEq)]
 struct Question {
-    scene: Same<Scene>,
-    selection: Selection,
+    check: CompiledCheck,
     locked: Vec<String>,
 }
 
-fn answer(Question { scene, selection, locked }: Question, cancel: &Cancel) -> Result<Option<Suggestion>, Error> {
+fn answer(
+    Question { check: CompiledCheck { scene, selection }, locked }: Question,
+    cancel: &Cancel,
+) -> Result<Option<Suggestion>, Error> {
     let locked: Vec<&str> = locked.iter().map(String::as_str).collect();
     Verifier::new(&scene.0, selection.spawner, selection.check)?.suggest(&locked, &Options::default(), cancel)
 }
@@ -51,13 +53,12 @@ impl Suggester {
         status: &Status,
         report: &CheckReport,
     ) -> bool {
-        let Some((compiled, spawner)) = status.compiled.clone().filter(|_| self.is_open) else {
+        let Some(check) = status.compiled(selection).filter(|_| self.is_open) else {
             self.search = None;
             return false;
         };
         self.locked.retain(|name| report.axes.iter().any(|axis| axis.name == *name));
-        let question =
-            Question { scene: compiled, selection: Selection { spawner, ..selection }, locked: self.locked.clone() };
+        let question = Question { check, locked: self.locked.clone() };
         self.search.take_if(|search| search.question != question);
         let search =
             self.search.get_or_insert_with(|| Search { question, worker: Background::default(), answer: None });
