@@ -8,7 +8,7 @@ use hypercubes::scene::{Scene, Spawner};
 use hypercubes::{CheckReport, Error, Options, Simulator, Verifier};
 
 use crate::Level;
-use crate::background::Job;
+use crate::background::{Job, drop_later};
 use crate::headless::Understudy;
 use crate::native::Extraction;
 
@@ -136,13 +136,6 @@ impl CheckState {
     }
 }
 
-/// Freeing very many regions would hold up a frame.
-fn drop_later(report: Option<Arc<CheckReport>>) {
-    if let Some(pool) = bevy::tasks::AsyncComputeTaskPool::try_get() {
-        pool.spawn(async move { drop(report) }).detach();
-    }
-}
-
 /// What a spawner's results depend on.
 #[derive(Clone)]
 pub(crate) struct Input {
@@ -242,8 +235,8 @@ impl Verdicts {
     /// Compiles one input at a time, so that a drag does not pile up threads. Returns whether anything is new.
     fn poll(&mut self, is_live: bool) -> bool {
         let mut is_new = self.checks.iter_mut().fold(false, |is_new, check| check.poll() | is_new);
-        if let Some((Some(result), _)) = self.compiling.as_mut().map(Job::poll) {
-            (self.compiling, is_new) = (None, true);
+        if let Some(result) = Job::finish(&mut self.compiling) {
+            is_new = true;
             match result {
                 Ok(compiled) => self.take(compiled, is_live),
                 Err(error) => {

@@ -35,6 +35,7 @@ mod provers;
 mod referee;
 mod regions;
 mod report;
+mod round_steps;
 pub mod scene;
 mod search;
 mod simulator;
@@ -50,6 +51,8 @@ pub use options::{Cancel, Domain, Options, Vectors};
 pub use referee::{Referee, Timeline};
 pub use regions::{Axis, Counterexample, Cut, Outcome, Region, Verdict};
 pub use report::{CheckReport, Exits, Picture, Pixel, Play, Report, Sampled};
+#[doc(hidden)]
+pub use round_steps::round_steps;
 pub use search::Stop;
 pub use simulator::{Draws, Run, Simulator};
 pub use surveys::{Doubt, Envelope, Hazard, Reason, Safety, Suggestion};

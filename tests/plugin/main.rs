@@ -28,12 +28,13 @@ mod world;
 
 // Each example's `main` is only run as the example.
 #[allow(dead_code)]
-#[path = "../../examples"]
+#[path = "../../crates/bevy_hypercubes/examples"]
 mod examples {
     pub mod arena;
     pub mod avian;
     pub mod bouncing_ball;
     pub mod game_ci;
+    pub mod level_file;
     pub mod minimal;
     pub mod platformer;
     pub mod throw;

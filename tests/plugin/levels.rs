@@ -10,7 +10,7 @@ use serde::de::DeserializeSeed;
 
 use crate::{app, examples, only_check, reaches, update_until, verify};
 
-const PLATFORMS: &str = include_str!("../../../../scenes/platforms.ron");
+const PLATFORMS: &str = include_str!("../../scenes/platforms.ron");
 
 /// An app that loads `level.ron` from a folder with these files.
 fn loading(files: &[(&str, &[u8])]) -> (App, tempfile::TempDir, Handle<LevelAsset>) {
@@ -54,7 +54,7 @@ fn a_file_becomes_entities_that_survive_a_reload() {
 
 #[test]
 fn signals_and_holes_load_however_the_file_was_saved() {
-    for text in [include_str!("../../../../scenes/wind.ron"), include_str!("../../../../scenes/ring_spawn.ron")] {
+    for text in [include_str!("../../scenes/wind.ron"), include_str!("../../scenes/ring_spawn.ron")] {
         let bytes: Vec<u8> =
             format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_be_bytes).collect();
         let (mut app, _folder, _) = loading(&[("level.ron", &bytes)]);
@@ -81,6 +81,13 @@ fn a_rule_comes_from_a_file_under_assets() {
     let (mut app, _folder, _) =
         loading(&[("level.ron", level.as_bytes()), ("glide.rule", b"pos.x += 0.1;\r\npos.y = 3.0;")]);
     assert_eq!(only_check(&mut app).outcome, Outcome::Proved);
+}
+
+#[test]
+fn the_example_proves_its_level_from_assets() {
+    let file_path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets").to_owned();
+    let assets = AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
+    assert_eq!(only_check(&mut app((assets, examples::level_file::game))).outcome, Outcome::Proved);
 }
 
 #[test]
