@@ -38,7 +38,7 @@ pub(crate) struct Noise {
     /// How many symbols stand for spawn axes. The others are perturbations.
     pub origins: usize,
     /// The symbols from here on are together within a ball of radius 1. Their own radius is 0.
-    pub ball: usize,
+    pub first_round: usize,
     /// The latest first.
     half_spaces: [HalfSpace; HALF_SPACES],
     count: usize,
@@ -46,15 +46,15 @@ pub(crate) struct Noise {
 
 impl Noise {
     pub fn new(origins: usize, variables: usize) -> Noise {
-        let ball = SYMBOLS - variables.min(ROUND).min((SYMBOLS - origins) / 2);
-        let radius = std::array::from_fn(|i| f64::from(i < ball));
-        Noise { middle: [0.0; SYMBOLS], radius, origins, ball, half_spaces: Default::default(), count: 0 }
+        let first_round = SYMBOLS - variables.min(ROUND).min((SYMBOLS - origins) / 2);
+        let radius = std::array::from_fn(|i| f64::from(i < first_round));
+        Noise { middle: [0.0; SYMBOLS], radius, origins, first_round, half_spaces: Default::default(), count: 0 }
     }
 
-    /// How far the ball moves a form.
+    /// How far the ellipsoid moves a form.
     #[inline(always)]
     fn ball_radius(&self, form: &Form) -> f64 {
-        let square = |i: usize| if i >= self.ball { form.terms[i] * form.terms[i] } else { 0.0 };
+        let square = |i: usize| if i >= self.first_round { form.terms[i] * form.terms[i] } else { 0.0 };
         total_of_eight(|i| square(SYMBOLS - 8 + i)).sqrt()
     }
 
@@ -195,8 +195,8 @@ impl Noise {
     }
 
     pub fn join(&self, other: &Noise) -> Noise {
-        let mut joined = Noise::new(self.origins, SYMBOLS - self.ball);
-        for i in 0..self.ball {
+        let mut joined = Noise::new(self.origins, SYMBOLS - self.first_round);
+        for i in 0..self.first_round {
             let low = (self.middle[i] - self.radius[i]).min(other.middle[i] - other.radius[i]);
             let high = (self.middle[i] + self.radius[i]).max(other.middle[i] + other.radius[i]);
             if high - low < 2.0 - 4.0 * SLACK {

@@ -67,10 +67,10 @@ impl Zonotope {
         }
         wanted &= needs.variables;
         let count = wanted.count_ones() as usize + needs.symbols;
-        if self.symbols + count > self.noise.ball && self.symbols > self.noise.origins {
+        if self.symbols + count > self.noise.first_round && self.symbols > self.noise.origins {
             self.make_room(count, needs);
         }
-        while wanted != 0 && self.symbols < self.noise.ball {
+        while wanted != 0 && self.symbols < self.noise.first_round {
             self.forms[wanted.trailing_zeros() as usize].name_error(self.symbols);
             self.symbols += 1;
             wanted &= wanted - 1;
@@ -79,13 +79,13 @@ impl Zonotope {
 
     #[inline(always)]
     fn make_room(&mut self, wanted: usize, needs: Needs) {
-        let spare = (self.noise.ball - self.noise.origins).saturating_sub(wanted).min(2);
+        let spare = (self.noise.first_round - self.noise.origins).saturating_sub(wanted).min(2);
         self.symbols = self.noise.origins
             + reduce(
                 &mut self.forms,
                 needs.variables,
                 self.noise.origins..self.symbols,
-                SYMBOLS - self.noise.ball,
+                SYMBOLS - self.noise.first_round,
                 spare,
             );
     }
@@ -143,7 +143,7 @@ impl Zonotope {
         self.noise = noise;
         self.symbols = self.symbols.max(other.symbols);
         self.free_perturbations();
-        if self.symbols == self.noise.ball {
+        if self.symbols == self.noise.first_round {
             self.make_room(1, Needs::ALL);
         }
         for (form, side) in self.forms.iter_mut().zip(sides) {

@@ -3,8 +3,8 @@
 use crate::domains::Needs;
 use crate::ir::{Inst, Op, Program, Reg};
 
-/// The most variables that the ball of either kind of zonotope holds.
-const BALL_VARIABLES: u32 = 6;
+/// The most variables that the ellipsoid of either kind of zonotope holds.
+const ELLIPSOID_VARIABLES: u32 = 6;
 
 pub(crate) struct RegisterUses {
     /// For a part of a normalised vector, the part and the length that it is the quotient of.
@@ -89,14 +89,15 @@ fn spreading_inputs(program: &Program) -> u64 {
     program.inputs.iter().enumerate().take(64).map(spreads).sum()
 }
 
-/// Adds the variables that a frame's length goes into, while a ball has room for them.
+/// Adds the variables that a frame's length goes into, while an ellipsoid has room for them.
 ///
 /// A longer frame takes a body further and also slows it more, and at the top of a jump the two cancel.
 fn with_totals(program: &Program, frame: Reg, mut variables: u64) -> u64 {
     let places = || program.inputs.iter().zip(&program.outputs).enumerate().take(64);
     let changing: u64 = places().map(|(index, (input, output))| u64::from(input != output) << index).sum();
     for (index, (_, output)) in places() {
-        if (variables & changing).count_ones() < BALL_VARIABLES && program.sources_of(vec![*output])[frame.index()] {
+        if (variables & changing).count_ones() < ELLIPSOID_VARIABLES && program.sources_of(vec![*output])[frame.index()]
+        {
             variables |= 1 << index;
         }
     }

@@ -1,4 +1,4 @@
-//! Moves the errors of sixteen states into their balls, where a later tick can cancel them.
+//! Moves the errors of sixteen states into their ellipsoids, where a later tick can cancel them.
 //!
 //! For any weights that add up to 1, a sum is within the ellipsoid of its parts over their roots.
 //! Weights by length give the smallest ellipsoid now, but one that is far too thick where it is
@@ -12,10 +12,10 @@ use fearless_simd::prelude::*;
 use super::forms::{Forms, ROUNDING, Row, Symbols, TINY, UPWARDS};
 use crate::executors::shared::frontier::LANES;
 
-/// The most variables that a ball holds.
+/// The most variables that an ellipsoid holds.
 pub(super) const MOST: usize = 6;
 
-/// The least weight of an error, beside that of a frame's length. Less would make a thin ball thick.
+/// The least weight of an error, beside that of a frame's length. Less would make a thin ellipsoid thick.
 const LEAST_WEIGHT: f32 = 0.05;
 
 /// An ellipsoid can be ten thousand times longer than thick, and its matrix holds squares.
@@ -38,7 +38,7 @@ pub(super) struct EllipsoidFit {
 }
 
 impl EllipsoidFit {
-    /// The variables at `members` get a new ball, with no error beside it. The others leave the old one.
+    /// The variables at `members` get a new ellipsoid, with no error beside it. The others leave the old one.
     /// With `is_frame`, it takes in their first passing symbol too.
     #[inline(always)]
     pub fn gather<S: Simd>(
@@ -85,7 +85,7 @@ impl EllipsoidFit {
         let sum = (old + new) * (1.0 + 8.0 * ROUNDING);
         let (growth, stretch, sum) = ((sum / old).to_array(), (sum / frame).to_array(), sum.to_array());
 
-        // The rows of the new ball are the Cholesky factor of its matrix.
+        // The rows of the new ellipsoid are the Cholesky factor of its matrix.
         let EllipsoidFit { root, inverse } = self;
         for (row, member) in members.iter().enumerate() {
             let form = Forms::at(simd, state, symbols, *member);

@@ -236,7 +236,7 @@ impl<'a, S: Simd> Forms<'a, S> {
         sum
     }
 
-    /// How far the ball moves it.
+    /// How far the ellipsoid moves it.
     #[inline(always)]
     pub fn ball_radius(self) -> f32x16<S> {
         let mut sum = self.splat(0.0);

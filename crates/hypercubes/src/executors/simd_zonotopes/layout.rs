@@ -51,7 +51,7 @@ impl Symbols {
     }
 }
 
-/// The variables whose errors are worth a place in the ball.
+/// The variables whose errors are worth a place in the ellipsoid.
 pub(super) fn members(model: &Model, uses: &RegisterUses) -> Vec<usize> {
     let is_member = |place: &usize| {
         let is_changed = model.step.inputs[*place] != model.step.outputs[*place];

@@ -17,7 +17,7 @@ use crate::model::Model;
 /// How many forms there are for the steps within an operation. They come after the registers.
 const SCRATCH: usize = 2;
 
-/// Errors are moved into the ball this often, or as soon as one is this share of the ball's radius.
+/// Errors are moved into the ellipsoid this often, or as soon as one is this share of the ellipsoid's radius.
 const GATHERING_TICKS: u32 = 4;
 const GATHERING_SHARE: f32 = 0.3;
 
@@ -32,7 +32,7 @@ pub(crate) struct Relations {
     passed: usize,
     strips: Strips,
     members: Vec<usize>,
-    ball: Box<EllipsoidFit>,
+    ellipsoid: Box<EllipsoidFit>,
     /// The next state, once it is settled.
     pub state: Vec<Row>,
     pub sides: Vec<Sides>,
@@ -55,7 +55,7 @@ impl Relations {
             state: vec![Row::default(); program.outputs.len() * symbols.rows()],
             sides: vec![Sides::default(); program.outputs.len()],
             trace: vec![Row::default(); symbols.trace_rows()],
-            ball: Box::default(),
+            ellipsoid: Box::default(),
             passed: 0,
             symbols,
             uses,
@@ -427,7 +427,7 @@ impl Relations {
                 for (place, reg) in outputs.iter().enumerate() {
                     Forms::at(simd, &self.state, self.symbols, place).copy(self.ensure(simd, *reg, registers, lanes));
                 }
-                // The symbol of a frame's length goes into the ball, and so keeps its direction.
+                // The symbol of a frame's length goes into the ellipsoid, and so keeps its direction.
                 let is_frame = self.uses.frame.is_some() && !self.members.is_empty();
                 let mut empty = self.strips.apply(simd, &self.state, &self.trace);
                 for (place, reg) in outputs.iter().enumerate() {
@@ -456,7 +456,7 @@ impl Relations {
                     is_due |= lanes & large.to_bitmask() != 0;
                 }
                 if is_due {
-                    self.ball.gather(simd, &self.state, self.symbols, &self.members, tick, is_frame);
+                    self.ellipsoid.gather(simd, &self.state, self.symbols, &self.members, tick, is_frame);
                 }
                 lanes & !empty
             },

@@ -96,11 +96,13 @@ fn holds(cubes: &CubeTable, cube: usize, symbols: Symbols, place: [f64; 2], stat
             .into_iter()
             .chain(bent.zip(2 + symbols.round..).map(|(value, index)| (term(index), value)));
         let (sum, size) = known.fold((0.0, 0.0), |(sum, size), (term, value)| (sum + term * value, size + term.abs()));
-        let ball = (2..2 + symbols.round).map(|index| term(index).powi(2)).sum::<f64>().sqrt();
+        let ellipsoid = (2..2 + symbols.round).map(|index| term(index).powi(2)).sum::<f64>().sqrt();
         let miss = (f64::from(state[side]) - f64::from(cubes.form(side, 0, cube)) - sum).abs();
         cubes.side(side, cube).includes(Interval::point(state[side]))
             && miss
-                <= f64::from(cubes.form(side, 1, cube)) + ball + size * doubt * if symbols.bent > 0 { 5.0 } else { 1.0 }
+                <= f64::from(cubes.form(side, 1, cube))
+                    + ellipsoid
+                    + size * doubt * if symbols.bent > 0 { 5.0 } else { 1.0 }
     };
     let spawns = symbols.spawns(|row| cubes.trace_columns()[row][cube], &[]);
     let direction = std::array::from_fn(|axis| place.get(axis).copied().unwrap_or_default());

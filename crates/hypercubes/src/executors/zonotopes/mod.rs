@@ -175,7 +175,7 @@ impl<'a> ZonotopeRun<'a> {
         let mut range = Interval::apply(op, ranges);
         let mut form = None;
         if range.lo < range.hi && range.is_finite() {
-            if op == Op::Random && self.symbols < self.noise.ball {
+            if op == Op::Random && self.symbols < self.noise.first_round {
                 form = Some(self.drawn([a, b], range));
                 self.symbols += 1;
             } else if matches!(op, Op::Less | Op::LessEq | Op::Equal) {
@@ -207,7 +207,7 @@ impl<'a> ZonotopeRun<'a> {
                     self.blame_tangent(inst, &form);
                 }
                 (self.forms[out.index()], self.is_related[out.index()]) = (form, true);
-                if op == Op::Sqrt && self.uses.is_length[out.index()] && self.symbols < self.noise.ball {
+                if op == Op::Sqrt && self.uses.is_length[out.index()] && self.symbols < self.noise.first_round {
                     self.forms[out.index()].name_error(self.symbols);
                     self.symbols += 1;
                 }

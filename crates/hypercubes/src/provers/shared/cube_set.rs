@@ -9,14 +9,14 @@ use crate::provers::BATCH;
 /// The most variables whose relations a merge keeps.
 const FITTED: usize = 12;
 
-/// The boxes of one tick: the finite ones packed, and the others loose.
+/// The boxes of one tick: the finite ones in a table for the SIMD lanes, and the others loose.
 pub(crate) struct CubeSet {
     pub table: CubeTable,
     loose: Vec<Interval>,
     loose_owners: Vec<usize>,
     width: usize,
     uses_simd: bool,
-    /// With these, each packed side has a form.
+    /// With these, each side in the table has a form.
     pub symbols: Option<Symbols>,
     /// The forms of the box that is about to be pushed.
     forms: Vec<f32>,
