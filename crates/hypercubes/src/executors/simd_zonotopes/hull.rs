@@ -63,7 +63,10 @@ impl Hull {
                 let (boxed, (round, errors)) =
                     (&own[1..=symbols.boxed], own[1 + symbols.boxed..].split_at(symbols.round));
                 let reach = boxed.iter().chain(errors).map(|term| term.abs()).sum::<f64>() + dot(round, round).sqrt();
-                *range = [range[0].max(own[0] - reach), range[1].min(own[0] + reach)];
+                // The range and the rest are each off by a few dozen times `2⁻⁵³ · size`. It must not clip the rest by
+                // that, as a later variable's slope would multiply the loss.
+                let slack = 1e-14 * size;
+                *range = [(range[0] - slack).max(own[0] - reach), (range[1] + slack).min(own[0] + reach)];
                 (low, high) = (low.min(range[0]).min(range[1]), high.max(range[0]).max(range[1]));
             }
             let (middle, radius) = (0.5 * (low + high), 0.5 * (high - low));
@@ -72,9 +75,7 @@ impl Hull {
             form[if place < symbols.boxed { HEAD + place } else { 1 }] = radius as f32;
             form[2] = form[HEAD..].iter().map(|term| term.abs()).sum();
             // As f32, the centre, each term and the radius are off by `ROUNDING` of themselves, and the last sum by as
-            // much again. This rest's own f64 sums are off by a few dozen times `2⁻⁵³ · size`. An earlier rest's range
-            // is off by as much of that variable's `size`, and the slope multiplies it. That is covered only while the
-            // earlier rest's radius is over about 1e-8 of its `size`.
+            // much again. The f64 sums are off by a few dozen times `2⁻⁵³ · size`, which counts each slope.
             let rounding = (form[0].abs() + form[1] + form[2]) * (4.0 * ROUNDING) + (size * 1e-9) as f32;
             form[1] += rounding + TINY;
         }

@@ -154,3 +154,22 @@ fn a_hull_holds_every_play_of_its_cubes() {
         }
     }
 }
+
+#[test]
+fn a_hull_holds_a_variable_that_follows_a_tiny_part_of_another() {
+    let symbols = Symbols { boxed: 3, ..Symbols::default() };
+    for tiny in [1e-11, 1e-12, 1e-14, 1e-17, 1e-25] {
+        let mut cubes = CubeTable::new(3, Some(symbols));
+        let (sloping, point) =
+            ([Interval::FALSE, Interval::new(-tiny, tiny), Interval::new(-1.0, 1.0)], Interval::TRUE);
+        for sides in [sloping, [point, point, Interval::FALSE]] {
+            let mut forms = Vec::new();
+            sides.iter().for_each(|side| symbols.write(*side, Some(0), &mut forms));
+            cubes.push(0, &sides, &forms);
+        }
+        let mut rows = vec![0.0; 3 * symbols.rows()];
+        Hull::default().fit(&cubes, &[0, 1], &[0, 1, 2], symbols, &mut rows);
+        let last = &rows[2 * symbols.rows()..];
+        assert!(last[1] + last[2] - last[0].abs() >= 1.0, "{last:?} for {tiny}");
+    }
+}
