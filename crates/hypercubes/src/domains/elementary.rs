@@ -15,9 +15,10 @@ pub(crate) const ULPS: u32 = 4;
 fn around(value: f64) -> Interval {
     let size = (value.abs() as f32).to_bits();
     // The f32 nearest to `value` is within one step of the true value, so this holds all within `ULPS` steps of that.
-    // Steps below a power of two are half as long, so for a true value just above one they span only 2.5 of its ulps.
     let slack = if value == 0.0 || value.is_infinite() { 0 } else { ULPS + 1 };
-    let sizes = [size.saturating_sub(slack), (size + slack).min(f32::INFINITY.to_bits())].map(f32::from_bits);
+    // Below a power of two the steps are half as long, so each that is left there counts twice.
+    let below = slack + slack.saturating_sub(size % (1 << (f32::MANTISSA_DIGITS - 1)));
+    let sizes = [size.saturating_sub(below), (size + slack).min(f32::INFINITY.to_bits())].map(f32::from_bits);
     match Interval::new(sizes[0], sizes[1]) {
         _ if value.is_nan() => Interval::NAN,
         sizes if value.is_sign_negative() => sizes.negated(),

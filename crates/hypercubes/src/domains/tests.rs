@@ -381,3 +381,9 @@ fn example_3_of_the_zonotope_paper() {
     joined.join(&side(form(14.93395, &[13.9, 0.0, 0.96605]), -0.444));
     assert_within(&joined.noise, &joined.forms[0], [0.0, 9.7284]);
 }
+
+#[test]
+fn an_inexact_result_may_be_four_ulps_off_across_a_power_of_two() {
+    let range = Interval::apply(Op::Exp, [Interval::point(1e-9); 3]);
+    assert!(range.includes(Interval::new(1.0 - 4.0 * f32::EPSILON, 1.0 + 4.0 * f32::EPSILON)), "{range:?}");
+}
