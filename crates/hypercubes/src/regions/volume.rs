@@ -16,7 +16,8 @@ pub(crate) fn share_below(lengths: impl Iterator<Item = f64>, mut depth: f64) ->
         product *= lengths[count] / lengths[0];
         count += 1;
     }
-    depth -= lengths[count..].iter().sum::<f64>();
+    // The factor covers the rounding of a sum of thousands, and the step that of the difference.
+    depth = (depth - lengths[count..].iter().sum::<f64>() * (1.0 + 1e-12)).next_down();
     let scale = product * (1..=count).product::<usize>() as f64;
     let (mut sum, mut size) = (0.0, 0.0);
     for corner in 0..1_u32 << count {
@@ -27,9 +28,8 @@ pub(crate) fn share_below(lengths: impl Iterator<Item = f64>, mut depth: f64) ->
     }
     // With `v = 2⁻⁵³`, a term is off by `18v` of itself, and the rounding of `passed` costs `9v · size` in all. Each of
     // 63 sums is off by `v` of a partial sum, which is at most `(size + sum) / 2`. The scale and the quotient cost
-    // `13v · sum`. This takes off `90v · size`, which covers these while `sum` is under 0.7 of `size`. Above that, or
-    // if axes were taken off `depth`, it relies on the roundings not all going the same way.
-    ((sum - 1e-14 * (size + 1.0)) / scale).clamp(0.0, 1.0)
+    // `13v · sum`. That is at most `103v · size`, and this takes off `180v · size`.
+    ((sum - 2e-14 * (size + 1.0)) / scale).clamp(0.0, 1.0)
 }
 
 #[cfg(test)]
