@@ -147,7 +147,8 @@ impl Relations {
                     if has_form {
                         self.tighten_operands(simd, inst, registers, lanes);
                     }
-                    let mut result = Wide::apply(simd, inst, registers, lanes, meter);
+                    let image = Wide::apply(simd, inst, registers, lanes, meter);
+                    let mut result = image;
                     if again {
                         result = known.tightened(self.compare(simd, inst, result, registers, lanes), mask);
                     }
@@ -156,7 +157,15 @@ impl Relations {
                     self.related[out] = if has_form { lanes } else { 0 };
                     if has_form {
                         meter.spend(self.symbols.rows());
+                        // A wave bends by all its values on the operand's range, also those that a guard has ruled out.
+                        let is_narrowed_wave = again && matches!(inst.op, Op::Sin | Op::Cos);
+                        if is_narrowed_wave {
+                            registers[out] = image.store();
+                        }
                         self.linearise(simd, inst, registers, lanes, meter);
+                        if is_narrowed_wave {
+                            registers[out] = result.store();
+                        }
                         if self.uses.frame == Some(inst.out) {
                             self.at(simd, out).name_error(0);
                         }
