@@ -232,6 +232,12 @@ impl Machine<'_> {
                 break;
             }
             if let Value::Unknown(_) | Value::Unset = value {
+                // It may be a part of a place that is known, as `list[1..]` is.
+                if matches!(operand, Operand::Within(..))
+                    && (fact.borrows_mutably, fact.passes) != (Some(false), Some(false))
+                {
+                    self.borrow_mutably(operand.clone())?;
+                }
                 return self.on_unknown(value, name, arguments, fact);
             }
             if step == probed && step + 1 < chain.len() && fact.passes == Some(true) {

@@ -256,7 +256,10 @@ impl Machine<'_> {
             match self.dereferenced(&base)? {
                 Some(inner) => base = inner,
                 // The library leaves out fields that no motion reads.
-                None if !self.type_of(&value).is_foreign() && !value.can_write() => {
+                None if !self.type_of(&value).is_foreign()
+                    && !value.can_write()
+                    && !matches!(base, Operand::Within(..)) =>
+                {
                     let what = format!("the field `{name}` of a `{}`", self.type_of(&value));
                     return Ok(Operand::Value(self.unmodelled(&what, &[value])));
                 }
