@@ -9,7 +9,7 @@ use crate::native::library;
 use crate::native::marks::syntax::{Expr, Statement};
 use crate::native::marks::twin::Fact;
 use crate::native::marks::types::{Name, Type};
-use crate::native::program::{BOOL, CauseKind, Label};
+use crate::native::program::{BOOL, CauseKind, Id, Label};
 
 /// Whether an expression names its place without computing anything.
 fn is_fixed(place: &Expr) -> bool {
@@ -261,7 +261,15 @@ impl Machine<'_> {
         match statement {
             Statement::Line(line) => self.go_to(*line, scope),
             Statement::Expr(expression, true) => return self.value(expression, scope),
-            Statement::Expr(expression, false) => drop(self.operand(expression, scope)?),
+            Statement::Expr(expression, false) => {
+                let result = self.operand(expression, scope)?;
+                if let (Expr::Unknown(what, _, named), Operand::Value(Value::Unknown(why))) = (expression, result)
+                    && what.ends_with("!`")
+                    && !self.is_vouched_for
+                {
+                    self.shadow(named, why, scope);
+                }
+            }
             Statement::Let(pattern, None, _) => self.declare(pattern, scope),
             Statement::Let(pattern, Some(value), None) => {
                 let subject = self.operand(value, scope)?;
@@ -460,7 +468,9 @@ impl Machine<'_> {
                 .bindings()
                 .filter_map(|(_, bound)| if let Bound::Jump { to, .. } = bound { Some(*to) } else { None })
                 .collect();
-            let (result, stays) = (self.unknown_call(why, &lent, Type::ANY)?, self.unknown(why, BOOL).nodes()[0]);
+            // It may also write what it does not name, so the flag that it goes on by cannot be left free.
+            let (result, effect) = (self.unknown_call(why, &lent, Type::ANY)?, self.as_effect(why));
+            let stays = self.unknown(effect, BOOL).nodes()[0];
             for to in jumps {
                 self.either(
                     |machine, jump| machine.guard(stays, jump).map(|()| Value::Unset),
@@ -470,6 +480,20 @@ impl Machine<'_> {
             return Ok(result);
         }
         self.unknown_call(why, &lent, Type::ANY)
+    }
+
+    /// A macro that is a statement may have a `let` for each name that it is given.
+    fn shadow(&mut self, named: &[Expr], why: Id, scope: &mut Scope) {
+        for name in named.iter().filter_map(|name| if let Expr::Path(path) = name { Some(path[0]) } else { None }) {
+            let is_data = match scope.find(name) {
+                Some(Bound::Value(value)) => !value.can_write(),
+                Some(Bound::Cell(cell)) => !self.held(*cell).can_write(),
+                _ => false,
+            };
+            if is_data {
+                scope.bind(name, Bound::Value(Value::Unknown(why)));
+            }
+        }
     }
 
     fn vouched_for(&mut self, run: impl FnOnce(&mut Self) -> Flow<Value>) -> Flow<Value> {

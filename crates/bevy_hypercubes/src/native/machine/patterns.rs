@@ -137,6 +137,7 @@ impl Machine<'_> {
     ) -> Flow<()> {
         match pattern {
             Pattern::Any | Pattern::Rest => return Ok(()),
+            Pattern::Unknown => return Err(super::Stop::Hidden),
             Pattern::Bind { name, is_mutable, by_reference, of } => {
                 of.as_ref().map_or(Ok(()), |of| self.bind_in(of, subject.clone(), mode, scope, otherwise))?;
                 let value = match by_reference.or(mode.filter(|_| !is_mutable)) {
