@@ -148,6 +148,9 @@ impl Machine<'_> {
                 let result = machine.call_value(value, vec![Value::Unknown(why); closure.0.parameters.len()])?;
                 machine.escape(&result, why)
             }),
+            Value::Struct(kind, _) if kind.name == "Iterator" => self.run_any_times(why, &mut |machine| {
+                machine.call_library("use_some_of", vec![value.clone(), Value::Unknown(why)]).map(drop)
+            }),
             Value::Struct(kind, fields) if is_handle(*kind) => {
                 self.escape_handle(*kind, fields.first().map(|(_, it)| it), why)
             }
