@@ -23,12 +23,14 @@ pub(super) struct Carried {
     pub firsts: BTreeMap<Id, Id>,
     node: Node,
     rounds: usize,
+    /// Whether a list that grows is left as it is.
+    skips_lists: bool,
     lost: Vec<Value>,
 }
 
 impl Carried {
     pub fn new(node: Node) -> Carried {
-        Carried { firsts: BTreeMap::new(), node, rounds: 0, lost: Vec::new() }
+        Carried { firsts: BTreeMap::new(), node, rounds: 0, skips_lists: false, lost: Vec::new() }
     }
 }
 
@@ -193,8 +195,21 @@ impl Machine<'_> {
 
     /// Runs `turn` an unknown number of times, with no loop: all that earlier turns change is unknown, and the last is run.
     pub(super) fn run_any_times(&mut self, why: Id, turn: &mut dyn FnMut(&mut Self) -> Flow<()>) -> Flow<()> {
-        let (mut head, mut carried) = (self.state.clone(), Carried::new(Node::Unknown(None, vec![why])));
-        let is_run = self.unknown(why, BOOL).nodes()[0];
+        self.run_after_others(why, Carried::new(Node::Unknown(None, vec![why])), turn)
+    }
+
+    /// The same for the entities that a ghost stands for. A list gets one item for each ghost, which stands for theirs.
+    pub(super) fn run_for_ghost(&mut self, why: Id, turn: &mut dyn FnMut(&mut Self) -> Flow<()>) -> Flow<()> {
+        self.run_after_others(why, Carried { skips_lists: true, ..Carried::new(Node::Unknown(None, vec![why])) }, turn)
+    }
+
+    fn run_after_others(
+        &mut self,
+        why: Id,
+        mut carried: Carried,
+        turn: &mut dyn FnMut(&mut Self) -> Flow<()>,
+    ) -> Flow<()> {
+        let (mut head, is_run) = (self.state.clone(), self.unknown(why, BOOL).nodes()[0]);
         loop {
             let start = self.checkpoint();
             self.state = head.clone();
@@ -264,6 +279,7 @@ impl Machine<'_> {
                 let variants = olds.iter().zip(news.iter()).map(|(old, new)| self.widened(old, new, carried));
                 Value::Enum(*kind, names, tag, Rc::new(variants.collect()))
             }
+            (Value::List(olds), Value::List(news)) if carried.skips_lists && news.len() > olds.len() => old.clone(),
             (Value::List(olds), Value::List(news)) if news.len() <= olds.len() || carried.rounds <= GROWING_ROUNDS => {
                 let absent = (self.program.flag(false), Value::Unset);
                 let element = |place| {

@@ -119,7 +119,13 @@ impl<'a> Machine<'a> {
                 format!("`{name}` goes on meeting the level's entities in the order that it does now"),
             ));
         }
-        things.into_iter().try_for_each(|thing| self.if_matched(&shape, thing, is_mutable, visit))
+        things.into_iter().try_for_each(|thing| {
+            if !self.is_ghost(thing) {
+                return self.if_matched(&shape, thing, is_mutable, visit);
+            }
+            let why = self.exists(thing);
+            self.run_for_ghost(why, &mut |machine| machine.if_matched(&shape, thing, is_mutable, visit))
+        })
     }
 
     /// What a query gives for an entity, as an `Option`.
