@@ -10,7 +10,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::slice::{Index, Need, Slice};
-use super::{BOOL, CauseKind, Id, Node, Program, Statement};
+use super::{BOOL, Cause, CauseKind, Id, Node, Program, Statement};
 
 /// Whether no other setting of the machine gets rid of a cause.
 fn is_lasting(kind: CauseKind) -> bool {
@@ -18,6 +18,19 @@ fn is_lasting(kind: CauseKind) -> bool {
 }
 
 impl Program {
+    pub(super) fn unknown_inputs(&self, id: Id) -> impl Iterator<Item = Id> {
+        let inputs = if let Node::Unknown(_, inputs) = &self.nodes[id].0 { &inputs[..] } else { &[] };
+        inputs.iter().copied().filter(|input| self.is_unknown(*input))
+    }
+
+    /// One reason for which a node is unknown.
+    pub(super) fn first_cause(&self, id: Id) -> Option<&Cause> {
+        match self.nodes[id].0 {
+            Node::Unknown(Some(cause), _) => Some(&self.causes[cause]),
+            _ => self.unknown_inputs(id).find_map(|input| self.first_cause(input)),
+        }
+    }
+
     fn can_be_free(&self, id: Id) -> bool {
         self.kind(id) == BOOL && (self.comparisons.contains(&id) || self.value_cause(id).is_some())
     }
@@ -42,10 +55,7 @@ impl Index<'_> {
         let is_new_loop = |(at, statement): (usize, &Statement)| {
             freed.statements[at] && !base.statements[at] && matches!(statement, Statement::Loop(_))
         };
-        // A number that is computed from an unknown flag is unknown too, and has that flag as its only cause.
-        let is_unknown = |id: Id| freed.nodes[id] && self.program.is_unknown(id) && !freed.free_flags.contains(&id);
         if freed.causes.iter().any(|cause| is_lasting(cause.kind))
-            || (freed.causes.is_empty() && (0..freed.nodes.len()).any(is_unknown))
             || nodes.iter().any(|id| freed.free_flags.contains(id))
             || self.program.statements.iter().enumerate().any(is_new_loop)
         {
@@ -60,9 +70,9 @@ impl Index<'_> {
         let (program, mut users, mut open) = (self.program, HashMap::<Need, Vec<Need>>::new(), Vec::new());
         self.extend_but(base, nodes, statements, &BTreeSet::new(), |user, needs| {
             needs.iter().for_each(|need| users.entry(*need).or_default().push(user));
-            if let Need::Node(id) = user
-                && let Node::Unknown(Some(cause), _) = program.nodes[id].0
-                && is_lasting(program.causes[cause].kind)
+            let Need::Node(id) = user else { return };
+            if matches!(program.nodes[id].0, Node::Unknown(Some(cause), _) if is_lasting(program.causes[cause].kind))
+                || program.unknown_inputs(id).any(|input| base.free_flags.contains(&input))
             {
                 open.push(user);
             }

@@ -115,7 +115,13 @@ impl<'a> Index<'a> {
             let known = needs.len();
             match need {
                 Need::Node(id) if free.contains(&id) => _ = slice.free_flags.insert(id),
-                Need::Node(id) => self.node(id, &mut slice, &mut needs),
+                Need::Node(id) => {
+                    // What is computed from an unknown flag has no formula, even if that flag is free.
+                    let flags =
+                        self.program.unknown_inputs(id).filter(|it| free.contains(it) || base.free_flags.contains(it));
+                    slice.causes.extend(flags.filter_map(|flag| self.program.first_cause(flag)).cloned());
+                    self.node(id, &mut slice, &mut needs);
+                }
                 Need::Statement(at) => self.statement(at, &mut needs),
                 Need::Exits(label, last) => {
                     needs.extend(self.exits_before(label, last).into_iter().chain([Need::Statement(last)]))
