@@ -168,6 +168,7 @@ impl<'a> Trial<'a> {
             stops_at_backlog: false,
             mentions: terms.mentions,
             restless: Vec::new(),
+            waiting: BTreeSet::new(),
             pairs: BTreeSet::new(),
             orders: Default::default(),
         };
@@ -232,6 +233,13 @@ impl<'a> Trial<'a> {
         self.setting.restless.extend_from_slice(&new);
         !new.is_empty()
     }
+
+    /// Starts with the messages that may have been left unread when no body was about.
+    fn carry_unread(&mut self, idle: &Tick) -> bool {
+        let before = self.setting.waiting.len();
+        self.setting.waiting.extend(idle.variables.iter().filter_map(Variable::unread));
+        self.setting.waiting.len() > before
+    }
 }
 
 /// `name` settles the names of the variables after each run.
@@ -257,11 +265,12 @@ pub(super) fn find<'a, E>(
         }
         let mut unattended = None;
         if terms.has_siblings != Some(false) {
-            let alone = Setting { is_unattended: true, has_siblings: false, ..trial.setting.clone() };
+            let alone =
+                Setting { is_unattended: true, has_siblings: false, stops_at_backlog: false, ..trial.setting.clone() };
             let mut known = trial.learnt.clone();
             let Some(mut idle) = machine::run(plan, &alone, &mut known) else { return Ok(None) };
             name(&mut idle, &known)?;
-            if trial.carry_restless(&tick, &idle) {
+            if trial.carry_restless(&tick, &idle) | trial.carry_unread(&idle) {
                 continue;
             }
             unattended = Some((idle, known));

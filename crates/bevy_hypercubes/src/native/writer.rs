@@ -89,7 +89,7 @@ impl Writer<'_> {
         let standings = slices.iter().map(|slice| {
             let mut gaps: BTreeSet<String> = slice.causes.iter().map(|cause| cause.text.clone()).collect();
             gaps.extend(common.iter().cloned());
-            gaps.extend(self.account_for_messages(slice));
+            self.account_for_messages(slice);
             if gaps.is_empty() {
                 gaps.extend(self.account_for_level(slice, scene, spawner));
             }
@@ -103,16 +103,11 @@ impl Writer<'_> {
         standings.collect()
     }
 
-    /// Assumes that no message is waiting at the start, or returns the gap if the level alone can leave one.
-    fn account_for_messages(&mut self, slice: &Slice) -> Option<String> {
-        let name = &self.slicer.variables(slice).find(|variable| variable.is_unread())?.name;
-        let is_read = |inbox: &Variable| self.slicer.variables(slice).any(|own| own.whole().0 == inbox.whole().0);
-        let mut idle = self.model.unattended.iter().flat_map(|(idle, _)| &idle.variables);
-        if idle.any(|variable| variable.is_unread() && is_read(variable)) {
-            return Some(format!("a body may find messages waiting, as `{name}`; run their reader after their writer"));
-        }
-        self.assumptions.insert(format!("no message is waiting as `{name}` when the check starts"));
-        None
+    /// Assumes that no message is waiting at the start which only a body or a player could have left.
+    fn account_for_messages(&mut self, slice: &Slice) {
+        let unread = self.slicer.variables(slice).find(|variable| variable.unread().is_some());
+        let assumption = |Variable { name, .. }: &_| format!("no message is waiting as `{name}` when the check starts");
+        self.assumptions.extend(unread.map(assumption));
     }
 
     /// Gives ranges to the parts of the level that move by themselves, or returns the gap if it finds none.

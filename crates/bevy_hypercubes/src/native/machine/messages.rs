@@ -59,6 +59,15 @@ impl Machine<'_> {
         )
     }
 
+    /// The backlog of a reader that may have been left messages before the body is there.
+    pub(super) fn waiting(&mut self, reader: usize, kind: Type) -> Value {
+        let (name, advice) = (&self.plan.systems[reader].name, "after their writer, and with no body about too");
+        let what = format!("`{name}` may find messages `{kind}` left unread; have it take them all, {advice}");
+        let why = self.unknown_outside(what, CauseKind::Value);
+        let (is_there, message) = (self.unknown(why, BOOL), self.unknown(why, kind));
+        self.option(Some(message)).with(Part::Tag, is_there)
+    }
+
     /// Whether the running system has a backlog, and what a message in it may be.
     fn backlog(&mut self, kind: Type) -> (Id, Value) {
         let backlog = self.held(Cell::Backlog(self.system, kind));
@@ -122,7 +131,7 @@ impl Machine<'_> {
             let Value::List(unread) = self.held(inbox) else { continue };
             let is_gone = self.held(Cell::World(Slot::Gone(BODY)));
             let is_gone = self.scalar(&is_gone, BOOL);
-            let matters = self.program.not(is_gone);
+            let matters = if self.setting.is_unattended { self.program.flag(true) } else { self.program.not(is_gone) };
             for (is_there, message) in unread.iter() {
                 let is_left = self.program.test("&", *is_there, matters);
                 if self.setting.stops_at_backlog {
@@ -132,7 +141,11 @@ impl Machine<'_> {
                 }
                 self.when(is_left, |machine| {
                     let why = machine.unknown_backlog(*kind);
-                    let message = machine.any_like(why, message);
+                    let (message, (_, earlier)) = (machine.any_like(why, message), machine.backlog(*kind));
+                    // An earlier one may have an entity that is none of those that the machine has met.
+                    let is_latest = machine.unknown(why, BOOL).nodes()[0];
+                    let message = machine
+                        .either(|machine, other| machine.guard(is_latest, other).map(|()| message), |_| Ok(earlier))?;
                     let backlog = machine.option(Some(message));
                     machine.learnt.has_backlog = true;
                     machine.state.insert(Cell::Backlog(machine.system, *kind), backlog);

@@ -43,6 +43,8 @@ pub(crate) struct Setting<'a> {
     pub mentions: &'a Mentions,
     /// What changes while the game is unattended, and so is no constant even if it stands still beside a body.
     pub restless: Vec<Variable>,
+    /// The readers that the unattended game leaves messages for, with the type of those.
+    pub waiting: BTreeSet<(usize, Type)>,
     /// The systems of which both orders are followed, and for each stage with such a pair, all its orders.
     pub pairs: BTreeSet<(usize, usize)>,
     pub orders: HashMap<usize, Orders>,

@@ -64,9 +64,12 @@ impl Variable {
         self.roots.iter().any(|root| is_updated(root) || program.is_unknown(*root))
     }
 
-    /// Whether it is a part of the messages that are waiting.
-    pub fn is_unread(&self) -> bool {
-        matches!(self.leaf.0, Cell::Inbox(..) | Cell::Backlog(..))
+    /// If it is a part of the messages that are waiting, the system that they wait for and their type.
+    pub fn unread(&self) -> Option<(usize, Type)> {
+        match self.leaf.0 {
+            Cell::Inbox(reader, kind) | Cell::Backlog(reader, kind) => Some((reader, kind)),
+            _ => None,
+        }
     }
 
     pub fn is_of_level(&self) -> bool {
@@ -210,6 +213,9 @@ impl Machine<'_> {
             if let Value::Scalar(first) = value.at(path) {
                 state.insert(*cell, value.with_at(path, Value::Scalar(self.carry(first, carried))));
             }
+        }
+        for (reader, kind) in &self.setting.waiting {
+            state.insert(Cell::Backlog(*reader, *kind), self.waiting(*reader, *kind));
         }
         state
     }
