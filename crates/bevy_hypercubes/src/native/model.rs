@@ -155,7 +155,7 @@ impl Terms<'_> {
     }
 }
 
-// Each of these methods returns whether it has changed the setting, so that the machine has to run again.
+// A method that returns a flag tells whether it has changed the setting, so that the machine has to run again.
 impl<'a> Trial<'a> {
     fn new(plan: &Plan, terms: &Terms<'a>) -> Trial<'a> {
         let guesses_frames = plan.stages.iter().all(|stage| stage.systems.is_empty() || stage.period != Period::Tick);
@@ -175,6 +175,13 @@ impl<'a> Trial<'a> {
         Trial { setting, learnt: Learnt::default(), guesses_frames, assumptions: BTreeSet::new() }
     }
 
+    /// Goes back to the first clock too, as with frames the machine would not learn of the fixed timestep again.
+    fn forget(&mut self, plan: &Plan, terms: &Terms) {
+        let Trial { setting, learnt, guesses_frames, .. } = Trial::new(plan, terms);
+        (self.setting.clock, self.setting.has_variable_dt) = (setting.clock, setting.has_variable_dt);
+        (self.learnt, self.guesses_frames) = (learnt, guesses_frames);
+    }
+
     /// Takes the body to be alone if it meets others, unless the spawner says that there are some.
     fn drop_siblings(&mut self, plan: &Plan, terms: &Terms, found: &Dependence) -> bool {
         let crowded = found.kinds.iter().filter_map(|kind| match kind {
@@ -187,15 +194,17 @@ impl<'a> Trial<'a> {
             return false;
         }
         self.assumptions.extend(alone);
-        (self.setting.has_siblings, self.learnt) = (false, Learnt::default());
+        self.setting.has_siblings = false;
+        self.forget(plan, terms);
         true
     }
 
     /// Stops at messages that are left unread, if they may be what makes a check depend on an unknown.
-    fn stop_at_backlog(&mut self, found: &Dependence) -> bool {
+    fn stop_at_backlog(&mut self, plan: &Plan, terms: &Terms, found: &Dependence) -> bool {
         let is_wanted = self.learnt.has_backlog && found.kinds.contains(&CauseKind::Value);
         if is_wanted {
-            (self.setting.stops_at_backlog, self.learnt) = (true, Learnt::default());
+            self.setting.stops_at_backlog = true;
+            self.forget(plan, terms);
         }
         is_wanted
     }
@@ -259,7 +268,7 @@ pub(super) fn find<'a, E>(
         if trial.drop_siblings(plan, terms, &found)
             || trial.follow_orders(plan, &found)
             || trial.fit_clock(terms, &found)
-            || trial.stop_at_backlog(&found)
+            || trial.stop_at_backlog(plan, terms, &found)
         {
             continue;
         }

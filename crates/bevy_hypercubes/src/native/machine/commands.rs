@@ -6,12 +6,25 @@ use bevy::ecs::relationship::RelationshipAccessor;
 use bevy::prelude::{ChildOf, Children};
 
 use super::value::{Cell, Slot, TUPLE, Value};
-use super::{Flow, Machine};
+use super::{Clock, Flow, Machine};
 use crate::native::data::Part;
 use crate::native::marks::types::Type;
-use crate::native::plan::is_engine;
+use crate::native::plan::{Period, is_engine};
 use crate::native::program::{CauseKind, Id};
 use crate::native::survey::{BODY, Role, Thing};
+
+/// What a command may have changed, where the machine cannot tell how.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Blur {
+    /// This component of any entity.
+    Component(ComponentId),
+    /// Whether any entity exists.
+    Existence,
+    /// Any component of this thing.
+    Thing(usize),
+    /// Resources too.
+    Everything,
+}
 
 /// The components of a bundle with their values, and the types in it that are no known component.
 #[derive(Default)]
@@ -26,6 +39,9 @@ impl Machine<'_> {
             (Slot::Gone(_) | Slot::Has(..), Value::Unknown(why)) => Value::Unknown(self.as_effect(why)),
             (_, value) => value,
         };
+        if let (Slot::Gone(thing), Value::Unknown(why)) = (slot, &value) {
+            self.blur(Blur::Thing(thing), *why);
+        }
         if let Slot::Has(thing, component) = slot {
             self.has_learnt |= self.learnt.changeable.insert((thing, component));
         }
@@ -57,16 +73,33 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    /// Makes a component unknown on every entity, or with `None`, whether it exists.
-    pub(super) fn blur(&mut self, component: Option<ComponentId>, why: Id) {
-        self.has_learnt |= !self.blurred.contains_key(&component);
+    /// Makes something unknown on every tick.
+    pub(super) fn blur(&mut self, what: Blur, why: Id) {
         let why = self.as_effect(why);
-        self.blurred.entry(component).or_insert(why);
+        self.has_learnt |= !self.blurred.contains_key(&what);
+        self.blurred.entry(what).or_insert(why);
+        if self.plan.period_of(self.system) == Period::Tick {
+            self.learnt.blurred_on_ticks.entry(what).or_insert(self.system);
+        }
+    }
+
+    /// With frames as ticks, the systems of the fixed timestep are not run. What their commands blur stays so.
+    pub(super) fn recall_blurs(&mut self) {
+        for (what, system) in std::mem::take(&mut self.learnt.blurred_on_ticks) {
+            if self.setting.clock == Clock::Frames {
+                let planned = &self.plan.systems[system];
+                let text = format!("`{}` has a command on the fixed timestep that is not modelled", planned.name);
+                let why = self.unknown_outside(planned.located(&text), CauseKind::Unmodelled);
+                self.blurred.insert(what, why);
+                self.learnt.blurred_on_ticks.insert(what, system);
+            }
+        }
     }
 
     pub(super) fn queue_for(&mut self, entity: &Value, slot: impl Fn(usize) -> Slot, value: Value) -> Flow<()> {
         let unknown = self.with_thing(entity, |machine, thing| machine.queue(slot(thing), value.clone()))?;
-        unknown.into_iter().for_each(|why| self.blur(slot(BODY).component(), why));
+        let what = slot(BODY).component().map_or(Blur::Everything, Blur::Component);
+        unknown.into_iter().for_each(|why| self.blur(what, why));
         Ok(())
     }
 
@@ -183,7 +216,7 @@ impl Machine<'_> {
         let (why, world) =
             (self.unknown_because("changing the hierarchy is not modelled", &[]), self.plan.survey.world);
         let sides = [world.component_id::<Children>(), world.component_id::<ChildOf>()];
-        sides.into_iter().flatten().for_each(|side| self.blur(Some(side), why));
+        sides.into_iter().flatten().for_each(|side| self.blur(Blur::Component(side), why));
     }
 
     /// Inserts a bundle, or removes one of its type.
@@ -204,7 +237,7 @@ impl Machine<'_> {
                         .queue(Slot::Has(thing, required), has.clone())
                         .and_then(|()| machine.queue(Slot::Component(thing, required), Value::Unknown(why))),
                 })?;
-                unknown.into_iter().for_each(|why| self.blur(Some(required), why));
+                unknown.into_iter().for_each(|why| self.blur(Blur::Component(required), why));
             }
             self.queue_for(entity, |thing| Slot::Has(thing, *component), has.clone())?;
             if is_inserted {
@@ -233,7 +266,7 @@ impl Machine<'_> {
             }
             machine.queue(Slot::Gone(thing), yes.clone())
         })?;
-        unknown.into_iter().for_each(|why| self.blur(None, why));
+        unknown.into_iter().for_each(|why| self.blur(Blur::Existence, why));
         Ok(())
     }
 
@@ -251,13 +284,15 @@ impl Machine<'_> {
                 &format!("changing the relationship `{}` is not modelled", info.name().shortname()),
                 &[],
             );
-            relationship.into_iter().for_each(|relationship| self.blur(Some(relationship.counterpart_id()), why));
+            relationship
+                .into_iter()
+                .for_each(|relationship| self.blur(Blur::Component(relationship.counterpart_id()), why));
             let is_own_kind =
                 ![world.component_id::<Children>(), world.component_id::<ObservedBy>()].contains(&Some(info.id()));
             match (relationship, changed) {
                 (_, Some(entity)) => self.queue_for(entity, Slot::Gone, Value::Unknown(why))?,
                 (Some(RelationshipAccessor::RelationshipTarget { linked_spawn: true, .. }), None) if is_own_kind => {
-                    self.blur(None, why)
+                    self.blur(Blur::Existence, why)
                 }
                 _ => {}
             }
@@ -276,18 +311,21 @@ impl Machine<'_> {
         let why =
             self.unknown_because("replacing a resource by a command is not modelled; assign to its `ResMut`", &[]);
         match self.plan.survey.id_of(kind) {
-            _ if kind == Type::ANY => self.blur(None, why),
+            _ if kind == Type::ANY => self.blur(Blur::Everything, why),
             id if matches!(kind.name, "Time" | "State" | "NextState")
                 || id.is_some_and(|id| self.plan.asked.contains(&id)) =>
             {
                 let is_reached = self.program.flag(true);
+                if self.plan.period_of(self.system) == Period::Tick {
+                    self.learnt.blurred_on_ticks.entry(Blur::Everything).or_insert(self.system);
+                }
                 self.stop_when(
                     is_reached,
                     "this changes the clock, the state or what a run condition asks for, and the model stops there",
                     CauseKind::Transition,
                 )?;
             }
-            id => id.into_iter().for_each(|id| self.blur(Some(id), why)),
+            id => id.into_iter().for_each(|id| self.blur(Blur::Component(id), why)),
         }
         Ok(())
     }

@@ -34,12 +34,11 @@ mod world;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use bevy::ecs::component::ComponentId;
-
 use super::data::Part;
 use super::marks::types::Type;
 use super::plan::Plan;
 use super::program::{Draw, Id, Program};
+use commands::Blur;
 use flow::Target;
 pub(super) use rotations::drift_of;
 pub(super) use tick::{Clock, ELAPSED, Learnt, Setting, Tick, run};
@@ -54,6 +53,8 @@ pub(crate) enum Stop {
     Abandoned,
     /// It writes through what the machine holds as a plain value, so the write would be lost.
     Lost,
+    /// It has a pattern whose names are not known.
+    Hidden,
 }
 
 pub(crate) type Flow<T> = Result<T, Stop>;
@@ -73,8 +74,8 @@ struct Machine<'a> {
     found: State,
     /// For cells that have been read, the unknown that unmodelled systems make of them, if any does.
     overwritten: HashMap<Cell, Option<Id>>,
-    /// The components that commands change on an entity that is not known. `None` stands for despawning it.
-    blurred: BTreeMap<Option<ComponentId>, Id>,
+    /// What commands change in ways that are not known.
+    blurred: BTreeMap<Blur, Id>,
     /// The parts of cells that the running system may meet before or after another has changed them.
     contested: HashMap<Cell, Vec<(Vec<Part>, Id)>>,
     /// What the running system has stored to.

@@ -225,12 +225,19 @@ impl Machine<'_> {
     fn run_unfollowed(&mut self, watcher: &Watcher, alerted: &Value) -> Flow<()> {
         let (&[is_alerted, why], Ok(function)) = (&alerted.nodes()[..], &watcher.function) else { return Ok(()) };
         let why = self.unknown(why, BOOL).nodes()[0];
-        self.when(is_alerted, |machine| {
+        // It runs between two commands, when entities may have had other components than they end with.
+        let contested = self.contested.clone();
+        let gone = self.state.keys().copied().filter(|cell| matches!(cell, Cell::World(Slot::Gone(_))));
+        let changeable = self.learnt.changeable.iter().map(|(thing, id)| Cell::World(Slot::Has(*thing, *id)));
+        gone.chain(changeable).for_each(|cell| self.contested.entry(cell).or_default().push((Vec::new(), why)));
+        let ended = self.when(is_alerted, |machine| {
             let arguments = function.parameters[1..]
                 .iter()
                 .map(|(_, kind)| machine.block(|machine, skip| machine.argument(*kind, skip)));
             let arguments = arguments.collect::<Flow<Vec<Value>>>()?;
             machine.unknown_call(why, &arguments, Type::ANY).map(drop)
-        })
+        });
+        self.contested = contested;
+        ended
     }
 }

@@ -1,5 +1,6 @@
 //! The values that a system is called with.
 
+use super::commands::Blur;
 use super::tick::{Clock, ELAPSED};
 use super::value::{Cell, Place, Slot, Value};
 use super::{Flow, Machine};
@@ -73,7 +74,7 @@ impl Machine<'_> {
         if !matches!(parameter.name, "Res" | "ResMut") {
             return Ok(());
         }
-        let is_there = match survey.id_of(kind).and_then(|id| self.blurred.get(&Some(id))) {
+        let is_there = match survey.id_of(kind).and_then(|id| self.blurred.get(&Blur::Component(id))) {
             Some(why) => self.unknown(*why, BOOL).nodes()[0],
             None => self.program.flag(survey.resource(kind).is_some()),
         };

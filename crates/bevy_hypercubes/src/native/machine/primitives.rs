@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::commands::Blur;
 use super::value::{Cell, Value};
 use super::{Flow, Machine};
 use crate::native::data::Part;
@@ -87,7 +88,7 @@ impl Machine<'_> {
             ("adopt", []) => self.adopt(),
             ("meddle", []) => {
                 let why = self.unknown_because("this command can change anything; do its work in a marked system", &[]);
-                self.blur(None, why);
+                self.blur(Blur::Everything, why);
             }
             ("leave", []) => self.leave()?,
             ("write", [writer, message]) => self.first_argument(writer).and_then(|kind| self.send(kind, message))?,

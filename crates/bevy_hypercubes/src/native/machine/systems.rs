@@ -67,6 +67,7 @@ impl Machine<'_> {
             let reason = match stop {
                 Stop::Diverged => "it always panics",
                 Stop::Abandoned => "it is too large to be modelled",
+                Stop::Hidden => "it has a macro in a pattern, which may bind any name",
                 Stop::Lost => "it writes through a reference that is not modelled",
             };
             self.learnt.abandoned.insert(system, reason);
@@ -96,11 +97,34 @@ impl Machine<'_> {
                     plan.systems[other].name
                 );
                 let why = self.unknown_because(&what, &[]);
+                let why = self.as_effect(why);
                 leaves
                     .into_iter()
                     .for_each(|(cell, path)| self.contested.entry(target(cell)).or_default().push((path, why)));
             }
         }
+    }
+
+    /// The commands of `other` may or may not have been applied when `system` runs. If a third system that surely finds
+    /// them applied is always run first, only one of those is followed. Returns such a third.
+    fn hides_sync(&self, other: usize, system: usize) -> Option<usize> {
+        let (plan, stage) = (self.plan, self.plan.stage_of(system));
+        let may_be_open = other != system && plan.stage_of(other) == stage && !plan.precedes(system, other);
+        if !may_be_open || plan.sync_between(other, system).is_some() {
+            return None;
+        }
+        plan.stages[stage].systems.iter().copied().find(|third| {
+            plan.are_unordered(system, *third)
+                && !self.is_followed(system, *third)
+                && plan.sync_between(other, *third) == Some(true)
+        })
+    }
+
+    fn unknown_order(&mut self, a: usize, b: usize) -> Id {
+        let mut names = [a, b].map(|system| &self.plan.systems[system].name);
+        names.sort();
+        let text = format!("`{}` and `{}` may run in either order; `chain()` them", names[0], names[1]);
+        self.unknown_outside(self.plan.systems[a.min(b)].located(&text), CauseKind::Order(a.min(b), a.max(b)))
     }
 
     fn contest_too(&mut self, system: Option<usize>) {
@@ -115,14 +139,14 @@ impl Machine<'_> {
                     (self.unknown_outside(text, CauseKind::Unmodelled), true)
                 }
                 Some(system) if plan.are_unordered(system, other) && !self.is_followed(system, other) => {
-                    let mut names = [name, &plan.systems[system].name];
-                    names.sort();
-                    let text = format!("`{}` and `{}` may run in either order; `chain()` them", names[0], names[1]);
-                    let kind = CauseKind::Order(system.min(other), system.max(other));
-                    (
-                        self.unknown_outside(plan.systems[system.min(other)].located(&text), kind),
-                        plan.sync_between(other, system) != Some(false),
-                    )
+                    (self.unknown_order(system, other), plan.sync_between(other, system) != Some(false))
+                }
+                Some(system) if let Some(third) = self.hides_sync(other, system) => {
+                    let why = self.unknown_order(system, third);
+                    for (cell, path) in leaves.into_iter().filter(|(cell, _)| matches!(cell, Cell::Queued(..))) {
+                        self.contested.entry(target(cell)).or_default().push((path, why));
+                    }
+                    continue;
                 }
                 _ => continue,
             };

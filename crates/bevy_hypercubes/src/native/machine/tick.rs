@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use bevy::ecs::component::ComponentId;
 
+use super::commands::Blur;
 use super::loops::Carried;
 use super::value::{Cell, Slot, State, Value};
 use super::{Flow, Leaf, Machine, Stop, Variable};
@@ -57,6 +58,8 @@ pub(crate) struct Learnt {
     pub(super) ghosts: Vec<Thing>,
     /// The components that commands insert or remove.
     pub(super) changeable: BTreeSet<(usize, ComponentId)>,
+    /// What the commands of the fixed timestep blur, each with a system that does so.
+    pub(super) blurred_on_ticks: BTreeMap<Blur, usize>,
     /// The things whose `Entity` some code has had.
     pub(super) named: BTreeSet<usize>,
     pub(super) writes: BTreeMap<usize, BTreeSet<Leaf>>,
@@ -132,6 +135,7 @@ fn with_machine<T>(
 pub(crate) fn run(plan: &Plan, setting: &Setting, learnt: &mut Learnt) -> Option<Tick> {
     with_machine(plan, setting, learnt, |mut machine| {
         let mut carried = Carried::new(Node::Variable);
+        machine.recall_blurs();
         let mut head = machine.first_state(&mut carried);
         loop {
             machine.program.statements.clear();

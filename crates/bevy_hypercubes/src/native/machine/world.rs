@@ -3,6 +3,7 @@
 use bevy::ecs::component::ComponentId;
 
 use super::Machine;
+use super::commands::Blur;
 use super::value::{Cell, Slot, Value};
 use crate::native::marks::types::Type;
 use crate::native::plan::{Planned, is_engine};
@@ -26,8 +27,8 @@ impl Machine<'_> {
 
     /// Whether a thing has a component, unless modelled code changes that.
     pub(super) fn surely_has(&self, thing: usize, component: ComponentId) -> Option<bool> {
-        let changes =
-            self.learnt.changeable.contains(&(thing, component)) || self.blurred.contains_key(&Some(component));
+        let changes = self.learnt.changeable.contains(&(thing, component))
+            || self.blurred.contains_key(&Blur::Component(component));
         (!changes).then(|| self.thing(thing).components.contains(&component))
     }
 
@@ -155,7 +156,9 @@ impl Machine<'_> {
         if let Cell::World(slot) = cell
             && (slot.component().is_some() || !self.thing(slot.thing()).is_resource())
         {
-            unknowns.extend(self.blurred.get(&slot.component()));
+            let own =
+                slot.component().map_or([Blur::Existence; 2], |id| [Blur::Component(id), Blur::Thing(slot.thing())]);
+            unknowns.extend(own.iter().chain([&Blur::Everything]).filter_map(|what| self.blurred.get(what)));
         }
         let why = (!unknowns.is_empty()).then(|| self.program.add(Node::Unknown(None, unknowns), Type::ANY));
         self.overwritten.insert(cell, why);
@@ -166,17 +169,20 @@ impl Machine<'_> {
     fn effect(&self, system: &Planned, cell: Cell) -> Option<(&'static str, String)> {
         let survey = &self.plan.survey;
         let has = |thing| move |component| self.surely_has(thing, component);
+        let commanded = |thing| {
+            let is_seen = || survey.ancestry(thing).any(|thing| system.may_see(has(thing)));
+            (system.has_commands() && !self.thing(thing).is_resource() && is_seen())
+                .then(|| ("has commands that can despawn or change", survey.describe(thing)))
+        };
         match cell {
             Cell::World(Slot::Component(thing, component)) => {
                 let kind = survey.type_of(component);
                 let is_window = system.is_engine && (follows_window(kind) || matches!(kind.name, "Gamepad" | "State"));
                 let whose = if thing == BODY { "the body's " } else { "" };
-                (!is_window && system.may_write(component, has(thing))).then(|| ("writes", format!("{whose}`{kind}`")))
+                let writes = !is_window && system.may_write(component, has(thing));
+                writes.then(|| ("writes", format!("{whose}`{kind}`"))).or_else(|| commanded(thing))
             }
-            Cell::World(Slot::Gone(thing)) if system.has_commands() && !self.thing(thing).is_resource() => {
-                let is_seen = survey.ancestry(thing).any(|thing| system.may_see(has(thing)));
-                is_seen.then(|| ("has commands that can despawn or change", survey.describe(thing)))
-            }
+            Cell::World(Slot::Gone(thing) | Slot::Has(thing, _)) => commanded(thing),
             Cell::Inbox(_, kind) => system
                 .writes_resource(survey.id_of_messages(kind)?)
                 .then(|| ("writes", format!("the message `{kind}`"))),
