@@ -3,6 +3,7 @@
 mod agreement;
 mod background;
 mod commands;
+mod effects;
 mod extraction;
 mod frames;
 mod free_flags;

@@ -83,3 +83,26 @@ fn a_set_is_asked_once_in_each_order() {
         assert!(!is_proved(app.add_systems(FixedPreUpdate, ((one, two).in_set(Gated), three))), "{trail}");
     }
 }
+
+#[test]
+fn a_system_may_run_between_another_and_its_sync_point() {
+    #[derive(Component)]
+    struct Parked;
+    #[verifiable]
+    fn park(mut commands: Commands, mut carts: Query<(Entity, &mut Transform), With<Speed>>) {
+        for (cart, mut place) in &mut carts {
+            place.translation.y = 1.0;
+            commands.entity(cart).insert(Parked);
+        }
+    }
+    #[verifiable]
+    fn tow(mut carts: Query<(&Transform, &mut Speed), Without<Parked>>) {
+        for (place, mut speed) in &mut carts {
+            if place.translation.y > 0.5 && (speed.0 - 7.3125).abs() < 1e-4 {
+                speed.0 = 0.0;
+            }
+        }
+    }
+    let systems = ((park, one).chain(), (two, three, four).chain(), tow);
+    assert!(!is_proved(forbidding(0.5).add_systems(FixedPreUpdate, systems)));
+}

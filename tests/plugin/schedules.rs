@@ -16,13 +16,13 @@ use crate::{app, only_check, reaches};
 const IN_THE_SLIVER: f32 = 0.37125;
 
 #[derive(Component, Clone)]
-struct Mover;
+pub struct Mover;
 
 #[derive(Component)]
-struct Absent;
+pub struct Absent;
 
 #[derive(States, Default, Debug, Clone, PartialEq, Eq, Hash)]
-enum Phase {
+pub enum Phase {
     #[default]
     Before,
     After,
@@ -32,7 +32,7 @@ enum Phase {
 struct Gated;
 
 #[verifiable]
-mod game {
+pub mod game {
     use super::*;
 
     #[derive(Resource, Default, PartialEq, Clone)]
@@ -215,14 +215,14 @@ use game::*;
 
 fn idle() {}
 
-fn game(add: impl Fn(&mut App) -> &mut App) -> App {
+pub fn game(add: impl Fn(&mut App) -> &mut App) -> App {
     let mut app = app((StatesPlugin, HypercubesPlugin));
     app.init_resource::<Flag>().init_resource::<Charge>().init_resource::<ButtonInput<KeyCode>>();
     add(app.add_message::<Gust>().init_state::<Phase>());
     app
 }
 
-fn with_spawner(mut app: App) -> App {
+pub fn with_spawner(mut app: App) -> App {
     let stays = Check::new("stays", Property::Always { during: Span::Seconds(1.0), holds: "pos.x <= 10.0".into() });
     app.world_mut()
         .spawn((Spawner::new("mover").with_var("pos.x", 0.0..=1.0).with_check(stays), Prototype::new(Mover)));
@@ -244,13 +244,13 @@ fn is_flung(mut app: App, frames: TimeUpdateStrategy) -> bool {
 }
 
 #[track_caller]
-fn assert_not_proved(report: &CheckReport) {
+pub fn assert_not_proved(report: &CheckReport) {
     assert!(report.outcome != Outcome::Proved && report.yes < 1.0, "{report}");
 }
 
 /// The game does fling a body, and the check does not say otherwise.
 #[track_caller]
-fn assert_seen(add: impl Fn(&mut App) -> &mut App) {
+pub fn assert_seen(add: impl Fn(&mut App) -> &mut App) {
     assert!(is_flung(game(&add), TimeUpdateStrategy::FixedTimesteps(1)), "the game keeps its body");
     assert_not_proved(&only_check(&mut with_spawner(game(add))));
 }
