@@ -96,9 +96,9 @@ impl Machine<'_> {
             })
         };
         match &inner {
-            Value::List(elements) => {
-                (0..elements.len()).try_for_each(|place| emit(self, elements[place].0, owner.part(Part::Nth(place))))
-            }
+            Value::List(elements) => self.each_place(elements, &mut |machine, place| {
+                emit(machine, elements[place].0, owner.part(Part::Nth(place)))
+            }),
             Value::Enum(kind, _, tag, _) if kind.name == "Option" => {
                 emit(self, *tag, owner.part(Part::Variant(1)).part(Part::Nth(0)))
             }
@@ -124,6 +124,28 @@ impl Machine<'_> {
                 self.escape(body, why)
             }
         }
+    }
+
+    /// Visits the places of a list. Those that were filled for ghosts are visited any number of times.
+    pub(super) fn each_place(
+        &mut self,
+        elements: &[(Id, Value)],
+        visit: &mut dyn FnMut(&mut Self, usize) -> Flow<()>,
+    ) -> Flow<()> {
+        let places: Vec<(usize, bool)> =
+            elements.iter().map(|(flag, _)| self.many.contains(flag)).enumerate().collect();
+        for group in places.chunk_by(|a, b| a.1 == b.1) {
+            let mut turn = |machine: &mut Self| group.iter().try_for_each(|(place, _)| visit(machine, *place));
+            if group[0].1 {
+                let what = "the number of items that spawned entities have put in this list is not known";
+                let why = self.unknown_because(what, &[Value::Scalar(elements[group[0].0].0)]);
+                let why = self.as_effect(why);
+                self.run_for_ghost(why, &mut turn)?;
+            } else {
+                turn(self)?;
+            }
+        }
+        Ok(())
     }
 
     fn count(&mut self, start: &Value, end: &Value, comparison: Name, body: &Value) -> Flow<()> {
@@ -198,7 +220,7 @@ impl Machine<'_> {
         self.run_after_others(why, Carried::new(Node::Unknown(None, vec![why])), turn)
     }
 
-    /// The same for the entities that a ghost stands for. A list gets one item for each ghost, which stands for theirs.
+    /// The same for the entities that a ghost stands for. A list gets one item for each ghost, which stands for many.
     pub(super) fn run_for_ghost(&mut self, why: Id, turn: &mut dyn FnMut(&mut Self) -> Flow<()>) -> Flow<()> {
         self.run_after_others(why, Carried { skips_lists: true, ..Carried::new(Node::Unknown(None, vec![why])) }, turn)
     }
@@ -279,12 +301,23 @@ impl Machine<'_> {
                 let variants = olds.iter().zip(news.iter()).map(|(old, new)| self.widened(old, new, carried));
                 Value::Enum(*kind, names, tag, Rc::new(variants.collect()))
             }
-            (Value::List(olds), Value::List(news)) if carried.skips_lists && news.len() > olds.len() => old.clone(),
+            (Value::List(olds), Value::List(news)) if carried.skips_lists && news.len() > olds.len() => {
+                let flags = news
+                    .iter()
+                    .enumerate()
+                    .filter(|(place, (flag, _))| olds.get(*place).is_none_or(|(old, _)| old != flag));
+                self.many.extend(flags.map(|(_, (flag, _))| *flag).filter(|flag| self.program.known(*flag).is_none()));
+                self.widened(old, &Value::List(Rc::new(news[..olds.len()].to_vec())), carried)
+            }
             (Value::List(olds), Value::List(news)) if news.len() <= olds.len() || carried.rounds <= GROWING_ROUNDS => {
                 let absent = (self.program.flag(false), Value::Unset);
                 let element = |place| {
                     let [(a, old), (b, new)] = [olds, news].map(|list| list.get(place).unwrap_or(&absent));
-                    (if a == b { *a } else { self.carry(*a, carried) }, self.widened(old, new, carried))
+                    let flag = if a == b { *a } else { self.carry(*a, carried) };
+                    if self.many.contains(a) || self.many.contains(b) {
+                        self.has_learnt |= self.many.insert(flag) && carried.node == Node::Variable;
+                    }
+                    (flag, self.widened(old, new, carried))
                 };
                 Value::List(Rc::new((0..olds.len().max(news.len())).map(element).collect()))
             }

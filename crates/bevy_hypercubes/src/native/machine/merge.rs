@@ -101,6 +101,9 @@ impl Machine<'_> {
             return *first;
         }
         let parameter = self.program.add(Node::Parameter, kind);
+        if sources.iter().flatten().any(|source| self.many.contains(source)) {
+            self.many.insert(parameter);
+        }
         for (source, exit) in sources.iter().zip(&meeting.exits) {
             if let (Some(source), Statement::Exit { moves, .. }) = (source, &mut self.program.statements[*exit]) {
                 moves.push((parameter, *source));

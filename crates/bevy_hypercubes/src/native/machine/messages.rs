@@ -102,12 +102,14 @@ impl Machine<'_> {
             let unread = self.get(inbox);
             return self.drive(unread, emit);
         };
-        for (place, (is_there, message)) in unread.iter().enumerate() {
-            let mut rest = Rc::clone(&unread);
-            Rc::make_mut(&mut rest)[..=place].fill((self.program.flag(false), Value::Unset));
-            self.state.insert(inbox, Value::List(rest));
-            self.when(*is_there, |machine| machine.call_value(emit, vec![message.clone().shared()]).map(drop))?;
-        }
+        self.each_place(&unread, &mut |machine, place| {
+            let ((is_there, message), mut rest) = (&unread[place], Rc::clone(&unread));
+            // More messages may follow that these places stand for.
+            let taken = (0..=place).rfind(|at| !machine.many.contains(&unread[*at].0)).map_or(0, |at| at + 1);
+            Rc::make_mut(&mut rest)[..taken].fill((machine.program.flag(false), Value::Unset));
+            machine.state.insert(inbox, Value::List(rest));
+            machine.when(*is_there, |machine| machine.call_value(emit, vec![message.clone().shared()]).map(drop))
+        })?;
         self.state.insert(inbox, Value::List(Rc::default()));
         Ok(())
     }

@@ -80,6 +80,12 @@ struct Machine<'a> {
     contested: HashMap<Cell, Vec<(Vec<Part>, Id)>>,
     /// What the running system has stored to.
     stored: BTreeSet<Leaf>,
+    /// The cells that have been stored to, while an iterator is tried for side effects.
+    touched: Option<BTreeSet<Cell>>,
+    /// The flags of those items of lists that stand for any number of items.
+    many: BTreeSet<Id>,
+    /// While unknown code drives an iterator, why. It may leave out items, and so take them in any order.
+    driven_by: Option<Id>,
     /// The things that each query may match, in its order.
     matches: HashMap<Type, Vec<usize>>,
     assumptions: BTreeSet<String>,

@@ -55,6 +55,7 @@ impl Machine<'_> {
         if matches!(place.cell, Cell::World(slot) if self.is_ghost(slot.thing())) {
             return Ok(());
         }
+        self.touched.iter_mut().for_each(|touched| _ = touched.insert(place.cell));
         if let Cell::World(_) = place.cell {
             let fields = place.path.iter().copied().take_while(|part| matches!(part, Part::Nth(_)));
             self.stored.insert((place.cell, fields.collect()));

@@ -50,6 +50,10 @@ impl Machine<'_> {
                 let why = self.unknown_because("whether this value is used is not modelled", &[]);
                 self.spread(why, value)
             }
+            ("is_taken", []) => match self.driven_by {
+                Some(why) => self.unknown(why, BOOL),
+                None => Value::Scalar(self.program.flag(true)),
+            },
             ("items", [source]) => self.items(source)?,
             ("reversed", [Value::List(elements)]) => Value::List(Rc::new(elements.iter().rev().cloned().collect())),
             ("get", [query, entity]) => self.look_up(query, entity)?,
@@ -118,12 +122,16 @@ impl Machine<'_> {
 
     /// The items of an iterator, ahead of their time. That is right only if getting them changes nothing.
     fn items(&mut self, source: &Value) -> Flow<Value> {
-        let before = self.state.clone();
-        let list = self.call_library("list_of", vec![source.clone()])?;
+        let (before, start, outer) = (self.state.clone(), self.checkpoint(), self.touched.replace(Default::default()));
+        let list = self.call_library("list_of", vec![source.clone()]);
+        let touched = std::mem::replace(&mut self.touched, outer).unwrap_or_default();
+        let list = list?;
         let is_new = |cell: &Cell| matches!(cell, Cell::Temporary(_) | Cell::Variable(_)) && !before.contains_key(cell);
-        if self.state.iter().all(|(cell, value)| is_new(cell) || before.get(cell) == Some(value)) {
+        let is_as_before = self.state.iter().all(|(cell, value)| is_new(cell) || before.get(cell) == Some(value));
+        if is_as_before && touched.iter().all(is_new) {
             return Ok(list);
         }
+        self.go_back(start);
         let why = self.unknown_because("an iterator with side effects is not modelled here", &[]);
         self.unknown_call(why, std::slice::from_ref(source), Type::ANY)
     }

@@ -149,7 +149,10 @@ impl Machine<'_> {
                 machine.escape(&result, why)
             }),
             Value::Struct(kind, _) if kind.name == "Iterator" => self.run_any_times(why, &mut |machine| {
-                machine.call_library("use_some_of", vec![value.clone(), Value::Unknown(why)]).map(drop)
+                let outer = machine.driven_by.replace(why);
+                let used = machine.call_library("use_some_of", vec![value.clone(), Value::Unknown(why)]);
+                machine.driven_by = outer;
+                used.map(drop)
             }),
             Value::Struct(kind, fields) if is_handle(*kind) => {
                 self.escape_handle(*kind, fields.first().map(|(_, it)| it), why)
