@@ -22,6 +22,8 @@ pub(super) enum Blur {
     Existence,
     /// Any component of this thing.
     Thing(usize),
+    /// Which components this thing has.
+    Bundle(usize),
     /// Resources too.
     Everything,
 }
@@ -219,13 +221,27 @@ impl Machine<'_> {
         sides.into_iter().flatten().for_each(|side| self.blur(Blur::Component(side), why));
     }
 
+    /// Inserts or removes components that cannot be listed.
+    pub(super) fn change_any(&mut self, entity: &Value, is_inserted: bool, why: Id) -> Flow<()> {
+        self.queue_for(entity, Slot::Gone, Value::Unknown(why))?;
+        self.with_thing(entity, |machine, thing| {
+            machine.blur(Blur::Bundle(thing), why);
+            Ok(())
+        })?;
+        self.alert_watchers(entity, None, is_inserted)
+    }
+
     /// Inserts a bundle, or removes one of its type.
     pub(super) fn change(&mut self, entity: &Value, value: &Value, is_inserted: bool) -> Flow<()> {
         let (bundle, has) = (self.bundle(value), Value::Scalar(self.program.flag(is_inserted)));
         let disabling = &self.plan.survey.disabling;
         if !bundle.others.is_empty() || bundle.components.iter().any(|(component, _)| disabling.contains(component)) {
             let why = self.unknown_because("this bundle is not modelled; list its components in a tuple", &[]);
-            self.queue_for(entity, Slot::Gone, Value::Unknown(why))?;
+            if bundle.others.is_empty() {
+                self.queue_for(entity, Slot::Gone, Value::Unknown(why))?;
+            } else {
+                self.change_any(entity, is_inserted, why)?;
+            }
         }
         for (component, value) in &bundle.components {
             let required = self.required_by(*component).into_iter().filter(|_| is_inserted);
@@ -266,8 +282,9 @@ impl Machine<'_> {
             }
             machine.queue(Slot::Gone(thing), yes.clone())
         })?;
-        unknown.into_iter().for_each(|why| self.blur(Blur::Existence, why));
-        Ok(())
+        let Some(why) = unknown else { return Ok(()) };
+        self.blur(Blur::Existence, why);
+        self.alert_watchers(entity, None, false)
     }
 
     /// The survey has the hierarchy as it is. Where a command changes a relationship, its other side is unknown.
@@ -292,7 +309,9 @@ impl Machine<'_> {
             match (relationship, changed) {
                 (_, Some(entity)) => self.queue_for(entity, Slot::Gone, Value::Unknown(why))?,
                 (Some(RelationshipAccessor::RelationshipTarget { linked_spawn: true, .. }), None) if is_own_kind => {
-                    self.blur(Blur::Existence, why)
+                    self.blur(Blur::Existence, why);
+                    let linked = self.unknown(why, Type::plain("Entity"));
+                    self.alert_watchers(&linked, None, false)?
                 }
                 _ => {}
             }

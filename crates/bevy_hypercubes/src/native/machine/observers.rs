@@ -31,6 +31,10 @@ fn has_hook(info: &ComponentInfo, events: [&str; 3]) -> bool {
         && events.iter().any(|event| hooks.contains(&format!("on_{}: Some", event.to_lowercase())))
 }
 
+fn events(is_added: bool) -> [&'static str; 3] {
+    if is_added { ["Add", "Insert", "Discard"] } else { ["Remove", "Despawn", "Discard"] }
+}
+
 impl Machine<'_> {
     /// Hands the entities in a value to code with commands that is not looked into.
     pub(super) fn expose(&mut self, value: &Value, why: Id) -> Flow<()> {
@@ -74,16 +78,26 @@ impl Machine<'_> {
 
     /// For a command that adds some components to an entity, or takes them off.
     pub(super) fn touch(&mut self, entity: &Value, components: &[ComponentId], is_added: bool) -> Flow<()> {
-        let (plan, events) =
-            (self.plan, if is_added { ["Add", "Insert", "Discard"] } else { ["Remove", "Despawn", "Discard"] });
+        let (plan, events) = (self.plan, events(is_added));
         let infos = components.iter().filter_map(|id| plan.survey.world.components().get_info(*id));
         for info in infos.filter(|info| has_hook(info, events)) {
             self.run_hooks(&info.name().shortname().to_string(), entity)?;
         }
+        self.alert_watchers(entity, Some(components), is_added)
+    }
+
+    /// With `None`, the components may be any.
+    pub(super) fn alert_watchers(
+        &mut self,
+        entity: &Value,
+        components: Option<&[ComponentId]>,
+        is_added: bool,
+    ) -> Flow<()> {
+        let (plan, events) = (self.plan, events(is_added));
         let target = if let Value::Entity(id) = entity.behind() { self.program.known(*id) } else { None };
         for (place, watcher) in plan.watchers.iter().enumerate() {
-            let is_watched =
-                watcher.components.is_empty() || components.iter().any(|id| watcher.components.contains(id));
+            let is_watched = watcher.components.is_empty()
+                || components.is_none_or(|ids| ids.iter().any(|id| watcher.components.contains(id)));
             let is_near =
                 watcher.things.is_empty() || target.is_none_or(|thing| watcher.things.contains(&(thing as usize)));
             if is_watched && is_near && events.contains(&watcher.event.name) {

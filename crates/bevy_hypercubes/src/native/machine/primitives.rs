@@ -87,6 +87,10 @@ impl Machine<'_> {
             ("note_least_square", [vector, least]) => self.note_least_square(vector, least),
             ("despawn", [entity]) => self.despawn(entity)?,
             ("insert" | "remove", [entity, bundle]) => self.change(entity, bundle, name == "insert")?,
+            ("rebuild", [entity]) => {
+                let why = self.unknown_because("this command is not modelled; use `insert` or `remove`", &[]);
+                [true, false].into_iter().try_for_each(|is_added| self.change_any(entity, is_added, why))?
+            }
             ("replace_resource", [resource]) => self.replace_resource(resource)?,
             ("trigger", [event]) => self.trigger(event)?,
             ("adopt", []) => self.adopt(),

@@ -28,7 +28,7 @@ impl Machine<'_> {
     /// Whether a thing has a component, unless modelled code changes that.
     pub(super) fn surely_has(&self, thing: usize, component: ComponentId) -> Option<bool> {
         let changes = self.learnt.changeable.contains(&(thing, component))
-            || self.blurred.contains_key(&Blur::Component(component));
+            || [Blur::Component(component), Blur::Bundle(thing)].iter().any(|what| self.blurred.contains_key(what));
         (!changes).then(|| self.thing(thing).components.contains(&component))
     }
 
