@@ -246,7 +246,7 @@ impl<'a> Trial<'a> {
     /// Starts with the messages that may have been left unread when no body was about.
     fn carry_unread(&mut self, idle: &Tick) -> bool {
         let before = self.setting.waiting.len();
-        self.setting.waiting.extend(idle.variables.iter().filter_map(Variable::unread));
+        self.setting.waiting.extend(&idle.unread);
         self.setting.waiting.len() > before
     }
 }
@@ -276,10 +276,21 @@ pub(super) fn find<'a, E>(
         if terms.has_siblings != Some(false) {
             let alone =
                 Setting { is_unattended: true, has_siblings: false, stops_at_backlog: false, ..trial.setting.clone() };
+            // With frames as ticks, the fixed timestep is not run, and it may do other things with no body about.
+            if alone.clock == Clock::Frames {
+                let (on_ticks, mut known) = (Setting { clock: terms.ticks(1), ..alone.clone() }, trial.learnt.clone());
+                let Some(idle) = machine::run(plan, &on_ticks, &mut known) else { return Ok(None) };
+                if trial.learnt.absorb(&known, &tick, &idle) | trial.learnt.absorb_writes(&known, plan) {
+                    continue;
+                }
+            }
             let mut known = trial.learnt.clone();
             let Some(mut idle) = machine::run(plan, &alone, &mut known) else { return Ok(None) };
             name(&mut idle, &known)?;
-            if trial.carry_restless(&tick, &idle) | trial.carry_unread(&idle) {
+            if trial.carry_restless(&tick, &idle)
+                | trial.carry_unread(&idle)
+                | trial.learnt.absorb(&known, &tick, &idle)
+            {
                 continue;
             }
             unattended = Some((idle, known));

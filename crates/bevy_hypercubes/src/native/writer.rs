@@ -105,7 +105,7 @@ impl Writer<'_> {
 
     /// Assumes that no message is waiting at the start which only a body or a player could have left.
     fn account_for_messages(&mut self, slice: &Slice) {
-        let unread = self.slicer.variables(slice).find(|variable| variable.unread().is_some());
+        let unread = self.slicer.variables(slice).find(|variable| variable.is_unread());
         let assumption = |Variable { name, .. }: &_| format!("no message is waiting as `{name}` when the check starts");
         self.assumptions.extend(unread.map(assumption));
     }

@@ -85,8 +85,13 @@ impl Machine<'_> {
         }
     }
 
-    /// With frames as ticks, the systems of the fixed timestep are not run. What their commands blur stays so.
+    /// Blurs what this run does not come to: commands with no body about, or on fixed ticks if frames are the ticks.
     pub(super) fn recall_blurs(&mut self) {
+        for what in self.learnt.blurred_unattended.clone() {
+            let text = "with no body about, a marked system changes the level in a way that is not modelled".to_owned();
+            let why = self.unknown_outside(text, CauseKind::Unmodelled);
+            self.blurred.insert(what, why);
+        }
         for (what, system) in std::mem::take(&mut self.learnt.blurred_on_ticks) {
             if self.setting.clock == Clock::Frames {
                 let planned = &self.plan.systems[system];

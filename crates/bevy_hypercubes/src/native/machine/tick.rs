@@ -60,6 +60,8 @@ pub(crate) struct Learnt {
     pub(super) changeable: BTreeSet<(usize, ComponentId)>,
     /// What the commands of the fixed timestep blur, each with a system that does so.
     pub(super) blurred_on_ticks: BTreeMap<Blur, usize>,
+    /// What commands blur only while the game is unattended.
+    pub(super) blurred_unattended: BTreeSet<Blur>,
     /// The things whose `Entity` some code has had.
     pub(super) named: BTreeSet<usize>,
     pub(super) writes: BTreeMap<usize, BTreeSet<Leaf>>,
@@ -76,6 +78,25 @@ pub(crate) struct Learnt {
 }
 
 impl Learnt {
+    /// Takes over what happens only with no body about, and returns whether anything does. `known` began as a copy.
+    pub fn absorb(&mut self, known: &Learnt, tick: &Tick, idle: &Tick) -> bool {
+        let sizes = |it: &Learnt| [it.ghosts.len(), it.changeable.len(), it.blurred_unattended.len()];
+        let before = sizes(self);
+        (self.ghosts, self.changeable) = (known.ghosts.clone(), known.changeable.clone());
+        self.blurred_unattended.extend(idle.blurs.difference(&tick.blurs));
+        self.blurred_unattended.extend(idle.reshaped.difference(&tick.reshaped));
+        sizes(self) != before
+    }
+
+    /// The same for what the systems of the fixed timestep write.
+    pub fn absorb_writes(&mut self, known: &Learnt, plan: &Plan) -> bool {
+        let mut is_new = false;
+        for (system, leaves) in known.writes.iter().filter(|(system, _)| plan.period_of(**system) == Period::Tick) {
+            leaves.iter().for_each(|leaf| is_new |= self.writes.entry(*system).or_default().insert(leaf.clone()));
+        }
+        is_new
+    }
+
     /// The systems that change a variable.
     pub fn writers(&self, variable: &Variable) -> impl Iterator<Item = usize> {
         let writes = self.writes.iter().filter(|(_, leaves)| leaves.iter().any(|leaf| variable.is_in(leaf)));
@@ -86,6 +107,11 @@ impl Learnt {
 pub(crate) struct Tick {
     pub program: Program,
     pub variables: Vec<Variable>,
+    /// The readers for which messages may be left when it ends, with the type of those.
+    pub unread: BTreeSet<(usize, Type)>,
+    blurs: BTreeSet<Blur>,
+    /// The components of the level in which a list or an entity changes. No range can stand for that.
+    reshaped: BTreeSet<Blur>,
     /// The system that the statements from each place on are from.
     pub authors: Vec<(usize, Option<usize>)>,
     pub assumptions: BTreeSet<String>,
@@ -150,13 +176,37 @@ pub(crate) fn run(plan: &Plan, setting: &Setting, learnt: &mut Learnt) -> Option
             }
         }
         machine.program.updates = machine.carried_values(&head, &carried).into_iter().collect();
-        let variables = machine.variables(head, &carried);
+        let unread = head.keys().filter_map(|cell| match cell {
+            Cell::Inbox(reader, kind) | Cell::Backlog(reader, kind) => Some((*reader, *kind)),
+            _ => None,
+        });
+        let (unread, blurs) = (unread.collect(), machine.blurred.keys().copied().collect());
+        let (reshaped, variables) = (machine.reshaped(&head), machine.variables(head, &carried));
         let Machine { program, authors, assumptions, notes, .. } = machine;
-        Ok(Tick { program, variables, authors, assumptions, notes })
+        Ok(Tick { program, variables, unread, blurs, reshaped, authors, assumptions, notes })
     })
 }
 
 impl Machine<'_> {
+    fn reshaped(&mut self, head: &State) -> BTreeSet<Blur> {
+        let shape = |value: &Value| {
+            let mut parts = Vec::new();
+            value.walk(&mut |part| {
+                if matches!(part, Value::List(_) | Value::Entity(_) | Value::Unknown(_)) {
+                    parts.push(part.clone());
+                }
+            });
+            parts
+        };
+        let changed = head.iter().filter_map(|(cell, value)| match cell {
+            Cell::World(Slot::Component(thing, component)) if *thing != BODY => {
+                (shape(value) != shape(&self.as_found(*cell))).then_some(Blur::Component(*component))
+            }
+            _ => None,
+        });
+        changed.collect()
+    }
+
     fn tick(&mut self) -> Flow<()> {
         if self.setting.is_unattended {
             return self.periods();

@@ -64,12 +64,9 @@ impl Variable {
         self.roots.iter().any(|root| is_updated(root) || program.is_unknown(*root))
     }
 
-    /// If it is a part of the messages that are waiting, the system that they wait for and their type.
-    pub fn unread(&self) -> Option<(usize, Type)> {
-        match self.leaf.0 {
-            Cell::Inbox(reader, kind) | Cell::Backlog(reader, kind) => Some((reader, kind)),
-            _ => None,
-        }
+    /// Whether it is a part of the messages that are waiting.
+    pub fn is_unread(&self) -> bool {
+        matches!(self.leaf.0, Cell::Inbox(..) | Cell::Backlog(..))
     }
 
     pub fn is_of_level(&self) -> bool {
