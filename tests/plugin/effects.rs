@@ -86,6 +86,28 @@ fn an_iterator_that_is_not_used_up() {
     });
 }
 
+#[test]
+fn an_iterator_whose_side_effects_come_in_another_order_or_never() {
+    assert_pushes!(|_| {
+        let mut is_on = false;
+        [true, false].into_iter().map(|flag| is_on = flag).rev().for_each(drop);
+        if is_on { 50.0 } else { 0.0 }
+    });
+    assert_pushes!(|_| {
+        let mut is_on = true;
+        let count = [false].into_iter().map(|flag| is_on = flag).len();
+        if is_on && count > 0 { 50.0 } else { 0.0 }
+    });
+    assert_pushes!(|_| {
+        let (mut has_first, mut is_on) = (false, false);
+        [true, false]
+            .into_iter()
+            .map(|is_first| if is_first { has_first = true } else { is_on = !has_first })
+            .next_back();
+        if is_on { 50.0 } else { 0.0 }
+    });
+}
+
 #[derive(Component)]
 struct Shield;
 
@@ -195,6 +217,58 @@ mod systems {
         }
     }
 
+    pub fn fling_if_three(foes: Query<Entity, With<Foe>>, mut movers: Movers) {
+        let mut foes: Vec<Entity> = foes.iter().collect();
+        foes.pop();
+        foes.pop();
+        let has_third = foes.pop().is_some();
+        movers.iter_mut().filter(|_| has_third).for_each(|mut place| place.translation.x = 50.0);
+    }
+
+    pub fn fling_if_foe(foes: Query<(), With<Foe>>, mut movers: Movers) {
+        let is_flung = |place: &Mut<Transform>| is_in_sliver(place) && !foes.is_empty();
+        movers.iter_mut().filter(is_flung).for_each(|mut place| place.translation.x = 50.0);
+    }
+
+    pub fn fling_if_unshielded(walls: Query<(), (With<Push>, Without<Shield>)>, mut movers: Movers) {
+        movers.iter_mut().filter(|_| !walls.is_empty()).for_each(|mut place| place.translation.x = 50.0);
+    }
+
+    pub fn on_push(_: On<Add, Push>, mut flag: ResMut<Flag>) {
+        flag.0 = true;
+    }
+
+    pub fn charge_alone(mut charge: ResMut<Charge>, movers: Movers) {
+        charge.0 = if movers.is_empty() { (charge.0 + 1.0).min(400.0) } else { charge.0 };
+    }
+
+    pub fn summon_alone(mut commands: Commands, charge: Res<Charge>, movers: Movers) {
+        if movers.is_empty() && charge.0 > 390.0 {
+            commands.spawn(Foe);
+        }
+    }
+
+    #[derive(Resource, Default)]
+    pub struct Stock(pub Vec<f32>);
+
+    pub fn stock_alone(mut stock: ResMut<Stock>, charge: Res<Charge>, movers: Movers) {
+        if movers.is_empty() && charge.0 > 390.0 {
+            stock.0.push(50.0);
+        }
+    }
+
+    pub fn fling_by_stock(stock: Res<Stock>, mut movers: Movers) {
+        for mut place in movers.iter_mut().filter(|place| is_in_sliver(place)) {
+            place.translation.x += stock.0.first().copied().unwrap_or(0.0);
+        }
+    }
+
+    pub fn gust_alone(mut gusts: MessageWriter<Gust>, movers: Movers) {
+        if movers.is_empty() {
+            gusts.write_batch([Gust, Gust]);
+        }
+    }
+
     pub fn summon(mut commands: Commands, movers: Movers) {
         if has_sliver(&movers) {
             commands.spawn(Foe);
@@ -230,6 +304,65 @@ fn a_command_with_no_model_may_change_what_seems_constant() {
     assert_seen(|app| app.add_systems(FixedUpdate, (rise, charge_by_command, discharge).chain()));
 }
 
+/// A system that gives a command for each entity with a `Shield`, once a body is in the sliver.
+macro_rules! commanding {
+    (|$wall:ident| $command:expr) => {{
+        #[verifiable]
+        fn command(mut commands: Commands, movers: Movers, walls: Query<Entity, With<Shield>>) {
+            for wall in walls.iter().filter(|_| has_sliver(&movers)) {
+                let mut $wall = commands.entity(wall);
+                $command;
+            }
+        }
+        (rise, creep, command).chain()
+    }};
+}
+
+fn shielded(app: &mut App) -> &mut App {
+    app.world_mut().spawn(Shield);
+    app
+}
+
+#[test]
+fn a_command_may_give_an_entity_a_component_that_it_lacked() {
+    assert_seen(|app| {
+        shielded(app).add_systems(FixedUpdate, (commanding!(|wall| wall.insert(strong())), fling_if_pushed).chain())
+    });
+    assert_seen(|app| {
+        let arm = commanding!(|wall| wall.insert_if(Push(50.0), || true));
+        shielded(app).add_systems(FixedUpdate, (arm, fling_if_pushed).chain())
+    });
+    assert_seen(|app| {
+        let arm = commanding!(|wall| wall.entry::<Push>().or_insert(Push(50.0)));
+        shielded(app).add_systems(FixedUpdate, (arm, fling_if_pushed).chain())
+    });
+    assert_seen(|app| {
+        let arm = commanding!(|wall| wall.insert(strong()));
+        shielded(app).add_observer(on_push).add_systems(FixedUpdate, (arm, fling_if_raised).chain())
+    });
+}
+
+#[test]
+fn a_command_may_take_components_that_it_does_not_name() {
+    assert_seen(|app| {
+        walled(app).add_systems(FixedUpdate, (commanding!(|wall| wall.retain::<Push>()), fling_if_unshielded).chain())
+    });
+    assert_seen(|app| {
+        let clear = commanding!(|wall| wall.clear());
+        walled(app).add_observer(on_unshield).add_systems(FixedUpdate, (clear, fling_if_raised).chain())
+    });
+}
+
+#[test]
+fn the_level_may_change_before_a_body_spawns() {
+    assert_seen(|app| app.add_systems(FixedUpdate, (gust_alone, fling_if_gusty).chain()));
+    let summons = game(|app| app.add_systems(FixedUpdate, (charge_alone, summon_alone, fling_if_foe).chain()));
+    assert_not_proved(&only_check(&mut with_spawner(summons)));
+    let mut stocks = game(|app| app.add_systems(FixedUpdate, (charge_alone, stock_alone, fling_by_stock).chain()));
+    stocks.init_resource::<Stock>();
+    assert_not_proved(&only_check(&mut with_spawner(stocks)));
+}
+
 #[test]
 fn the_fixed_timestep_counts_for_a_body_that_moves_by_frames() {
     assert_seen(|app| app.add_systems(FixedUpdate, meddle).add_systems(Update, creep));
@@ -250,6 +383,7 @@ fn messages_pile_up_for_a_reader_that_needs_a_body() {
 #[test]
 fn there_may_be_more_spawned_entities_than_ghosts() {
     assert_seen(|app| app.add_systems(FixedUpdate, (rise, creep, summon, fling_if_crowded).chain()));
+    assert_seen(|app| app.add_systems(FixedUpdate, (rise, creep, summon, fling_if_three).chain()));
 }
 
 #[test]
