@@ -12,6 +12,7 @@ mod commands;
 mod expressions;
 mod flow;
 mod loops;
+mod macros;
 mod merge;
 mod messages;
 mod methods;
