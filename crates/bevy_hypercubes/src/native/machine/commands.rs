@@ -80,6 +80,10 @@ impl Machine<'_> {
         let why = self.as_effect(why);
         self.has_learnt |= !self.blurred.contains_key(&what);
         self.blurred.entry(what).or_insert(why);
+        self.note_if_on_ticks(what);
+    }
+
+    fn note_if_on_ticks(&mut self, what: Blur) {
         if self.plan.period_of(self.system) == Period::Tick {
             self.learnt.blurred_on_ticks.entry(what).or_insert(self.system);
         }
@@ -340,9 +344,7 @@ impl Machine<'_> {
                 || id.is_some_and(|id| self.plan.asked.contains(&id)) =>
             {
                 let is_reached = self.program.flag(true);
-                if self.plan.period_of(self.system) == Period::Tick {
-                    self.learnt.blurred_on_ticks.entry(Blur::Everything).or_insert(self.system);
-                }
+                self.note_if_on_ticks(Blur::Everything);
                 self.stop_when(
                     is_reached,
                     "this changes the clock, the state or what a run condition asks for, and the model stops there",
