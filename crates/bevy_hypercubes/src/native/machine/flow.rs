@@ -26,6 +26,13 @@ pub(super) struct Checkpoint {
     exits: Vec<usize>,
 }
 
+impl Checkpoint {
+    /// Whether a cell is a variable or a temporary that has been made since.
+    pub fn is_new(&self, cell: &Cell) -> bool {
+        matches!(cell, Cell::Temporary(_) | Cell::Variable(_)) && !self.state.contains_key(cell)
+    }
+}
+
 impl Machine<'_> {
     pub(super) fn spend(&mut self, steps: usize) -> Flow<()> {
         self.steps += steps;
@@ -39,10 +46,7 @@ impl Machine<'_> {
 
     /// Whether anything has been changed or left since then.
     pub(super) fn has_effects_since(&self, then: &Checkpoint) -> bool {
-        let is_kept = |(cell, value)| match then.state.get(cell) {
-            Some(old) => old == value,
-            None => matches!(cell, Cell::Temporary(_) | Cell::Variable(_)),
-        };
+        let is_kept = |(cell, value)| then.is_new(cell) || then.state.get(cell) == Some(value);
         !self.state.iter().all(is_kept) || !self.targets.iter().map(|it| it.edges.len()).eq(then.exits.iter().copied())
     }
 

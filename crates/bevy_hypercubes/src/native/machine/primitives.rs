@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::commands::Blur;
-use super::value::{Cell, Value};
+use super::value::Value;
 use super::{Flow, Machine};
 use crate::native::data::Part;
 use crate::native::marks::types::{Name, Type};
@@ -126,13 +126,11 @@ impl Machine<'_> {
 
     /// The items of an iterator, ahead of their time. That is right only if getting them changes nothing.
     fn items(&mut self, source: &Value) -> Flow<Value> {
-        let (before, start, outer) = (self.state.clone(), self.checkpoint(), self.touched.replace(Default::default()));
+        let (start, outer) = (self.checkpoint(), self.touched.replace(Default::default()));
         let list = self.call_library("list_of", vec![source.clone()]);
         let touched = std::mem::replace(&mut self.touched, outer).unwrap_or_default();
         let list = list?;
-        let is_new = |cell: &Cell| matches!(cell, Cell::Temporary(_) | Cell::Variable(_)) && !before.contains_key(cell);
-        let is_as_before = self.state.iter().all(|(cell, value)| is_new(cell) || before.get(cell) == Some(value));
-        if is_as_before && touched.iter().all(is_new) {
+        if !self.has_effects_since(&start) && touched.iter().all(|cell| start.is_new(cell)) {
             return Ok(list);
         }
         self.go_back(start);
