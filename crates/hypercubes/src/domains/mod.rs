@@ -5,6 +5,7 @@ mod donuts;
 mod elementary;
 mod interval;
 mod linearise;
+pub(crate) mod lookups;
 mod narrowing;
 mod noise;
 mod parallelotopes;

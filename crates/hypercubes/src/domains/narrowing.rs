@@ -33,7 +33,7 @@ pub(crate) fn assume<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> O
     let Some(condition) = block.exit.condition() else { return Some(narrowed) };
     ranges.set(condition, if truth { Interval::TRUE } else { Interval::FALSE });
     narrowed.add(condition);
-    for Inst { op, out, args: [a, b, c], .. } in &block.causes {
+    for Inst { op, out, args: [a, b, c, ..], .. } in &block.causes {
         if !narrowed.has(*out) {
             continue;
         }
@@ -58,7 +58,7 @@ pub(crate) fn assume<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> O
 /// That takes a search. Without it, a body that a guard has put on the floor may seem to be below it again.
 pub(crate) fn assume_exactly<R: Ranges>(ranges: &mut R, block: &Block, truth: bool) -> Option<()> {
     let narrowed = assume(ranges, block, truth)?;
-    for Inst { op, out, args: [a, b, _], .. } in block.causes.iter().filter(|inst| narrowed.has(inst.out)) {
+    for Inst { op, out, args: [a, b, ..], .. } in block.causes.iter().filter(|inst| narrowed.has(inst.out)) {
         let [out, left, right] = [out, a, b].map(|reg| ranges.get(*reg));
         let (reg, term, shift) = match op {
             _ if ![out, left, right].iter().all(|range| range.is_finite()) => continue,

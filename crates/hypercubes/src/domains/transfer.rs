@@ -203,6 +203,7 @@ fn general(op: Op, [a, b, c]: [Interval; 3]) -> Interval {
             }
         }
         Op::Seam => seam(a, b),
+        Op::Find(_) | Op::Field(..) | Op::Element(_) => Interval::ANYTHING,
         Op::Random => Interval::between([a.lo, b.hi]),
         Op::Equal => {
             let is_one_value = a.lo == b.hi && a.hi == b.lo;

@@ -1,8 +1,9 @@
 //! Builds a program block by block, folding constants and sharing repeated work as it goes.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::{Block, Edge, Exit, Inst, Op, Origin, Program, Reg, Scalar, Sort};
+use super::{Block, Edge, Exit, Inst, Op, Origin, Program, Reg, Scalar, Sort, Table};
 
 #[derive(Clone, Copy)]
 struct Definition {
@@ -21,6 +22,7 @@ pub(crate) struct Builder {
     constants: HashMap<(u8, i128), Reg>,
     computed: HashMap<(Op, [Reg; 3]), Reg>,
     inputs: Vec<(Reg, Sort)>,
+    tables: Vec<Arc<Table>>,
     current: usize,
     loop_depth: u32,
 }
@@ -29,7 +31,7 @@ impl Builder {
     /// The register that holds the number of finished ticks.
     pub const TICK: Reg = Reg(0);
 
-    pub fn new(folds: bool) -> Builder {
+    pub fn new(folds: bool, tables: &[Arc<Table>]) -> Builder {
         let mut builder = Builder {
             folds,
             blocks: Vec::new(),
@@ -38,6 +40,7 @@ impl Builder {
             constants: HashMap::new(),
             computed: HashMap::new(),
             inputs: Vec::new(),
+            tables: tables.to_vec(),
             current: 0,
             loop_depth: 0,
         };
@@ -53,6 +56,7 @@ impl Builder {
             inputs: self.inputs.iter().map(|(reg, _)| *reg).collect(),
             sorts: self.inputs.iter().map(|(_, sort)| *sort).collect(),
             tick: Builder::TICK,
+            tables: self.tables,
             blocks: self.blocks,
             outputs,
             is_frame: false,
@@ -96,7 +100,20 @@ impl Builder {
         self.definitions[reg.index()].constant.filter(|_| self.folds)
     }
 
+    /// The place of a table among the program's, unless that has too many.
+    pub fn table(&mut self, table: Table) -> Option<u16> {
+        let known = self.tables.iter().position(|known| known.has_bits_of(&table));
+        let place = u16::try_from(known.unwrap_or(self.tables.len())).ok()?;
+        self.tables.extend(known.is_none().then(|| Arc::new(table)));
+        Some(place)
+    }
+
     pub fn emit(&mut self, op: Op, operands: &[Reg], origin: Origin) -> Reg {
+        if let Op::Find(_) = op {
+            let out = self.define(self.current, None);
+            self.blocks[self.current].insts.push(Inst::new(op, out, operands, origin));
+            return out;
+        }
         let args: [Reg; 3] = std::array::from_fn(|i| *operands.get(i).unwrap_or(&operands[0]));
         if let [Some(a), Some(b), Some(c)] = args.map(|reg| self.known(reg))
             && op.is_repeatable([a, b, c])
@@ -110,7 +127,7 @@ impl Builder {
     }
 
     /// The operation and the arguments that a register is the result of.
-    pub(super) fn computation(&self, reg: Reg) -> Option<(Op, [Reg; 3])> {
+    pub fn computation(&self, reg: Reg) -> Option<(Op, [Reg; 3])> {
         self.definitions[reg.index()].computation
     }
 
@@ -124,7 +141,7 @@ impl Builder {
         }
         let out = self.define(self.current, None);
         self.definitions[out.index()].computation = Some((op, args));
-        self.blocks[self.current].insts.push(Inst { op, out, args, origin });
+        self.blocks[self.current].insts.push(Inst::new(op, out, &args, origin));
         // Two calls of `sin` may differ in their last digits, but not by more than either's enclosure.
         if op != Op::Random {
             self.computed.insert((op, args), out);

@@ -161,7 +161,7 @@ mod tests {
                     values[reg.index()] = Scalar::Float((rng.f32() - 0.5) * scale * size);
                 }
                 for inst in program.insts() {
-                    let args = inst.args.map(|reg| values[reg.index()]);
+                    let args = inst.operands().map(|reg| values[reg.index()]);
                     values[inst.out.index()] = inst.op.apply(args);
                     let [a, b, c] = args.map(Scalar::float);
                     if inst.op == Op::Near && (a + b + c).is_finite() {

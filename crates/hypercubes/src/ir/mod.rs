@@ -10,6 +10,7 @@ mod kinks;
 mod op;
 mod optimise;
 mod sites;
+mod table;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,6 +20,7 @@ pub(crate) use op::{IntType, NEARNESS, Op, Scalar, Sort};
 pub(crate) use optimise::optimise;
 pub use sites::Operation;
 pub(crate) use sites::Site;
+pub(crate) use table::{Node, Reach, Table};
 
 /// Loop iterations in one tick, after which a rule is taken to loop for ever.
 pub(crate) const LOOP_LIMIT: u32 = 1_000_000;
@@ -53,14 +55,28 @@ impl Origin {
 pub(crate) struct Inst {
     pub op: Op,
     pub out: Reg,
-    pub args: [Reg; 3],
+    pub args: [Reg; 5],
     pub origin: Origin,
 }
 
 impl Inst {
-    /// The arguments, but for those that only bound the result.
+    pub fn new(op: Op, out: Reg, args: &[Reg], origin: Origin) -> Inst {
+        Inst { op, out, args: std::array::from_fn(|place| *args.get(place).unwrap_or(&args[0])), origin }
+    }
+
+    /// The first three arguments. Only [`Op::Find`] has more.
+    #[inline(always)]
+    pub fn operands(&self) -> [Reg; 3] {
+        [self.args[0], self.args[1], self.args[2]]
+    }
+
+    /// The arguments, but for those that only bound the result or choose it from a table.
     pub fn ingredients(&self) -> &[Reg] {
-        &self.args[..if self.op == Op::Near { 1 } else { 3 }]
+        match self.op {
+            Op::Near => &self.args[..1],
+            Op::Find(_) | Op::Field(..) => &[],
+            _ => &self.args[..3],
+        }
     }
 }
 
@@ -184,6 +200,7 @@ pub(crate) struct Program {
     /// Holds the number of finished ticks, as an f32.
     pub tick: Reg,
     pub constants: Vec<(Reg, Scalar)>,
+    pub tables: Vec<Arc<Table>>,
     pub blocks: Vec<Block>,
     pub outputs: Vec<Reg>,
     pub registers: usize,
@@ -206,6 +223,36 @@ impl Program {
 
     pub fn has_loops(&self) -> bool {
         self.blocks.iter().any(|block| matches!(block.exit, Exit::Repeat(..)))
+    }
+
+    /// If a back edge is that of a scan, the table that is scanned. Such a loop comes round at most once for each row.
+    pub fn scanned_by(&self, back: &Edge) -> Option<&Table> {
+        let is_carried = |inst: &Inst| back.moves.contains(&(inst.args[4], inst.out));
+        let search = self.insts().find(|inst| matches!(inst.op, Op::Find(_)) && is_carried(inst))?;
+        Some(&self.tables[search.op.table()?])
+    }
+
+    /// Whether it has a loop that is no scan of a table.
+    pub fn has_open_loops(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(&block.exit, Exit::Repeat(edge, _) if self.scanned_by(edge).is_none()))
+    }
+
+    /// The blocks that are in no loop.
+    pub fn outer_blocks(&self) -> impl Iterator<Item = &Block> {
+        self.blocks.iter().filter(|block| block.loop_depth == 0)
+    }
+
+    /// For each register, whether it is one number on each path of an analysis: a constant, a number of a row that a
+    /// scan has found, or plain arithmetic on those.
+    pub fn fixed_registers(&self) -> Vec<bool> {
+        let mut is_fixed = vec![false; self.registers];
+        self.constants.iter().for_each(|(reg, value)| is_fixed[reg.index()] = value.sort() == Sort::Float);
+        for Inst { op, out, args, .. } in self.insts() {
+            let is_plain = matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Neg | Op::Square);
+            is_fixed[out.index()] =
+                matches!(op, Op::Field(..)) || (is_plain && args.iter().all(|reg| is_fixed[reg.index()]));
+        }
+        is_fixed
     }
 
     /// Whether what it does depends on which tick it is.

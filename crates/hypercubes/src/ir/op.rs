@@ -1,5 +1,7 @@
 //! The scalar operations, and their exact meaning.
 
+use super::Table;
+
 /// One value of a run. Integers are wide enough that no operation on a Rust integer overflows
 /// before the lowering has checked or wrapped it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -179,9 +181,31 @@ pub(crate) enum Op {
     Unit {
         by_reciprocal: bool,
     },
+    /// The first row of a [`Table`] past the row `e` whose reach meets the rectangle between `(a, b)` and `(c, d)`.
+    /// An analysis may take an earlier row past `e`, so no result may depend on the rows that do not meet it.
+    Find(u16),
+    /// The number in a column of the row `a`, which [`Op::Find`] has given.
+    Field(u16, u8),
+    /// The number in row `a` and column `b` of a table. Both are integers, from 0.
+    Element(u16),
 }
 
 impl Op {
+    /// The place among a program's tables of the one that it reads.
+    #[inline(always)]
+    pub fn table(self) -> Option<usize> {
+        if let Op::Find(table) | Op::Field(table, _) | Op::Element(table) = self { Some(table.into()) } else { None }
+    }
+
+    /// The result in a run of an operation that reads a table.
+    pub fn read(self, table: &Table, [a, b, c, d, e]: [f32; 5], work: &mut usize) -> f32 {
+        match self {
+            Op::Find(_) => table.find([a.min(c), a.max(c), b.min(d), b.max(d)], e, work),
+            Op::Field(_, column) => table.field(a, column),
+            _ => table.cell(a as usize, b as usize),
+        }
+    }
+
     /// Whether Rust leaves the last digits of the result to the platform.
     pub fn is_inexact(self) -> bool {
         use Op::*;
@@ -212,14 +236,14 @@ impl Op {
     /// Whether these arguments give the same bits in every build of a game.
     pub fn is_repeatable(self, [a, b, _]: [Scalar; 3]) -> bool {
         match self {
-            Op::Random => false,
+            Op::Random | Op::Find(_) | Op::Field(..) | Op::Element(_) => false,
             Op::SignBit => !a.float().is_nan(),
             Op::Min | Op::Max => a != b || a.bits() == b.bits(),
             _ => !self.is_inexact(),
         }
     }
 
-    /// The result in a run. [`Op::Random`] gives its low end: draws are up to the caller.
+    /// The result in a run. [`Op::Random`] gives its low end, and a read of a table NaN: both are up to the caller.
     #[inline]
     pub fn apply(self, [a, b, c]: [Scalar; 3]) -> Scalar {
         use Scalar::{Bool, Float, Int};
@@ -228,6 +252,7 @@ impl Op {
         let integer = |f: fn(i128, i128) -> i128| Int(f(a.int(), b.int()));
         match self {
             Op::Copy | Op::Inexact | Op::May | Op::Near | Op::Seam | Op::Random => a,
+            Op::Find(_) | Op::Field(..) | Op::Element(_) => Float(f32::NAN),
             Op::Unit { by_reciprocal: true } => binary(|x, y| x * (1.0 / y)),
             Op::Neg => unary(|x| -x),
             Op::Abs => unary(f32::abs),

@@ -164,7 +164,7 @@ fn separate_loop_moves(program: &mut Program) {
         for (_, from) in edge.moves.iter_mut().filter(|(_, from)| written.contains(from)) {
             let out = Reg(program.registers as u32);
             program.registers += 1;
-            block.insts.push(Inst { op: Op::Copy, out, args: [*from; 3], origin: *origin });
+            block.insts.push(Inst::new(Op::Copy, out, &[*from], *origin));
             *from = out;
         }
     }
@@ -217,6 +217,7 @@ fn find_causes(program: &mut Program) {
         while let Some(reg) = pending.pop() {
             if let Some(inst) = definitions[reg.index()]
                 && !matches!(inst.op, Op::May | Op::Seam)
+                && inst.op.table().is_none()
                 && block.causes.last() != Some(&inst)
                 && block.causes.len() < NARROWING_DEPTH
             {

@@ -5,6 +5,7 @@ use syn::Ident;
 use super::calls::Argument;
 use super::operators::Comparison;
 use super::places::Operand;
+use super::tables::table_operation;
 use super::value::{Kind, Shape, Value};
 use super::{Lowered, Lowering};
 use crate::ir::{IntType, Op};
@@ -56,6 +57,9 @@ impl<'a> Lowering<'a> {
             });
         }
         let operands = registers(&values);
+        if let Some(op) = table_operation(&text) {
+            return Ok(Value::Scalar(self.emit(op, &operands, span), Kind::Float));
+        }
         let mut test = |op| Ok(Value::Scalar(self.emit(op, &operands, span), Kind::Bool));
         match (text.as_str(), values.first()) {
             ("is_nan", _) => return test(Op::IsNan),

@@ -11,17 +11,17 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| !word.is_empty())
 }
 
-/// The library in pieces, each with its name if it is a function. A function starts a line, and ends one.
-fn pieces() -> Vec<(Option<&'static str>, &'static str)> {
+/// A text in pieces, each with its name if it is a function. A function starts a line, and ends one.
+fn pieces(text: &str) -> Vec<(Option<&str>, &str)> {
     let (mut pieces, mut start, mut end, mut depth) = (Vec::new(), 0, 0, 0);
-    for line in TEXT.split_inclusive('\n') {
+    for line in text.split_inclusive('\n') {
         end += line.len();
-        let name = TEXT[start..].trim_start_matches(' ').strip_prefix("fn ").and_then(|rest| words(rest).next());
+        let name = text[start..].trim_start_matches(' ').strip_prefix("fn ").and_then(|rest| words(rest).next());
         if name.is_some() {
             depth = depth + line.matches('{').count() - line.matches('}').count();
         }
         if depth == 0 {
-            pieces.extend((!line.trim_start().starts_with("//")).then_some((name, &TEXT[start..end])));
+            pieces.extend((!line.trim_start().starts_with("//")).then_some((name, &text[start..end])));
             start = end;
         }
     }
@@ -30,8 +30,12 @@ fn pieces() -> Vec<(Option<&'static str>, &'static str)> {
 
 /// The library with only the functions that `texts` name, and those that these name. With `None`, all of it.
 pub(super) fn text<'a>(texts: Option<impl Iterator<Item = &'a str>>) -> String {
-    let Some(texts) = texts else { return TEXT.to_owned() };
-    let (pieces, mut named) = (pieces(), texts.flat_map(words).collect::<HashSet<_>>());
+    texts.map_or_else(|| TEXT.to_owned(), |texts| reachable(TEXT, texts))
+}
+
+/// A built-in text with only the functions that `texts` name, and those that these name.
+pub(crate) fn reachable<'a>(text: &str, texts: impl Iterator<Item = &'a str>) -> String {
+    let (pieces, mut named) = (pieces(text), texts.flat_map(words).collect::<HashSet<&str>>());
     let mut is_kept = vec![false; pieces.len()];
     while let Some(next) =
         (0..pieces.len()).find(|next| !is_kept[*next] && pieces[*next].0.is_none_or(|name| named.contains(name)))

@@ -24,17 +24,21 @@ mod patterns;
 mod places;
 mod references;
 mod screen;
+mod tables;
 mod types;
 mod value;
+
+use std::sync::Arc;
 
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
-use crate::ir::{Builder, Exit, Op, Origin, Program, Reg, Scalar, Sort};
+use crate::ir::{Builder, Exit, Op, Origin, Program, Reg, Scalar, Sort, Table};
 use flow::{Path, Target};
 use infer::Inference;
 use items::{Items, Scope};
 pub use library::TEXT as LIBRARY_TEXT;
+pub(crate) use library::reachable;
 pub(crate) use parse::{Role, Syntax, Text, is_identifier, on_parser_thread};
 pub(crate) use value::{Kind, Value};
 
@@ -122,6 +126,8 @@ pub(crate) struct Lowering<'a> {
     builder: Builder,
     bindings: Vec<Binding>,
     slots: Vec<Value>,
+    /// How many of the first variables are the caller's.
+    given: usize,
     /// How many variables have been declared.
     declared: usize,
     /// Inside a condition or a formula: what it is, and how many of the first variables it may not change.
@@ -143,11 +149,13 @@ pub(crate) struct Lowering<'a> {
 pub(crate) struct Indexed<'a> {
     syntax: &'a Syntax,
     items: Items<'a>,
+    /// The tables that built-in texts read.
+    tables: &'a [Arc<Table>],
 }
 
-impl Indexed<'_> {
-    pub fn new(syntax: &Syntax) -> Result<Indexed<'_>, RuleError> {
-        Ok(Indexed { syntax, items: Items::new(syntax)? })
+impl<'a> Indexed<'a> {
+    pub fn new(syntax: &'a Syntax, tables: &'a [Arc<Table>]) -> Result<Indexed<'a>, RuleError> {
+        Ok(Indexed { syntax, items: Items::new(syntax)?, tables })
     }
 }
 
@@ -155,7 +163,7 @@ impl Indexed<'_> {
 pub(crate) fn lower(texts: &Indexed, build: impl Fn(&mut Lowering) -> Lowered<Vec<Reg>>) -> Result<Program, RuleError> {
     let pass = |inference: &mut Inference| {
         inference.begin_pass();
-        let mut lowering = Lowering::new(texts.syntax, &texts.items, inference);
+        let mut lowering = Lowering::new(texts, inference);
         let outputs = match build(&mut lowering) {
             Ok(outputs) => outputs,
             Err(Stop::Error(error)) => return Err(*error),
@@ -181,14 +189,15 @@ pub(crate) fn lower(texts: &Indexed, build: impl Fn(&mut Lowering) -> Lowered<Ve
 }
 
 impl<'a> Lowering<'a> {
-    fn new(syntax: &'a Syntax, items: &'a Items<'a>, inference: &'a mut Inference) -> Lowering<'a> {
+    fn new(Indexed { syntax, items, tables }: &'a Indexed<'a>, inference: &'a mut Inference) -> Lowering<'a> {
         Lowering {
             syntax,
             items,
-            builder: Builder::new(inference.is_settled()),
+            builder: Builder::new(inference.is_settled(), tables),
             inference,
             bindings: Vec::new(),
             slots: Vec::new(),
+            given: 0,
             declared: 0,
             frozen: ("", 0),
             pinned: 0,
@@ -269,7 +278,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn text(&mut self, text: usize) -> Lowered<Value> {
-        self.frame.text = text as u32;
+        (self.frame.text, self.given) = (text as u32, self.bindings.len());
         let statements = &self.syntax.texts[text];
         let value = self.function_body(&Span::call_site(), |lowering| {
             lowering.frame.scope = lowering.items.around(lowering.role(text as u32));

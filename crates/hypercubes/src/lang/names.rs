@@ -125,6 +125,18 @@ impl<'a> Lowering<'a> {
         (!is_hidden).then_some(slot)
     }
 
+    /// The slot of one of the caller's variables, which a built-in text can name from within any function.
+    ///
+    /// `body::x` is the one that rules call `x`. One that is called `level::x` is out of their reach.
+    pub(super) fn given_variable(&self, path: &syn::Path) -> Option<usize> {
+        let name = match names(path)[..] {
+            [root, name] if self.is_built_in() && root == "body" => name.to_string(),
+            [root, name] if self.is_built_in() && root == "level" => format!("level::{name}"),
+            _ => return None,
+        };
+        self.bindings[..self.given].iter().rposition(|binding| binding.name == name)
+    }
+
     /// Whether a lone name in a pattern is a constant to compare with, and not a new variable.
     pub(super) fn names_a_value(&self, name: &Ident) -> bool {
         name == "None" || self.constant_named(name).is_some()
@@ -250,6 +262,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn unknown_name(&self, name: &Ident, what: &str) -> Stop {
         let variables = self.bindings[self.frame.first_visible..].iter().map(|binding| binding.name.as_str());
+        let variables = variables.filter(|name| !name.contains("::"));
         let hint = if self.bindings[..self.frame.first_visible].iter().any(|binding| name == &binding.name) {
             Some(format!("a `fn` or `const` cannot see the variables around it: pass `{name}` as an argument"))
         } else if self.items.member(self.frame.scope, Owner::Float, name).is_some() {

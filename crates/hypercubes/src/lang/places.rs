@@ -56,6 +56,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn operand(&mut self, expression: &'a Expr) -> Lowered<Operand> {
         match expression {
             Expr::Paren(inner) => self.operand(&inner.expr),
+            Expr::Path(path) if let Some(slot) = self.given_variable(&path.path) => Ok(Operand::Place(self.place(slot))),
             Expr::Path(path) => match path.path.get_ident().and_then(|name| self.variable(name)) {
                 Some(slot) => Ok(Operand::Place(self.place(slot))),
                 None => self.named_value(&path.path).map(Operand::Value),
@@ -194,6 +195,9 @@ impl<'a> Lowering<'a> {
         match steps {
             [] => Ok(value.clone()),
             [Step::Part(index), rest @ ..] => self.descend(&value.parts()[*index], rest, span),
+            [Step::Element(index), rest @ ..] if let Some(found) = self.element_of_table(value, *index, span) => {
+                self.descend(&found, rest, span)
+            }
             [Step::Element(index), rest @ ..] => {
                 self.by_index(*index, 0..value.parts().len(), span, &|lowering, position| {
                     lowering.descend(&value.parts()[position], rest, span)

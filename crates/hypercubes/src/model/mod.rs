@@ -107,7 +107,7 @@ impl Model {
             let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
             let (at_deadline, at_end) = if deadline.is_some() { (at_end, None) } else { (None, at_end) };
             let compiler = Compiler {
-                texts: Indexed::new(&syntax)?,
+                texts: Indexed::new(&syntax, &[])?,
                 sources: &sources,
                 vars: &vars,
                 dt,

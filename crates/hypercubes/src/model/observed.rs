@@ -36,7 +36,7 @@ impl Observed {
         });
         let compile = |with_whole_library| -> Result<_, RuleError> {
             let syntax = Syntax::parse(sources.texts(), with_whole_library)?;
-            let texts = Indexed::new(&syntax)?;
+            let texts = Indexed::new(&syntax, &[])?;
             let compiler =
                 Compiler { texts, sources: &sources, vars: &vars, dt: 0.0, frames: None, tests_hazards: false };
             compiler.program(Moment::Tick, &vec![None; vars.0.len()], Some(&tests))

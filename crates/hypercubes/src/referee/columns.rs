@@ -23,7 +23,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    /// `None` if the tests depend on an integer, which an f32 may not hold.
+    /// `None` if the tests depend on a table, or on an integer, which an f32 may not hold.
     pub fn new(program: &Program) -> Option<Columns> {
         let conditions = program.blocks.iter().filter_map(|block| block.exit.condition());
         let is_needed = program.sources_of(conditions.collect());
@@ -32,7 +32,8 @@ impl Columns {
         let results = program.insts().map(|inst| (inst.out, inst.op.apply([Scalar::Float(0.0); 3]).sort()));
         let has_integers =
             inputs.chain(constants).chain(results).any(|(reg, sort)| sort == Sort::Int && is_needed[reg.index()]);
-        (!has_integers).then(|| Columns { is_needed, count: 0, cells: Vec::new() })
+        let reads_tables = program.insts().any(|inst| inst.op.table().is_some());
+        (!has_integers && !reads_tables).then(|| Columns { is_needed, count: 0, cells: Vec::new() })
     }
 
     /// Makes room for `count` bodies, and sets all but the inputs.
@@ -78,7 +79,8 @@ impl Columns {
     }
 
     /// The operations on flags, and the commonest others, each have a loop of their own.
-    fn execute(&mut self, &Inst { op, out, args, .. }: &Inst, bodies: &[usize]) {
+    fn execute(&mut self, inst: &Inst, bodies: &[usize]) {
+        let (op, out, args) = (inst.op, inst.out, inst.operands());
         match op {
             Op::Not => self.set(out, args, bodies, |[a, ..]| 1.0 - a),
             Op::And | Op::Mul => self.set(out, args, bodies, |[a, b, _]| a * b),

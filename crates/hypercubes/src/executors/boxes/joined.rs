@@ -12,10 +12,10 @@ use crate::ir::{Edge, Exit, LOOP_LIMIT, Next, Op, Program};
 const UNROLLED: u32 = 512;
 
 #[derive(Default)]
-struct Loop {
+struct Loop<'a> {
     iterations: u32,
     /// What has come round to its head since widening began.
-    head: Option<Registers>,
+    head: Option<Registers<'a>>,
     /// A bound on its iterations after that, each time that it is entered.
     bound: f64,
 }
@@ -30,7 +30,7 @@ pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, m
             step.is_unknown = true;
             return;
         }
-        registers.compute(&block.insts);
+        meter.spend(registers.compute(&block.insts));
         let is_split = matches!(block.exit, Exit::Split { .. });
         let known = block.exit.condition().filter(|_| !is_split).map_or(Some(false), |reg| registers.get(reg).truth());
         for truth in [false, true].into_iter().filter(|truth| known.is_none_or(|known| known == *truth)) {
@@ -84,9 +84,9 @@ fn combine(into: &mut Registers, other: &Registers, operation: fn(Interval, Inte
     into.ranges.iter_mut().zip(&other.ranges).for_each(|(range, other)| *range = operation(*range, *other));
 }
 
-impl Loop {
+impl<'a> Loop<'a> {
     /// Takes the back edge. Returns whether the body has to run again.
-    fn come_round(&mut self, program: &Program, edge: &Edge, registers: &mut Registers) -> bool {
+    fn come_round(&mut self, program: &Program, edge: &Edge, registers: &mut Registers<'a>) -> bool {
         self.iterations += 1;
         if self.iterations > UNROLLED {
             self.bound = self.bound.max(iteration_bound(program, edge, registers));
@@ -99,12 +99,15 @@ impl Loop {
         let before = head.clone();
         combine(head, registers, Interval::widen);
         registers.clone_from(head);
-        self.iterations == UNROLLED + 1 || *head != before
+        self.iterations == UNROLLED + 1 || head.ranges != before.ranges
     }
 }
 
 /// How often a loop can come round with these values, by a variable that moves steadily through a finite range.
 fn iteration_bound(program: &Program, edge: &Edge, registers: &Registers) -> f64 {
+    if let Some(table) = program.scanned_by(edge) {
+        return table.len() as f64;
+    }
     let bounds = edge.moves.iter().filter_map(|(counter, next)| {
         let inst = program.insts().find(|inst| inst.out == *next && inst.args[0] == *counter)?;
         let (range, stride) = (registers.get(*counter), registers.get(inst.args[1]));

@@ -2,24 +2,27 @@
 
 mod joined;
 
+use std::sync::Arc;
+
 use crate::domains::{Interval, Ranges, assume};
 use crate::executors::Meter;
 use crate::executors::shared::walk::{End, PATH_LIMIT, Plan, Run, walk};
-use crate::ir::{Block, Inst, Program, Reg, Sort};
+use crate::ir::{Block, Inst, Program, Reg, Sort, Table};
 use joined::run_joined;
 
 /// The intervals of a program's registers.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Registers {
+#[derive(Clone, Debug)]
+pub(crate) struct Registers<'a> {
     pub ranges: Vec<Interval>,
+    tables: &'a [Arc<Table>],
     constants: std::ops::Range<usize>,
 }
 
-impl Registers {
-    pub fn new(program: &Program) -> Registers {
+impl Registers<'_> {
+    pub fn new(program: &Program) -> Registers<'_> {
         let mut ranges = vec![Interval::EMPTY; program.registers];
         program.constants.iter().for_each(|(reg, value)| ranges[reg.index()] = Interval::of(*value));
-        Registers { ranges, constants: program.constant_registers() }
+        Registers { ranges, tables: &program.tables, constants: program.constant_registers() }
     }
 
     #[inline(always)]
@@ -34,7 +37,7 @@ impl Registers {
     }
 }
 
-impl Ranges for Registers {
+impl Ranges for Registers<'_> {
     #[inline(always)]
     fn get(&self, reg: Reg) -> Interval {
         self.ranges[reg.index()]
@@ -49,14 +52,16 @@ impl Ranges for Registers {
     }
 }
 
-impl Run for Registers {
+impl Run for Registers<'_> {
     const COST: usize = 4;
 
     #[inline(always)]
-    fn compute(&mut self, insts: &[Inst]) {
-        for Inst { op, out, args: [a, b, c], .. } in insts {
-            self.ranges[out.index()] = Interval::apply(*op, [self.get(*a), self.get(*b), self.get(*c)]);
+    fn compute(&mut self, insts: &[Inst]) -> usize {
+        let mut work = 0;
+        for inst in insts {
+            self.ranges[inst.out.index()] = Interval::of_inst(inst, self.tables, |reg| self.get(reg), &mut work);
         }
+        work
     }
 
     #[inline(always)]
@@ -102,7 +107,7 @@ impl Step {
 #[derive(Clone, Debug)]
 pub(crate) struct BoxStepper<'a> {
     program: &'a Program,
-    registers: Registers,
+    registers: Registers<'a>,
     forks: Vec<Plan>,
     step: Step,
 }

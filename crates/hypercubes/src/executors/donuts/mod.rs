@@ -26,7 +26,7 @@ const RADII: [f32; 8] = [0.0, 1e-9, 9e-7, 9e-5, 9e-4, 0.009, 0.09, 0.9];
 
 pub(crate) struct DonutRun<'a> {
     program: &'a Program,
-    registers: Registers,
+    registers: Registers<'a>,
     /// The state that it was loaded with, if that has a hole.
     state: Option<Donut>,
     trail: Vec<Inst>,
@@ -86,23 +86,23 @@ impl<'a> DonutRun<'a> {
             self.forget();
         }
         self.registers.ranges[inst.out.index()] = range;
-        // These two are no functions of their operands.
-        if !matches!(inst.op, Op::May | Op::Seam) && !inst.args.contains(&inst.out) {
+        // These are no functions of their operands alone.
+        if !matches!(inst.op, Op::May | Op::Seam) && inst.op.table().is_none() && !inst.args.contains(&inst.out) {
             inst.args.into_iter().chain([inst.out]).for_each(|reg| self.is_in_trail[reg.index()] = true);
             self.trail.push(inst);
         }
     }
 
     /// The registers of the runs in which each of `facts` holds. `None` if there is no such run.
-    fn suppose(&mut self, facts: impl IntoIterator<Item = (Reg, Interval)>) -> Option<Registers> {
+    fn suppose(&mut self, facts: impl IntoIterator<Item = (Reg, Interval)>) -> Option<Registers<'a>> {
         let mut registers = self.registers.clone();
         let trail = &self.trail[self.trail.len().saturating_sub(TRAIL)..];
         self.work += registers.ranges.len() + 100;
         facts.into_iter().try_for_each(|(reg, range)| narrow(&mut registers, reg, range))?;
         for _ in 0..if self.work < PATH_WORK { PASSES } else { 0 } {
             self.work += 30 * trail.len() + self.state.as_ref().map_or(0, |state| 400 + 12 * state.outer.len().pow(2));
-            for Inst { op, out, args, .. } in trail.iter().rev() {
-                let allowed = operands(*op, registers.get(*out), args.map(|reg| registers.get(reg)));
+            for inst @ Inst { op, out, args, .. } in trail.iter().rev() {
+                let allowed = operands(*op, registers.get(*out), inst.operands().map(|reg| registers.get(reg)));
                 args.iter().zip(allowed).try_for_each(|(reg, allowed)| narrow(&mut registers, *reg, allowed))?;
             }
             if let Some(state) = &self.state {
@@ -111,9 +111,9 @@ impl<'a> DonutRun<'a> {
                 let left = state.meet(&Donut::of_box(supposed))?;
                 inputs.iter().zip(left.outer.iter()).try_for_each(|(reg, side)| narrow(&mut registers, *reg, *side))?;
             }
-            for Inst { op, out, args, .. } in trail {
-                let result = Interval::apply(*op, args.map(|reg| registers.get(reg)));
-                narrow(&mut registers, *out, result)?;
+            for inst in trail {
+                let result = Interval::apply(inst.op, inst.operands().map(|reg| registers.get(reg)));
+                narrow(&mut registers, inst.out, result)?;
             }
         }
         Some(registers)
@@ -125,7 +125,7 @@ impl<'a> DonutRun<'a> {
         let cases =
             sizes.into_iter().chain(sizes.map(Interval::negated)).chain([Interval::between([0.0; 2]), Interval::NAN]);
         let possible = cases.filter_map(|divisor| self.suppose([(inst.args[1], divisor)]));
-        let results = possible.map(|registers| Interval::apply(inst.op, inst.args.map(|reg| registers.get(reg))));
+        let results = possible.map(|registers| Interval::apply(inst.op, inst.operands().map(|reg| registers.get(reg))));
         results.fold(Interval::EMPTY, Interval::join)
     }
 }
@@ -133,19 +133,22 @@ impl<'a> DonutRun<'a> {
 impl Run for DonutRun<'_> {
     const COST: usize = 10;
 
-    fn compute(&mut self, insts: &[Inst]) {
+    fn compute(&mut self, insts: &[Inst]) -> usize {
+        let mut work = 0;
         for inst in insts {
-            let operands = inst.args.map(|reg| self.registers.get(reg));
-            let is_risky = matches!(inst.op, Op::Div | Op::Unit { .. }) && operands[1].has_zero();
+            let is_risky = matches!(inst.op, Op::Div | Op::Unit { .. }) && self.registers.get(inst.args[1]).has_zero();
             let by_cases = (is_risky && self.work < PATH_WORK).then(|| self.by_cases(inst));
             let range = by_cases.filter(|range| !range.is_empty());
-            self.record(*inst, range.unwrap_or_else(|| Interval::apply(inst.op, operands)));
+            let plain = || Interval::of_inst(inst, &self.program.tables, |reg| self.registers.get(reg), &mut work);
+            let range = range.unwrap_or_else(plain);
+            self.record(*inst, range);
         }
+        work
     }
 
     fn copy(&mut self, to: Reg, from: Reg) {
         self.record(
-            Inst { op: Op::Copy, out: to, args: [from; 3], origin: Origin::default() },
+            Inst::new(Op::Copy, to, &[from], Origin::default()),
             self.registers.get(from),
         );
     }

@@ -2,7 +2,7 @@
 
 use super::guards::Guards;
 use crate::domains::Interval;
-use crate::ir::{Op, Program, Reg, Sort};
+use crate::ir::{Exit, Op, Program, Reg, Sort};
 
 /// A value that is used for the last time within so many blocks was computed for a branch nearby.
 const NEARBY: usize = 24;
@@ -44,6 +44,13 @@ fn lives(program: &Program) -> Vec<Option<[usize; 2]>> {
         computed.chain(moved).chain(block.exit.condition()).for_each(|reg| touch(&reg, index));
     }
     program.outputs.iter().for_each(|reg| touch(reg, program.blocks.len()));
+    // What a loop reads from before it has to last until its last round.
+    for (tail, block) in program.blocks.iter().enumerate() {
+        let Exit::Repeat(back, _) = &block.exit else { continue };
+        for [_, last] in lives.iter_mut().flatten().filter(|[first, last]| *first < back.to && back.to <= *last) {
+            *last = tail.max(*last);
+        }
+    }
     lives
 }
 
@@ -93,7 +100,9 @@ fn sums(program: &Program) -> Vec<bool> {
 /// For each block, the registers that are read from its start on, on some path.
 fn live_at_starts(program: &Program, is_constant: impl Fn(&Reg) -> bool) -> Vec<Vec<Reg>> {
     let mut live = vec![Vec::new(); program.blocks.len()];
-    for (index, block) in program.blocks.iter().enumerate().rev() {
+    // The second pass carries what a loop's head reads back to its end.
+    let (blocks, passes) = (program.blocks.iter().enumerate().rev(), 1 + usize::from(program.has_loops()));
+    for (index, block) in blocks.cycle().take(passes * program.blocks.len()) {
         let mut read: Vec<Reg> = if block.exit.edges().is_empty() { program.outputs.clone() } else { Vec::new() };
         for edge in block.exit.edges() {
             let source = |reg: &Reg| edge.moves.iter().find(|(to, _)| to == reg).map_or(*reg, |(_, from)| *from);

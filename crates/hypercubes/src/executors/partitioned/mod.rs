@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use super::Meter;
 use crate::domains::{Interval, Ranges, assume_exactly};
-use crate::ir::{Block, Edge, Exit, Inst, Next, Op, Program, Reg};
+use crate::ir::{Block, Edge, Exit, Inst, LOOP_LIMIT, Next, Op, Program, Reg};
 use guards::Guards;
 use layout::{Column, Layout};
 pub(crate) use merge::Grain;
@@ -35,7 +35,7 @@ struct Arrivals {
     paths: usize,
 }
 
-/// A program with no loops, and its [`Layout`].
+/// A program with no loops but scans, and its [`Layout`].
 pub(crate) struct Partitioned<'a> {
     program: &'a Program,
     slots: Vec<Result<usize, Interval>>,
@@ -91,6 +91,7 @@ impl<'a> Partitioned<'a> {
             view.set(program.tick, tick);
         }
         states.clear();
+        let mut iterations = 0;
         let mut waiting = BTreeMap::from([(0, Arrivals { boxes: first, paths: 1 })]);
         while let Some((index, Arrivals { mut boxes, paths })) = waiting.pop_first() {
             let block = &program.blocks[index];
@@ -98,9 +99,10 @@ impl<'a> Partitioned<'a> {
             if let Some(columns) = self.columns[index].as_ref().filter(|_| boxes.len() > most * width) {
                 merge(&mut boxes, width, columns, &self.guards, grain, meter);
             }
-            block.insts.iter().for_each(|inst| self.compute(inst, grain, &mut boxes));
+            block.insts.iter().for_each(|inst| meter.spend(self.compute(inst, grain, &mut boxes)));
+            iterations += u32::from(matches!(block.exit, Exit::Repeat(..)));
             meter.spend(boxes.len() / width * (8 * (block.insts.len() + 1) + block.slow_work) + 40);
-            if meter.is_late() {
+            if iterations > LOOP_LIMIT || meter.is_late() {
                 endings.is_unknown = true;
                 break;
             }
@@ -145,7 +147,8 @@ impl<'a> Partitioned<'a> {
         }
     }
 
-    fn compute(&self, inst: &Inst, grain: Grain, boxes: &mut Vec<Interval>) {
+    /// Returns the work of its searches of tables.
+    fn compute(&self, inst: &Inst, grain: Grain, boxes: &mut Vec<Interval>) -> usize {
         // A unit vector jumps where its part changes sign, and only a step of one sign leads across a guard.
         let signed = match inst.op {
             _ if grain == Grain::Coarse => &[],
@@ -154,10 +157,18 @@ impl<'a> Partitioned<'a> {
             _ => &[],
         };
         signed.iter().for_each(|reg| self.split_by_sign(*reg, boxes));
+        let (mut work, mut first_row) = (0, f32::MAX);
         for sides in boxes.chunks_exact_mut(self.width) {
             let mut view = View { slots: &self.slots, sides };
-            view.set(inst.out, Interval::apply(inst.op, inst.args.map(|reg| view.get(reg))));
+            let result = Interval::of_inst(inst, &self.program.tables, |reg| view.get(reg), &mut work);
+            first_row = first_row.min(result.lo);
+            view.set(inst.out, result);
         }
+        // All boxes go through a scan together, row by row, so that no merge mixes two rows.
+        if let (Op::Find(_), Ok(slot)) = (inst.op, self.slots[inst.out.index()]) {
+            boxes.chunks_exact_mut(self.width).for_each(|sides| sides[slot] = Interval::point(first_row));
+        }
+        work
     }
 
     /// Which way all runs of a box leave a block, if they take the same.

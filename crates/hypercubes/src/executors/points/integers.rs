@@ -79,7 +79,7 @@ impl Integers {
 
     /// The lanes among `lanes` in which an [`Op::IntLessEq`] is true.
     pub fn compare(&self, inst: &Inst, registers: &[[f32; LANES]], lanes: u64) -> u64 {
-        let operands = |lane: usize| inst.args.map(|reg| self.scalar(reg, lane, registers[reg.index()][lane]));
+        let operands = |lane: usize| inst.operands().map(|reg| self.scalar(reg, lane, registers[reg.index()][lane]));
         each_lane(lanes).map(|lane| u64::from(Op::IntLessEq.apply(operands(lane)).is_true()) << lane).sum()
     }
 }

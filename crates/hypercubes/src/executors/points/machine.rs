@@ -44,9 +44,15 @@ impl Machine {
         loop {
             meter.spend(5 * (block.insts.len() + 1));
             for inst in &block.insts {
-                let args = inst.args.map(|reg| registers[reg.index()]);
+                let args = inst.operands().map(|reg| registers[reg.index()]);
                 registers[inst.out.index()] = match inst.op {
                     Op::Random => Scalar::Float(draw(args[0].float(), args[1].float())),
+                    op if let Some(table) = op.table() => {
+                        let (args, mut work) = (inst.args.map(|reg| registers[reg.index()].float()), 0);
+                        let number = op.read(&program.tables[table], args, &mut work);
+                        meter.spend(work);
+                        Scalar::Float(number)
+                    }
                     op => op.apply(args),
                 };
             }

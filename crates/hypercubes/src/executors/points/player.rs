@@ -207,7 +207,7 @@ fn run<S: Simd>(
         let block = &program.blocks[index];
         for inst in &block.insts {
             registers[inst.out.index()] =
-                apply(simd, inst, registers, integers, lanes, (&mut table.luck, table.fidelity), meter).to_array();
+                apply(simd, inst, (registers, &program.tables), integers, lanes, (&mut table.luck, table.fidelity), meter).to_array();
         }
         meter.spend(5 * block.insts.len() + 12);
         let mut sides = [lanes, 0];

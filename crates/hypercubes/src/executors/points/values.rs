@@ -4,14 +4,17 @@
 //! A rough play takes `sin`, `%` and their kin from quick formulas, and so may end otherwise than
 //! the game would. Only exact plays are reported.
 
+use std::sync::Arc;
+
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::integers::Integers;
 use crate::domains::EXACT_INTEGERS;
 use crate::executors::shared::frontier::{LANES, each_lane};
+use crate::executors::shared::lookups;
 use crate::executors::shared::waves::{angle, wave};
 use crate::executors::{Luck, Meter};
-use crate::ir::{Inst, Op};
+use crate::ir::{Inst, Op, Table};
 
 pub(super) type Values = [f32; LANES];
 
@@ -43,11 +46,17 @@ fn margin<S: Simd>(simd: S, truth: mask32x16<S>, gap: f32x16<S>) -> f32x16<S> {
     truth.select(size, -size)
 }
 
+/// The lesser and the greater of two numbers. A NaN is passed over.
+#[inline(always)]
+fn ends<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> [f32x16<S>; 2] {
+    [(a.simd_lt(b) | b.is_nan()).select(a, b), (a.simd_gt(b) | b.is_nan()).select(a, b)]
+}
+
 #[inline(always)]
 pub(super) fn apply<S: Simd>(
     simd: S,
     inst: &Inst,
-    registers: &[Values],
+    (registers, tables): (&[Values], &[Arc<Table>]),
     integers: &mut Integers,
     lanes: u64,
     (luck, fidelity): (&mut [Luck; LANES], Fidelity),
@@ -59,6 +68,16 @@ pub(super) fn apply<S: Simd>(
     match inst.op {
         Op::Copy if !integers.has(inst.out) => a,
         Op::Inexact | Op::May | Op::Near | Op::Seam | Op::ToFloat => a,
+        Op::Find(table) => {
+            let [c, d, after] = [2, 3, 4].map(|place| f32x16::load_array_ref(simd, &registers[inst.args[place].index()]));
+            let [[left, right], [bottom, top]] = [ends(a, c), ends(b, d)];
+            lookups::find(simd, &tables[usize::from(table)], [left, right, bottom, top], after, lanes, meter)
+        }
+        Op::Field(table, column) => lookups::field(simd, &tables[usize::from(table)], &a.to_array(), column, lanes),
+        Op::Element(table) => {
+            let (table, rows, columns) = (&tables[usize::from(table)], a.to_array(), b.to_array());
+            f32x16::load_array(simd, std::array::from_fn(|lane| table.cell(rows[lane] as usize, columns[lane] as usize)))
+        }
         // Adding zero turns `-0.0` into the only zero that an integer has.
         Op::IntAdd | Op::IntSub | Op::IntMul
             if let result = match inst.op {
@@ -123,7 +142,7 @@ fn one_by_one(
 ) -> Values {
     let mut results = [0.0; LANES];
     for lane in each_lane(lanes) {
-        let [a, b, _] = inst.args.map(|reg| registers[reg.index()][lane]);
+        let [a, b, _] = inst.operands().map(|reg| registers[reg.index()][lane]);
         results[lane] = match (inst.op, is_rough) {
             (Op::Random, _) => luck[lane].draw(a, b),
             (Op::Sin, true) => libm::sinf(a),
@@ -139,7 +158,7 @@ fn one_by_one(
             (Op::Powf, true) => libm::powf(a, b),
             (Op::Hypot, true) => libm::hypotf(a, b),
             (op, _) => {
-                let result = op.apply(inst.args.map(|reg| integers.scalar(reg, lane, registers[reg.index()][lane])));
+                let result = op.apply(inst.operands().map(|reg| integers.scalar(reg, lane, registers[reg.index()][lane])));
                 integers.keep(inst.out, lane, result)
             }
         };

@@ -54,22 +54,23 @@ impl RegisterUses {
 fn find_quotients(program: &Program) -> (Vec<Option<[Reg; 2]>>, Vec<bool>) {
     let (mut quotients, mut is_length) = (vec![None; program.registers], vec![false; program.registers]);
     // A loop writes a register again, while a quotient of its old value may still be in use.
-    let has_loops = program.has_loops();
+    let mut is_outer = vec![false; program.registers];
+    program.outer_blocks().flat_map(|block| &block.insts).for_each(|inst| is_outer[inst.out.index()] = true);
     let [mut is_divisor, mut is_shared, mut is_used_again] = [(); 3].map(|()| vec![false; program.registers]);
     let conditions = program.blocks.iter().filter_map(|block| block.exit.condition());
     let is_ingredient = program.ingredients_of(conditions.chain(program.outputs.iter().copied()).collect());
     let is_use = |inst: &&Inst| is_ingredient[inst.out.index()] && !matches!(inst.op, Op::Less | Op::LessEq);
-    for Inst { op, args: [a, b, _], .. } in program.insts().filter(is_use) {
+    for Inst { op, args: [a, b, ..], .. } in program.insts().filter(is_use) {
         let divides = matches!(op, Op::Div | Op::Unit { .. });
         is_shared[b.index()] |= divides && is_divisor[b.index()];
         is_divisor[b.index()] |= divides;
         is_used_again[a.index()] = true;
         is_used_again[b.index()] |= !divides;
     }
-    for Inst { op, out, args: [part, length, _], .. } in program.insts() {
+    for Inst { op, out, args: [part, length, ..], .. } in program.insts() {
         is_length[out.index()] =
             *op == Op::Sqrt && is_divisor[out.index()] && (is_used_again[out.index()] || is_shared[out.index()]);
-        if matches!(op, Op::Unit { .. }) && is_used_again[length.index()] && !has_loops {
+        if matches!(op, Op::Unit { .. }) && is_used_again[length.index()] && is_outer[out.index()] {
             quotients[out.index()] = Some([*part, *length]);
         }
     }

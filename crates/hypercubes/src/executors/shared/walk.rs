@@ -13,7 +13,8 @@ pub(crate) const PATH_LIMIT: usize = 256;
 pub(crate) trait Run {
     /// The work of one instruction.
     const COST: usize;
-    fn compute(&mut self, insts: &[Inst]);
+    /// Returns the work of its searches of tables.
+    fn compute(&mut self, insts: &[Inst]) -> usize;
     fn copy(&mut self, to: Reg, from: Reg);
     /// The value of a condition that was computed by `causes`, if it has only one.
     fn truth(&mut self, condition: Reg, causes: &[Inst]) -> Option<bool>;
@@ -65,8 +66,8 @@ pub(crate) fn walk<R: Run>(
 ) -> End {
     let (mut block, mut fork, mut iterations) = (&program.blocks[0], 0, 0);
     loop {
-        run.compute(&block.insts);
-        meter.spend((block.insts.len() + 2) * R::COST + block.slow_work);
+        let searches = run.compute(&block.insts);
+        meter.spend((block.insts.len() + 2) * R::COST + block.slow_work + searches);
         let mut truth = false;
         if let Some(condition) = block.exit.condition() {
             truth = match run.truth(condition, &block.causes) {

@@ -254,7 +254,7 @@ impl<'a> SimdStepper<'a> {
                 widths = relations.compute(simd, &block.insts, false, &mut self.registers, lanes, meter);
             } else {
                 for inst in &block.insts {
-                    let result = Wide::apply(simd, inst, &self.registers, lanes, meter);
+                    let result = Wide::apply(simd, inst, &self.registers, &self.program.tables, lanes, meter);
                     widths += result.width();
                     self.registers[inst.out.index()] = result.store();
                 }

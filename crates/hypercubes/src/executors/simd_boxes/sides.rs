@@ -3,14 +3,17 @@
 //! Rounding to nearest never reverses an order. So where an operation is monotone and the ends are computed as the game
 //! computes it, they need no margin. The margins of the other operations are derived at their constants.
 
+use std::sync::Arc;
+
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::polar;
 use crate::domains::{Interval, UNIT_ERROR, UNIT_LEAST};
 use crate::executors::Meter;
 use crate::executors::shared::frontier::{LANES, each_lane};
+use crate::executors::shared::lookups;
 use crate::executors::shared::waves::{WAVE_ERROR, WAVE_LIMIT, passes, wave};
-use crate::ir::{Inst, NEARNESS, Op};
+use crate::ir::{Inst, NEARNESS, Op, Table};
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
@@ -139,7 +142,7 @@ impl<S: Simd> Wide<S> {
 
     /// The result of an instruction, in at least the given lanes.
     #[inline(always)]
-    pub fn apply(simd: S, inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) -> Wide<S> {
+    pub fn apply(simd: S, inst: &Inst, registers: &[Sides], tables: &[Arc<Table>], lanes: u64, meter: &mut Meter) -> Wide<S> {
         let (a, b) = (registers[inst.args[0].index()].load(simd), registers[inst.args[1].index()].load(simd));
         let (zero, one, nan) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0), f32x16::splat(simd, f32::NAN));
         let all = mask32x16::splat(simd, true);
@@ -185,7 +188,7 @@ impl<S: Simd> Wide<S> {
                 let (result, fits) = polar::range(inst.op, a, b);
                 match lanes & !fits.to_bitmask() {
                     0 => result,
-                    others => result.or(fits, one_by_one(inst, registers, others, meter).load(simd)),
+                    others => result.or(fits, one_by_one(inst, registers, tables, others, meter).load(simd)),
                 }
             }
             Op::Random => Wide { lo: a.lo, hi: b.hi }.both_zeros(all),
@@ -221,18 +224,31 @@ impl<S: Simd> Wide<S> {
             Op::And => Wide { lo: a.lo * b.lo, hi: a.hi * b.hi },
             Op::Or => Wide { lo: higher(a.lo, b.lo), hi: higher(a.hi, b.hi) },
             Op::May => Wide { lo: a.hi, hi: a.hi },
-            _ => one_by_one(inst, registers, lanes, meter).load(simd),
+            // A lane follows one path, so it has one row. Zonotopes rely on that, and a lane with more is refused.
+            Op::Find(table) => {
+                let [c, d] = [registers[inst.args[2].index()].load(simd), registers[inst.args[3].index()].load(simd)];
+                let around = [a.lo.min(c.lo), a.hi.max(c.hi), b.lo.min(d.lo), b.hi.max(d.hi)];
+                let after = registers[inst.args[4].index()].load(simd);
+                let row = lookups::find(simd, &tables[usize::from(table)], around, after.lo, lanes, meter);
+                Wide { lo: row, hi: after.lo.simd_eq(after.hi).select(row, nan) }
+            }
+            Op::Field(table, column) => {
+                let number = lookups::field(simd, &tables[usize::from(table)], &a.lo.to_array(), column, lanes);
+                Wide { lo: number, hi: a.lo.simd_eq(a.hi).select(number, nan) }
+            }
+            _ => one_by_one(inst, registers, tables, lanes, meter).load(simd),
         }
     }
 }
 
 #[inline(never)]
-fn one_by_one(inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) -> Sides {
+fn one_by_one(inst: &Inst, registers: &[Sides], tables: &[Arc<Table>], lanes: u64, meter: &mut Meter) -> Sides {
     let mut results = Sides::default();
     for lane in each_lane(lanes) {
-        let result = Interval::apply(inst.op, inst.args.map(|reg| registers[reg.index()].get(lane)));
+        let mut work = if inst.op.is_inexact() { 40 } else { 15 };
+        let result = Interval::of_inst(inst, tables, |reg| registers[reg.index()].get(lane), &mut work);
         results.set(lane, if result.is_finite() { result } else { Interval::NUMBERS });
-        meter.spend(if inst.op.is_inexact() { 40 } else { 15 });
+        meter.spend(work);
     }
     results
 }
@@ -248,10 +264,10 @@ mod tests {
 
     #[test]
     fn each_lane_holds_every_result_or_is_not_finite() {
-        let (mut rng, deadline, mut builder) = (fastrand::Rng::with_seed(6), Deadline::default(), Builder::new(false));
+        let (mut rng, deadline, mut builder) = (fastrand::Rng::with_seed(6), Deadline::default(), Builder::new(false, &[]));
         let args = [Builder::TICK, builder.input(Sort::Float), builder.input(Sort::Float)];
         for op in FLOAT_OPS {
-            let (inst, mut kept) = (Inst { op, out: args[0], args, origin: Origin::default() }, 0);
+            let (inst, mut kept) = (Inst::new(op, args[0], &args, Origin::default()), 0);
             for round in 0..2000 {
                 // Every other round is small enough for the vector sine.
                 let limit = if round % 2 == 0 { WAVE_LIMIT } else { f32::INFINITY };
@@ -265,7 +281,7 @@ mod tests {
                     registers.iter_mut().zip(ranges).for_each(|(register, range)| register.set(lane, *range));
                 }
                 let [wide, plain] = [Level::new(), Level::baseline()]
-                    .map(|level| dispatch!(level, simd => Wide::apply(simd, &inst, &registers, 0xffff, &mut Meter::new(&deadline)).store()));
+                    .map(|level| dispatch!(level, simd => Wide::apply(simd, &inst, &registers, &[], 0xffff, &mut Meter::new(&deadline)).store()));
                 for (lane, (values, ranges)) in
                     cases.into_iter().enumerate().filter(|(lane, _)| (wide.hi[*lane] - wide.lo[*lane]).is_finite())
                 {

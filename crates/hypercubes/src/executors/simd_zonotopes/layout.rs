@@ -4,7 +4,7 @@ use super::ellipsoid;
 use super::forms::Symbols;
 use crate::domains::ORIGINS;
 use crate::executors::shared::register_uses::RegisterUses;
-use crate::ir::{Inst, Op, Program, Reg, Scalar};
+use crate::ir::{Inst, Op, Program, Reg};
 use crate::model::Model;
 
 /// The most memory for the forms of one program, in bytes.
@@ -16,11 +16,12 @@ const MOST_BENT_AXES: usize = 4;
 /// When a register has a form.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
+    /// One number in each lane.
     Constant,
     Always,
     /// Only guards read it, so it gets one when intervals leave a guard undecided.
     OnDemand,
-    /// A bool or an integer.
+    /// A bool, an integer or a row of a table.
     Never,
 }
 
@@ -30,10 +31,12 @@ impl Symbols {
         let uses = RegisterUses::new(&model.step);
         let axes = model.is_relevant.iter().filter(|is_relevant| **is_relevant).count();
         let numbers = model.state.iter().filter(|variable| !variable.is_discrete()).count();
-        let is_constant = |reg: &Reg| model.step.constant(*reg).is_some();
+        let is_fixed = model.step.fixed_registers();
+        let is_constant = |reg: &Reg| is_fixed[reg.index()];
         let is_curved = |inst: &Inst| match inst.op {
             Op::Mul => !inst.args.iter().any(is_constant),
             Op::Div => !is_constant(&inst.args[1]),
+            _ if is_constant(&inst.out) => false,
             op => matches!(op, Op::Square | Op::Sqrt | Op::Unit { .. } | Op::Sin | Op::Cos),
         };
         let bends = !merges
@@ -66,12 +69,12 @@ pub(super) fn kinds(program: &Program, uses: &RegisterUses, discrete_inputs: imp
         kinds[reg.index()] = if is_discrete { Kind::Never } else { Kind::Always };
     }
     kinds[program.tick.index()] = Kind::OnDemand;
-    for (reg, _) in program.constants.iter().filter(|(_, value)| matches!(value, Scalar::Float(_))) {
-        kinds[reg.index()] = Kind::Constant;
-    }
+    let is_fixed = program.fixed_registers();
+    kinds.iter_mut().zip(&is_fixed).filter(|(_, is_fixed)| **is_fixed).for_each(|(kind, _)| *kind = Kind::Constant);
     for block in &program.blocks {
         for Inst { op, out, args, .. } in &block.insts {
-            if op.gives_float() && (*op != Op::Copy || kinds[args[0].index()] != Kind::Never) {
+            let is_number = op.gives_float() && !matches!(op, Op::Find(_)) && !is_fixed[out.index()];
+            if is_number && (*op != Op::Copy || kinds[args[0].index()] != Kind::Never) {
                 kinds[out.index()] = if uses.is_lazy[out.index()] { Kind::OnDemand } else { Kind::Always };
             }
         }

@@ -1,5 +1,7 @@
 //! Keeps affine forms beside the intervals of [`SimdStepper`](crate::executors::SimdStepper), and lets each tighten the other.
 
+use std::sync::Arc;
+
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::ellipsoid::EllipsoidFit;
@@ -11,7 +13,7 @@ use crate::domains::Noise;
 use crate::executors::shared::register_uses::RegisterUses;
 use crate::executors::simd_boxes::sides::{Sides, Wide};
 use crate::executors::{CubeTable, LANES, Meter, each_lane};
-use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
+use crate::ir::{Block, Exit, Inst, Op, Program, Reg, Table};
 use crate::model::Model;
 
 /// How many forms there are for the steps within an operation. They come after the registers.
@@ -25,6 +27,7 @@ pub(crate) struct Relations {
     pub symbols: Symbols,
     uses: RegisterUses,
     kinds: Vec<Kind>,
+    tables: Vec<Arc<Table>>,
     forms: Vec<Row>,
     /// For a register with forms on demand, the lanes that have one.
     related: Vec<u64>,
@@ -49,6 +52,7 @@ impl Relations {
         }
         Relations {
             kinds: kinds(program, &uses, discrete),
+            tables: program.tables.clone(),
             members: members(model, &RegisterUses::new(&model.step)),
             related: vec![0; program.registers],
             strips: Strips::new(symbols),
@@ -147,7 +151,7 @@ impl Relations {
                     if has_form {
                         self.tighten_operands(simd, inst, registers, lanes);
                     }
-                    let image = Wide::apply(simd, inst, registers, lanes, meter);
+                    let image = Wide::apply(simd, inst, registers, &self.tables, lanes, meter);
                     let mut result = image;
                     if again {
                         result = known.tightened(self.compare(simd, inst, result, registers, lanes), mask);
@@ -155,6 +159,9 @@ impl Relations {
                     widths += result.width();
                     registers[out] = result.store();
                     self.related[out] = if has_form { lanes } else { 0 };
+                    if kind == Kind::Constant {
+                        self.forms[out * self.symbols.rows()].0.set(result.lo.to_array());
+                    }
                     if has_form {
                         meter.spend(self.symbols.rows());
                         // A wave bends by all its values on the operand's range, also those that a guard has ruled out.
@@ -179,7 +186,7 @@ impl Relations {
     /// A tangent is the closer, the narrower the ranges that it has to hold on.
     #[inline(always)]
     fn tighten_operands<S: Simd>(&self, simd: S, inst: &Inst, registers: &mut [Sides], lanes: u64) {
-        let [a, b, _] = inst.args;
+        let [a, b, ..] = inst.args;
         let is_linear = match inst.op {
             Op::Add | Op::Sub | Op::Neg | Op::Copy | Op::Near => true,
             Op::Mul => self.is_constant(a) || self.is_constant(b),
@@ -198,7 +205,7 @@ impl Relations {
     /// `a - b` for a comparison of two numbers.
     #[inline(always)]
     fn difference<S: Simd>(&self, simd: S, inst: &Inst, registers: &[Sides], lanes: u64) -> Option<Forms<'_, S>> {
-        let [a, b, _] = inst.args;
+        let [a, b, ..] = inst.args;
         if !matches!(inst.op, Op::Less | Op::LessEq | Op::Equal) || self.kinds[a.index()] == Kind::Never {
             return None;
         }
@@ -219,7 +226,7 @@ impl Relations {
     /// Gives an instruction's result forms. Its operands have theirs.
     #[inline(always)]
     fn linearise<S: Simd>(&mut self, simd: S, inst: &Inst, registers: &[Sides], lanes: u64, meter: &mut Meter) {
-        let [a, b, c] = inst.args;
+        let [a, b, c] = inst.operands();
         let (out, first, second) =
             (self.at(simd, inst.out.index()), self.at(simd, a.index()), self.at(simd, b.index()));
         let [x, y, result] =
@@ -282,13 +289,13 @@ impl Relations {
                 let error = (gap.centre.abs() + gap.radius) * (0.5 * UPWARDS);
                 (tangent, curve) = (Tangent { value: zero, slopes: [zero + 0.5; 2], at: [zero; 2], error }, None);
             }
-            Op::Random | Op::ToFloat | Op::Seam => return out.flatten(mask32x16::splat(simd, true), result),
+            Op::Random | Op::ToFloat | Op::Seam | Op::Element(_) => return out.flatten(mask32x16::splat(simd, true), result),
             op => match tangents::unary(op, [x, y, registers[c.index()].load(simd)], result) {
                 Some(both) => ((tangent, curve), operands, deviations[1]) = (both, (first, None), deviations[0]),
                 None => {
                     let lanes = lanes & result.lo.simd_lt(result.hi).to_bitmask();
                     meter.spend(100 * lanes.count_ones() as usize);
-                    let sides = inst.args.map(|reg| &registers[reg.index()]);
+                    let sides = inst.operands().map(|reg| &registers[reg.index()]);
                     let [value, p, q, r, s, error] =
                         tangents::one_by_one(op, sides, &registers[inst.out.index()], lanes);
                     let [p, q] = [f32x16::load_array(simd, p), f32x16::load_array(simd, q)];

@@ -8,7 +8,7 @@ use crate::ir::{Block, Exit, Inst, Op, Program, Reg};
 
 pub(crate) struct ZonotopeRun<'a> {
     program: &'a Program,
-    registers: Registers,
+    registers: Registers<'a>,
     /// A form holds its register's value whenever the register's interval is finite.
     forms: Vec<Form>,
     /// Whether a form may say more than its interval.
@@ -90,7 +90,7 @@ impl<'a> ZonotopeRun<'a> {
     /// `a - b` for a comparison of finite values, at least one of which has a form of its own.
     #[inline(always)]
     fn difference(&self, inst: &Inst) -> Option<Form> {
-        let [a, b, _] = inst.args;
+        let [a, b, ..] = inst.args;
         let is_comparison = matches!(inst.op, Op::Less | Op::LessEq | Op::Equal);
         let is_finite = self.registers.get(a).is_finite() && self.registers.get(b).is_finite();
         let applies = is_comparison && is_finite && (self.is_related[a.index()] || self.is_related[b.index()]);
@@ -157,7 +157,7 @@ impl<'a> ZonotopeRun<'a> {
 
     #[inline(always)]
     fn execute(&mut self, op: Op, inst: &Inst) {
-        let Inst { out, args: [a, b, c], .. } = *inst;
+        let Inst { out, args: [a, b, c, ..], .. } = *inst;
         let is_related = [self.is_related[a.index()], self.is_related[b.index()], self.is_related[c.index()]];
         let is_linear = match op {
             Op::Add | Op::Sub | Op::Neg | Op::Copy | Op::Near | Op::Less | Op::LessEq | Op::Equal => true,
@@ -218,7 +218,7 @@ impl<'a> ZonotopeRun<'a> {
 
     #[inline(always)]
     fn flatten_operands(&mut self, inst: &Inst) {
-        for reg in inst.args {
+        for reg in inst.operands() {
             if !self.is_related[reg.index()] {
                 self.forms[reg.index()] = Form::around(self.registers.get(reg));
             }
@@ -287,9 +287,15 @@ impl Run for ZonotopeRun<'_> {
     const COST: usize = 25;
 
     #[inline(always)]
-    fn compute(&mut self, insts: &[Inst]) {
+    fn compute(&mut self, insts: &[Inst]) -> usize {
+        let mut work = 0;
         for inst in insts {
-            if self.uses.is_lazy[inst.out.index()] {
+            if inst.op.table().is_some() {
+                work += self.registers.compute(std::slice::from_ref(inst));
+                self.forms[inst.out.index()] = Form::around(self.registers.get(inst.out));
+                self.is_related[inst.out.index()] = false;
+                continue;
+            } else if self.uses.is_lazy[inst.out.index()] {
                 self.registers.compute(std::slice::from_ref(inst));
                 self.is_related[inst.out.index()] = false;
                 continue;
@@ -306,6 +312,7 @@ impl Run for ZonotopeRun<'_> {
                 op => self.execute(op, inst),
             }
         }
+        work
     }
 
     #[inline(always)]

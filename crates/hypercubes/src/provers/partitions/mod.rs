@@ -11,6 +11,9 @@ use crate::regions::{Cell, Slab};
 /// From this many branches on, a rule is long enough to be worth it even if it draws nothing.
 const MANY_BRANCHES: usize = 200;
 
+/// About how many branches a collider has.
+const BRANCHES_OF_A_ROW: usize = 6;
+
 /// The most work that one try is given whatever the analysis has done so far: about a second.
 const MOST_WORK: u64 = 1_200_000_000;
 
@@ -56,7 +59,7 @@ pub(crate) fn bounds(model: &Model, meter: &mut Meter) -> Option<Vec<Interval>> 
 }
 
 fn can_run(model: &Model) -> bool {
-    !model.state.is_empty() && !model.programs().any(Program::has_loops)
+    !model.state.is_empty() && !model.programs().any(Program::has_open_loops)
 }
 
 impl<'a> Prover<'a> for PartitionProver<'a> {
@@ -66,6 +69,9 @@ impl<'a> Prover<'a> for PartitionProver<'a> {
 
     fn applies(Task { model, domain, .. }: Task) -> bool {
         let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
+        let scans = model.step.insts().filter(|inst| matches!(inst.op, Op::Find(_)));
+        let rows = scans.filter_map(|inst| Some(model.step.tables[inst.op.table()?].len())).max();
+        let branches = branches + rows.map_or(0, |rows| rows * BRANCHES_OF_A_ROW);
         let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
         domain == Domain::Auto && can_run(model) && branches >= if draws { 1 } else { MANY_BRANCHES }
     }
