@@ -7,8 +7,9 @@ use syn::visit::{self, Visit};
 /// Each crate's modules, from the lowest floor up. Those that share a floor do not use each other.
 const CORE: &[&str] = &[
     "error ir round_steps spelling",
-    "domains lang",
+    "domains lang maps",
     "scene",
+    "level",
     "model options",
     "executors regions",
     "provers",

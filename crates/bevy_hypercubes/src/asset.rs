@@ -10,7 +10,7 @@ use hypercubes::scene::{Scene, SceneFile};
 
 use crate::level::{self, Entities};
 
-/// A scene file with the rule files that it names.
+/// A scene file with the rule files and the level file that it names.
 #[derive(Asset, TypePath, Clone, Debug, Deref)]
 pub struct LevelAsset(pub SceneFile);
 
@@ -44,7 +44,17 @@ impl AssetLoader for Loader {
             rules.insert(path.clone(), bytes.map_err(|error| Error::new(format!("cannot read {path}: {error}"))));
         }
         file.read_rules(|path| rules[path].clone())?;
-        Ok(LevelAsset(file))
+        // Which files a level file names is known only once that has been read. Each is watched for changes too.
+        let mut files = HashMap::new();
+        loop {
+            let mut missing = None;
+            let result = file.read_level(|path| {
+                files.get(path).cloned().unwrap_or_else(|| Err(Error::new(missing.insert(path.to_owned()).as_str())))
+            });
+            let Some(path) = missing else { return result.map(|()| LevelAsset(file)) };
+            let bytes = context.read_asset_bytes(std::path::PathBuf::from(&path)).await;
+            files.insert(path.clone(), bytes.map_err(|error| Error::new(format!("cannot read {path}: {error}"))));
+        }
     }
 
     fn extensions(&self) -> &[&str] {

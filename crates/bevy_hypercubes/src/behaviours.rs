@@ -1,7 +1,7 @@
 //! Stock behaviours as components of a spawner.
 //!
 //! Components have no order, so they are given one: the forces as they stand in this file, then
-//! the spawner's own `behaviours`, then [`Move`], then [`Bounce`].
+//! the spawner's own `behaviours`, then [`Move`] or [`SweptMove`], then [`Bounce`] or [`BounceBox`].
 
 use bevy::prelude::*;
 use hypercubes::scene::Behaviour;
@@ -35,6 +35,32 @@ pub struct Homing {
     pub steering: f32,
 }
 
+/// A constant push.
+#[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
+#[reflect(Component)]
+pub struct Force {
+    /// In units a second squared.
+    pub acceleration: Vec3,
+    /// The zone that it acts in. Without one, it acts everywhere.
+    pub zone: Option<String>,
+    /// A signal that the push is multiplied by.
+    pub signal: Option<String>,
+}
+
+/// Air or water, which drags a body towards its own velocity.
+#[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
+#[reflect(Component)]
+pub struct Wind {
+    /// That of the air or the water.
+    pub velocity: Vec3,
+    /// About the share of the difference that a body loses in a second.
+    pub drag: f32,
+    /// The zone that it acts in. Without one, it acts everywhere.
+    pub zone: Option<String>,
+    /// A signal that the velocity is multiplied by.
+    pub signal: Option<String>,
+}
+
 /// Loses about this share of the velocity in a second.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Component)]
@@ -63,7 +89,21 @@ pub struct Bounce {
     pub radius: f32,
 }
 
-pub(crate) type Stock = (Gravity, Attractor, Homing, Drag, Friction, SpeedLimit, Move, Bounce);
+/// Takes the place of [`Move`], so that the bounce meets all that is on the way, however fast the body is.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
+#[reflect(Component)]
+pub struct SweptMove;
+
+/// Takes the place of [`Bounce`], for a 2D body that is a rectangle.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
+#[reflect(Component)]
+pub struct BounceBox {
+    /// The body's own width and height.
+    pub size: Vec2,
+}
+
+pub(crate) type Stock =
+    (Gravity, Attractor, Homing, Force, Wind, Drag, Friction, SpeedLimit, Move, SweptMove, Bounce, BounceBox);
 
 pub(crate) fn register(app: &mut App) {
     app.register_type::<Stock>();
@@ -83,13 +123,25 @@ pub(crate) fn of(spawner: EntityRef, listed: Vec<Behaviour>) -> Vec<Behaviour> {
             speed,
             steering,
         }),
+        spawner.get().cloned().map(|Force { acceleration, zone, signal }| Behaviour::Force {
+            acceleration: acceleration.to_array().into(),
+            zone,
+            signal,
+        }),
+        spawner.get().cloned().map(|Wind { velocity, drag, zone, signal }| Behaviour::Wind {
+            velocity: velocity.to_array().into(),
+            drag,
+            zone,
+            signal,
+        }),
         spawner.get().map(|&Drag(rate)| Behaviour::Drag(rate)),
         spawner.get().map(|&Friction(loss)| Behaviour::Friction(loss)),
         spawner.get().map(|&SpeedLimit(limit)| Behaviour::SpeedLimit(limit)),
     ];
     let motion = [
-        spawner.get().map(|Move| Behaviour::Move),
-        spawner.get().map(|&Bounce { radius }| Behaviour::Bounce { radius }),
+        spawner.get().map(|SweptMove| Behaviour::SweptMove).or(spawner.get().map(|Move| Behaviour::Move)),
+        (spawner.get().map(|&BounceBox { size }| Behaviour::BounceBox { size: size.to_array().into() }))
+            .or(spawner.get().map(|&Bounce { radius }| Behaviour::Bounce { radius })),
     ];
     forces.into_iter().flatten().chain(listed).chain(motion.into_iter().flatten()).collect()
 }

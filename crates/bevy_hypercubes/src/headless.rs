@@ -82,7 +82,18 @@ pub fn verify_app(app: &mut App, options: &Options) -> Report {
     trial::rehearse(app);
     let level = app.world().resource::<Level>();
     let file = files.iter().find(|file| file.scene() == &*level.whole);
-    let compiled: Vec<_> = (0..level.spawners().len()).map(|index| Input::of(level, index).compile()).collect();
+    report.errors.extend((level.entities.imports.len() > 1).then(|| Error::new(level::SEVERAL_FILES)));
+    // The game's own systems move bodies in the one level that the world has. The plugin can move them in any.
+    let (here, anywhere): (Vec<_>, Vec<_>) = (0..level.spawners().len())
+        .map(|index| Input::of(level, index))
+        .partition(|input| input.extraction.is_some() || input.scene.level.is_none());
+    let in_each = level
+        .whole
+        .levels()
+        .into_iter()
+        .map(Arc::new)
+        .flat_map(|scene| anywhere.iter().map(move |input| Input { scene: scene.clone(), ..input.clone() }));
+    let compiled: Vec<_> = here.into_iter().chain(in_each).map(Input::compile).collect();
     let needs_plays = level.extractions.iter().any(Option::is_some);
     let mut run_all = |run: &mut dyn FnMut(&_, usize) -> Result<CheckReport, Error>| {
         for compiled in &compiled {

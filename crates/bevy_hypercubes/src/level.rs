@@ -1,13 +1,14 @@
 //! The entities of a level as a scene, and a scene as entities.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Instant;
 
 use bevy::prelude::*;
-use hypercubes::scene::{Collider, Scene, Shape, Signal, Spawner, Timestep, Zone};
+use hypercubes::scene::{Collider, Import, Motion, Point, Scene, Shape, Signal, Spawner, Tiles, Timestep, Zone};
 
 use crate::native::{self, Extraction};
-use crate::placement::{centred, in_world, of_parents, placed, shift};
+use crate::placement::{centred, in_world, of_parents, place_details, placed, shift};
 use crate::{Prototype, behaviours};
 
 /// The least frames between two looks at the game's own systems, resources and entities.
@@ -16,9 +17,14 @@ const EXTRACTION_INTERVAL: u32 = 8;
 /// After a look, the game runs at least so many times as long as that took.
 const EXTRACTION_REST: u32 = 30;
 
+/// How many entities are looked through for one that has an item already.
+const SEARCHED: usize = 256;
+
 /// While this exists the game is still loading, and its systems are not looked into.
 #[derive(Resource)]
 pub(crate) struct Settling;
+
+pub(crate) const SEVERAL_FILES: &str = "the world has several LDtk or Tiled files, and bodies meet only the first";
 
 /// Rule text with constants, functions and types that every rule of the level can use.
 #[derive(Resource, Reflect, Clone, Debug, Default, PartialEq)]
@@ -37,12 +43,14 @@ struct Place(usize);
 /// The entities of a scene, in its order.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Entities {
+    pub imports: Vec<Entity>,
+    tiles: Vec<Entity>,
     colliders: Vec<Entity>,
     zones: Vec<Entity>,
     pub spawners: Vec<Entity>,
 }
 
-/// All the spawners, colliders and zones of the world, as they were at the end of the last frame.
+/// All the spawners, colliders, zones and tiles of the world, as they were at the end of the last frame.
 #[derive(Resource, Debug, Default)]
 pub struct Level {
     scene: Scene,
@@ -88,6 +96,8 @@ impl Entities {
             found.into_iter().map(|(.., entity)| entity).collect()
         }
         Entities {
+            imports: find::<Import>(world, root),
+            tiles: find::<Tiles>(world, root),
             colliders: find::<Collider>(world, root),
             zones: find::<Zone>(world, root),
             spawners: find::<Spawner>(world, root),
@@ -103,11 +113,16 @@ trait Item: Component + Clone + PartialEq {
 
 trait Shaped: Component + Clone + PartialEq {
     fn shape(&mut self) -> &mut Shape;
+    fn details(&mut self) -> (&mut Vec<Point>, &mut Option<Motion>);
 }
 
 impl Shaped for Collider {
     fn shape(&mut self) -> &mut Shape {
         &mut self.shape
+    }
+
+    fn details(&mut self) -> (&mut Vec<Point>, &mut Option<Motion>) {
+        (&mut self.points, &mut self.motion)
     }
 }
 
@@ -115,12 +130,18 @@ impl Shaped for Zone {
     fn shape(&mut self) -> &mut Shape {
         &mut self.shape
     }
+
+    fn details(&mut self) -> (&mut Vec<Point>, &mut Option<Motion>) {
+        (&mut self.points, &mut self.motion)
+    }
 }
 
 impl<T: Shaped> Item for T {
     fn read(world: &World, entity: Entity) -> Option<T> {
         let mut item = world.get::<T>(entity)?.clone();
-        *item.shape() = placed(*item.shape(), in_world(world, entity));
+        let (transform, (points, motion)) = (in_world(world, entity), item.details());
+        place_details(points, motion, transform);
+        *item.shape() = placed(*item.shape(), transform);
         Some(item)
     }
 
@@ -131,10 +152,46 @@ impl<T: Shaped> Item for T {
         // An entity that has only moved keeps its scale and rotation, which its looks may depend on.
         let moved = Transform { translation, ..entity.get().copied().unwrap_or_default() };
         let kept = entity.get::<T>().cloned().map(|mut old| centred(*old.shape()).0);
-        let kept = kept.filter(|kept| placed(*kept, parents.mul_transform(moved)) == wanted);
+        let is_plain = matches!(self.details(), (points, None) if points.is_empty());
+        let kept = kept.filter(|kept| is_plain && placed(*kept, parents.mul_transform(moved)) == wanted);
         *self.shape() = kept.unwrap_or(shape);
         entity.insert((self, if kept.is_some() { moved } else { Transform::from_translation(translation) }));
     }
+}
+
+/// A grid is moved and scaled by its entity, but never turned.
+impl Item for Tiles {
+    fn read(world: &World, entity: Entity) -> Option<Tiles> {
+        let (mut tiles, Transform { translation, scale, .. }) =
+            (world.get::<Tiles>(entity)?.clone(), in_world(world, entity));
+        tiles.origin.0 = (translation + scale.abs() * Vec3::from(tiles.origin.0)).with_z(0.0).into();
+        tiles.size.0 = (scale.abs() * Vec3::from(tiles.size.0)).into();
+        Some(tiles)
+    }
+
+    fn write(self, entity: &mut EntityWorldMut) {
+        entity.insert((self, at_origin(entity)));
+    }
+}
+
+/// So is a level file, by the scale along x.
+impl Item for Import {
+    fn read(world: &World, entity: Entity) -> Option<Import> {
+        let (mut import, Transform { translation, scale, .. }) =
+            (world.get::<Import>(entity)?.clone(), in_world(world, entity));
+        import.offset.0 = (translation + scale.x.abs() * Vec3::from(import.offset.0)).with_z(0.0).into();
+        import.scale *= scale.x.abs();
+        Some(import)
+    }
+
+    fn write(self, entity: &mut EntityWorldMut) {
+        entity.insert((self, at_origin(entity)));
+    }
+}
+
+/// The transform that undoes those of an entity's parents.
+fn at_origin(entity: &EntityWorldMut) -> Transform {
+    Transform::from_matrix(of_parents(entity.world(), entity.id()).to_matrix().inverse())
 }
 
 impl Item for Spawner {
@@ -158,8 +215,9 @@ fn read_all<T: Item>(world: &World, entities: &[Entity]) -> Vec<T> {
 
 /// Items that are as they were keep their entities, and the others take those that are left, in order.
 fn write_all<T: Item>(world: &mut World, items: &[T], entities: &[Entity], root: Option<Entity>) {
-    let mut spare: Vec<(Entity, T)> = entities.iter().copied().zip(read_all(world, entities)).collect();
-    let mut same = |item: &T| spare.iter().position(|(_, old)| old == item).map(|place| spare.remove(place).0);
+    // Most are the first that is left, so that a long list takes no longer than to go through it.
+    let mut spare: VecDeque<(Entity, T)> = entities.iter().copied().zip(read_all(world, entities)).collect();
+    let mut same = |item: &T| Some(spare.remove(spare.iter().take(SEARCHED).position(|(_, old)| old == item)?)?.0);
     let kept: Vec<Option<Entity>> = items.iter().map(&mut same).collect();
     let mut spare = spare.into_iter().map(|(entity, _)| entity);
     for (place, (item, kept)) in items.iter().zip(kept).enumerate() {
@@ -177,6 +235,8 @@ fn write_all<T: Item>(world: &mut World, items: &[T], entities: &[Entity], root:
 
 /// Makes `entities` hold the scene. New ones are children of `root`.
 pub(crate) fn write(world: &mut World, scene: &Scene, entities: &Entities, root: Option<Entity>) {
+    write_all(world, scene.level.as_slice(), &entities.imports, root);
+    write_all(world, &scene.tiles, &entities.tiles, root);
     write_all(world, &scene.colliders, &entities.colliders, root);
     write_all(world, &scene.zones, &entities.zones, root);
     write_all(world, &scene.spawners, &entities.spawners, root);
@@ -202,12 +262,17 @@ pub(crate) fn survey(world: &mut World) {
     scene.definitions = world.get_resource::<Definitions>().map(|text| text.0.clone()).filter(|text| !text.is_empty());
     scene.signals = world.get_resource::<Signals>().map_or(Vec::new(), |signals| signals.0.clone());
     (scene.colliders, scene.zones) = (read_all(world, &entities.colliders), read_all(world, &entities.zones));
+    (scene.level, scene.tiles) =
+        (read_all(world, &entities.imports).into_iter().next(), read_all(world, &entities.tiles));
     scene.spawners = read_all(world, &entities.spawners);
 
     if world.contains_resource::<Settling>()
         && entities.spawners.iter().any(|spawner| world.get::<Prototype>(*spawner).is_some())
     {
         return;
+    }
+    if entities.imports.len() > 1 {
+        warn_once!("{SEVERAL_FILES}");
     }
     let (start, mut level) = (Instant::now(), world.resource_mut::<Level>());
     let level = level.bypass_change_detection();

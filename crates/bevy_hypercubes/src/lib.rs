@@ -51,7 +51,9 @@ use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 use bevy::prelude::*;
 
 pub use asset::{LevelAsset, LevelFile};
-pub use behaviours::{Attractor, Bounce, Drag, Friction, Gravity, Homing, Move, SpeedLimit};
+pub use behaviours::{
+    Attractor, Bounce, BounceBox, Drag, Force, Friction, Gravity, Homing, Move, SpeedLimit, SweptMove, Wind,
+};
 /// Makes a system, a helper function, an `impl` block, a struct or an enum part of what is proved.
 ///
 /// The item stays as it is, and as fast. Put the mark above a type's `derive`, or on a whole `mod { … }`. What cannot
@@ -60,7 +62,7 @@ pub use bevy_hypercubes_macros::verifiable;
 pub use bodies::{Body, MoveBodies, spawn_body};
 pub use headless::{Headless, export_scene, verify_app};
 pub use hypercubes;
-use hypercubes::scene::{Collider, Spawner, Zone};
+use hypercubes::scene::{Collider, Spawner, Tiles, Zone};
 pub use level::{Definitions, Level, Signals};
 pub use native::{AssumeHarmless, Divergence, Monitor, Prototype};
 pub use verdicts::{CheckSettings, CheckState, Verdicts};
@@ -98,6 +100,7 @@ impl Plugin for HypercubesPlugin {
         app.register_type::<Spawner>().register_type_data::<Spawner, ReflectComponent>();
         app.register_type::<Collider>().register_type_data::<Collider, ReflectComponent>();
         app.register_type::<Zone>().register_type_data::<Zone, ReflectComponent>();
+        app.register_type::<Tiles>().register_type_data::<Tiles, ReflectComponent>();
         app.register_type::<Definitions>().register_type::<Signals>().register_type::<Transform>();
         behaviours::register(app);
         native::watch_schedules(app.world_mut());

@@ -1,7 +1,7 @@
 //! Where an entity's `Transform` puts its shape or its spawn area.
 
 use bevy::prelude::*;
-use hypercubes::scene::{Point, Shape, Spawner, Var};
+use hypercubes::scene::{Motion, Point, Shape, Spawner, Var};
 
 /// An entity's transform in the world. `GlobalTransform` lags by a frame, and a headless app has none.
 pub(crate) fn in_world(world: &World, entity: Entity) -> Transform {
@@ -38,6 +38,22 @@ pub(crate) fn placed(shape: Shape, transform: Transform) -> Shape {
     }
 }
 
+/// Puts the corners of a shape into the world, and turns and stretches its motion with it.
+pub(crate) fn place_details(points: &mut [Point], motion: &mut Option<Motion>, transform: Transform) {
+    if transform == Transform::IDENTITY {
+        return;
+    }
+    points.iter_mut().for_each(|point| point.0 = transform.transform_point(point.0.into()).into());
+    let offsets = match motion {
+        Some(Motion::Path { points, .. }) => &mut points[..],
+        Some(Motion::Signals { pivot, .. }) => std::slice::from_mut(pivot),
+        _ => &mut [],
+    };
+    offsets
+        .iter_mut()
+        .for_each(|offset| offset.0 = (transform.rotation * (transform.scale * Vec3::from(offset.0))).into());
+}
+
 /// A shape about the origin, and the place that it was at. A game can then hang a sprite on the entity.
 pub(crate) fn centred(mut shape: Shape) -> (Shape, Vec3) {
     let place = match &mut shape {
@@ -50,8 +66,11 @@ pub(crate) fn centred(mut shape: Shape) -> (Shape, Vec3) {
     (shape, place)
 }
 
-/// Moves the spawn area.
+/// Moves the spawn area, unless that is measured from a part of the level.
 pub(crate) fn shift(spawner: &mut Spawner, by: Vec3) {
+    if spawner.start.is_some() {
+        return;
+    }
     let names: Vec<String> = spawner.position_vars().into_iter().map(str::to_owned).collect();
     for (name, offset) in names.iter().zip(by.to_array()).filter(|(_, offset)| *offset != 0.0) {
         for vars in [&mut spawner.vars, &mut spawner.hole] {

@@ -148,6 +148,7 @@ impl PartialEq for Input {
     fn eq(&self, other: &Input) -> bool {
         let (a, b) = (&self.scene, &other.scene);
         (a.timestep, &a.definitions, &a.colliders, &a.zones) == (b.timestep, &b.definitions, &b.colliders, &b.zones)
+            && (&a.level, &a.tiles) == (&b.level, &b.tiles)
             && (&a.signals, self.spawner(), &self.extraction) == (&b.signals, other.spawner(), &other.extraction)
     }
 }

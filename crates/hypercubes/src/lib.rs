@@ -29,6 +29,9 @@ mod error;
 mod executors;
 mod ir;
 mod lang;
+mod level;
+#[doc(hidden)]
+pub mod maps;
 mod model;
 mod options;
 mod provers;

@@ -47,6 +47,7 @@ impl From<Var> for Scalar {
             Var::Number(number) | Var::Range(number, _) => Scalar::Float(number),
             Var::Bool(flag) => Scalar::Bool(flag),
             Var::Int(whole) => Scalar::Int(whole.into()),
+            Var::IntRange(first, _) => Scalar::Int(first.into()),
         }
     }
 }

@@ -56,7 +56,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn operand(&mut self, expression: &'a Expr) -> Lowered<Operand> {
         match expression {
             Expr::Paren(inner) => self.operand(&inner.expr),
-            Expr::Path(path) if let Some(slot) = self.given_variable(&path.path) => Ok(Operand::Place(self.place(slot))),
+            Expr::Path(path) if let Some(slot) = self.given_variable(&path.path) => {
+                Ok(Operand::Place(self.place(slot)))
+            }
             Expr::Path(path) => match path.path.get_ident().and_then(|name| self.variable(name)) {
                 Some(slot) => Ok(Operand::Place(self.place(slot))),
                 None => self.named_value(&path.path).map(Operand::Value),

@@ -61,9 +61,7 @@ impl Lowering<'_> {
     fn element_of_row(&mut self, row: &Value, index: Reg, span: Span) -> Option<Value> {
         let Value::Scalar(first, kind) = row.parts()[0] else { return None };
         let (table, line, _, sort) = self.as_element(first)?;
-        let is_in_place = |(column, part): (i128, &Value)| {
-            matches!(part, Value::Scalar(reg, _) if self.as_element(*reg) == Some((table, line, column, sort)))
-        };
+        let is_in_place = |(column, part): (i128, &Value)| matches!(part, Value::Scalar(reg, _) if self.as_element(*reg) == Some((table, line, column, sort)));
         (0..).zip(row.parts()).all(is_in_place).then(|| {
             self.split_index(index, span);
             Value::Scalar(self.read_element(table, [line, index], sort, span), kind)

@@ -98,6 +98,10 @@ impl Value {
         }
     }
 
+    pub fn array(elements: Vec<Value>) -> Value {
+        Value::group(Shape::Array, elements)
+    }
+
     pub(super) fn is_unit(&self) -> bool {
         matches!(self, Value::Group(Shape::Tuple, parts) if parts.is_empty())
     }

@@ -5,7 +5,7 @@ use super::{Kind, Object, Outline};
 use crate::Error;
 
 /// Bytes in one file.
-pub(crate) const FILE_LIMIT: usize = 256 << 20;
+pub const FILE_LIMIT: usize = 256 << 20;
 /// Bytes in all the files of a project.
 pub(super) const TOTAL_FILE_LIMIT: usize = 1 << 30;
 /// Files of a project.

@@ -12,28 +12,28 @@ mod properties;
 mod tests;
 mod tiled;
 
-pub(crate) use limits::FILE_LIMIT;
-pub(crate) use outline::Outline;
+pub use limits::FILE_LIMIT;
+pub use outline::Outline;
 
 use crate::Error;
 use file::Files;
 use node::Node;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Project {
+pub struct Project {
     pub format: Format,
     pub maps: Vec<Map>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Format {
+pub enum Format {
     Ldtk,
     Tiled,
 }
 
 /// A level of an LDtk project, or a Tiled map.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Map {
+pub struct Map {
     /// The identifier in LDtk, and the file's stem in Tiled.
     pub name: String,
     /// Its world, in an LDtk project that has a list of them.
@@ -47,7 +47,7 @@ pub(crate) struct Map {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Layer {
+pub struct Layer {
     /// With the names of its groups before it, joined by `/`.
     pub name: String,
     pub is_visible: bool,
@@ -57,7 +57,7 @@ pub(crate) struct Layer {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Content {
+pub enum Content {
     /// An IntGrid layer of LDtk.
     Values(Grid),
     Tiles(Grid),
@@ -66,7 +66,7 @@ pub(crate) enum Content {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Grid {
+pub struct Grid {
     /// The top left of the first cell.
     pub origin: [f64; 2],
     pub cell: [f64; 2],
@@ -80,7 +80,7 @@ pub(crate) struct Grid {
 
 /// What a cell holds. Each flip of a Tiled tile is a kind of its own.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Kind {
+pub struct Kind {
     /// An IntGrid value, or a tile's id in its tileset.
     pub value: i64,
     /// An IntGrid value's identifier, or a Tiled tile's class.
@@ -93,7 +93,7 @@ pub(crate) struct Kind {
 
 /// An LDtk entity, whose identifier is both its name and its class, or a Tiled object.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Object {
+pub struct Object {
     pub name: String,
     pub class: String,
     pub centre: [f64; 2],
@@ -105,13 +105,13 @@ pub(crate) struct Object {
 }
 
 /// Names with their values as text. The parts of a class or a list are `name.member` and `name.0`.
-pub(crate) type Properties = Vec<(String, String)>;
+pub type Properties = Vec<(String, String)>;
 
 /// Reads the project or map at `path`, which has `/` between its parts.
 ///
 /// `read` is given `path`, and then the path of each tileset, template and separate level. Those are joined to the
 /// folder of the file that names them, and have `.` and `..` folded away where that is possible.
-pub(crate) fn read(path: &str, read: &mut dyn FnMut(&str) -> Result<Vec<u8>, Error>) -> Result<Project, Error> {
+pub fn read(path: &str, read: &mut dyn FnMut(&str) -> Result<Vec<u8>, Error>) -> Result<Project, Error> {
     let mut files = Files::new(read);
     let file = files.first(path)?;
     let document = file.parse()?;

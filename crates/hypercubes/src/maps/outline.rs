@@ -5,7 +5,7 @@ const ROUND_CORNERS: u32 = 32;
 
 /// A shape. `degrees` is a clockwise turn about the centre, and a polygon may wind either way.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Outline {
+pub enum Outline {
     Point([f64; 2]),
     Rectangle { centre: [f64; 2], size: [f64; 2], degrees: f64 },
     Ellipse { centre: [f64; 2], size: [f64; 2], degrees: f64 },

@@ -1,10 +1,10 @@
 //! Lowers a spawner's texts to programs over its state, and leaves out of the state all that it can.
 
 use super::frames::FrameClock;
-use super::sources::{Sources, Tests};
-use crate::ir::{Builder, IntType, Op, Program, Reg, Scalar, optimise};
+use super::sources::{Signal, Sources, Tests};
+use crate::ir::{Builder, IntType, Op, Program, Reg, Scalar, Sort, optimise};
 use crate::lang::{Indexed, Kind, Lowered, Lowering, RuleError, Value, lower};
-use crate::scene::{Frames, Var, Vars};
+use crate::scene::{Frames, Var, Vars, element};
 
 /// Which tick a program is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,16 @@ pub(super) fn initial(var: Var) -> Scalar {
         Var::Number(value) | Var::Range(value, _) => Scalar::Float(value),
         Var::Bool(flag) => Scalar::Bool(flag),
         Var::Int(value) => Scalar::Int(value.into()),
+        Var::IntRange(value, _) => Scalar::Int(value.into()),
     }
+}
+
+/// An axis of whole numbers, as [`Space::value`](super::Space::value) reads it.
+fn whole_input(lowering: &mut Lowering, last: i32) -> Reg {
+    let (number, last) = (lowering.input(Sort::Float), lowering.constant(Scalar::Float(last as f32)));
+    let floor = lowering.compute(Op::Floor, &[number]);
+    let whole = lowering.compute(Op::PickLess, &[floor, last]);
+    lowering.compute(Op::ToInt(IntType::I64), &[whole])
 }
 
 impl Compiler<'_> {
@@ -47,6 +56,7 @@ impl Compiler<'_> {
             }
             let inputs = fixed.iter().zip(&self.vars.0).map(|(value, (_, var))| match value {
                 Some(value) => lowering.constant(*value),
+                None if let (Moment::Spawn, Var::IntRange(_, last)) = (moment, var) => whole_input(lowering, *last),
                 None => lowering.input(initial(*var).sort()),
             });
             let inputs: Vec<Reg> = inputs.collect();
@@ -71,7 +81,14 @@ impl Compiler<'_> {
                 frame_end = frames.begin(lowering, moment, [rate, dt, time], last)?;
             }
             if moment == Moment::Spawn {
-                self.set_signals(lowering, &places, time)?;
+                self.set_signals(lowering, &places, time, |_| true)?;
+            }
+            let mut ahead = Vec::new();
+            if moment == Moment::Tick && self.sources.has_movers {
+                let one = lowering.constant(Scalar::Float(1.0));
+                let (next, dt) = (lowering.compute(Op::Add, &[ticks, one]), lowering.slot(dt).registers()[0]);
+                let end = frame_end.unwrap_or_else(|| lowering.compute(Op::Mul, &[next, dt]));
+                ahead = self.look_ahead(lowering, &places, time, end)?;
             }
             let texts = match moment {
                 Moment::Spawn => &self.sources.on_spawn[..],
@@ -88,7 +105,8 @@ impl Compiler<'_> {
                 *lowering.slot(time) = Value::floats(&[end]);
             }
             if moment == Moment::Tick {
-                self.set_signals(lowering, &places, time)?;
+                ahead.iter().for_each(|(own, next)| *lowering.slot(*own) = lowering.slot(*next).clone());
+                self.set_signals(lowering, &places, time, |signal| ahead.is_empty() || !signal.moves_collider)?;
             }
             let outputs: Vec<Reg> = places.iter().map(|(slot, part)| lowering.slot(*slot).registers()[*part]).collect();
             tests.map_or(Ok(()), |tests| self.test(lowering, tests, &outputs[..self.own_variables()]))?;
@@ -109,20 +127,26 @@ impl Compiler<'_> {
     /// Declares the variables, and returns the slot of each and its index among the slot's parts.
     fn declare(&self, lowering: &mut Lowering, inputs: &[Reg]) -> Vec<(usize, usize)> {
         let mut places = vec![(0, 0); inputs.len()];
-        for (index, (name, var)) in self.vars.0.iter().enumerate() {
-            let (name, members, value) = match (name.split_once('.'), var) {
+        let scalar = |index: usize| match initial(self.vars.0[index].1).sort() {
+            Sort::Bool => Value::Scalar(inputs[index], Kind::Bool),
+            Sort::Int => Value::Scalar(inputs[index], Kind::Int(IntType::I64)),
+            Sort::Float => Value::floats(&[inputs[index]]),
+        };
+        for (index, (name, _)) in self.vars.0.iter().enumerate() {
+            let (name, members, value) = match (name.split_once('.'), element(name)) {
                 (Some((base, "x")), _) => {
                     let find = |part| self.vars.names().position(|name| name.split_once('.') == Some((base, part)));
                     let members: Vec<usize> = ["x", "y", "z"].into_iter().filter_map(find).collect();
                     let value = Value::floats(&members.iter().map(|member| inputs[*member]).collect::<Vec<_>>());
                     (base, members, value)
                 }
-                (Some(_), _) => continue,
-                (None, Var::Bool(_)) => (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Bool)),
-                (None, Var::Int(_)) => {
-                    (name.as_str(), vec![index], Value::Scalar(inputs[index], Kind::Int(IntType::I64)))
+                (_, Some((array, 0))) => {
+                    let is_own = |name: &&str| element(name).is_some_and(|(own, _)| own == array);
+                    let members = index..index + self.vars.names().skip(index).take_while(is_own).count();
+                    (array, members.clone().collect(), Value::array(members.map(scalar).collect()))
                 }
-                (None, _) => (name.as_str(), vec![index], Value::floats(&[inputs[index]])),
+                (None, None) => (name.as_str(), vec![index], scalar(index)),
+                _ => continue,
             };
             let is_of_clock = self.frames.is_some() && [Frames::RATE, "dt", "t"].contains(&name);
             let slot = lowering.declare(name, value, !is_of_clock);
@@ -131,14 +155,43 @@ impl Compiler<'_> {
         places
     }
 
-    /// Gives each signal its value at the time in the slot `time`.
-    fn set_signals(&self, lowering: &mut Lowering, places: &[(usize, usize)], time: usize) -> Lowered<()> {
+    /// Declares the time `end`, and what each signal that moves a collider is then. Returns the two slots of each.
+    fn look_ahead(
+        &self,
+        lowering: &mut Lowering,
+        places: &[(usize, usize)],
+        time: usize,
+        end: Reg,
+    ) -> Lowered<Vec<(usize, usize)>> {
+        let moving = self.sources.signals.iter().filter(|signal| signal.moves_collider);
+        let slot =
+            |signal: &Signal| self.vars.names().position(|name| name == signal.name).map(|index| places[index].0);
+        let slots = moving.filter_map(|signal| Some((signal.name.as_str(), slot(signal)?))).chain([("t", time)]);
+        let before: Vec<_> = slots.map(|(name, slot)| (name, slot, lowering.slot(slot).clone())).collect();
+        *lowering.slot(time) = Value::floats(&[end]);
+        self.set_signals(lowering, places, time, |signal| signal.moves_collider)?;
+        let declared = before.into_iter().map(|(name, slot, now)| {
+            let next = std::mem::replace(lowering.slot(slot), now);
+            (slot, lowering.declare(&format!("level::next_{name}"), next, false))
+        });
+        Ok(declared.filter(|(slot, _)| *slot != time).collect())
+    }
+
+    /// Gives some signals their values at the time in the slot `time`.
+    fn set_signals(
+        &self,
+        lowering: &mut Lowering,
+        places: &[(usize, usize)],
+        time: usize,
+        is_wanted: impl Fn(&Signal) -> bool,
+    ) -> Lowered<()> {
+        let signals = || self.sources.signals.iter().filter(|signal| is_wanted(signal));
         let place = |name: &String| self.vars.names().position(|known| known == name).map(|index| places[index]);
         let now = lowering.slot(time).registers()[0];
-        for (slot, _) in self.sources.signals.iter().filter_map(|signal| place(&signal.name)) {
+        for (slot, _) in signals().filter_map(|signal| place(&signal.name)) {
             lowering.withhold(slot, "a signal may not depend on itself, directly or through others");
         }
-        for signal in &self.sources.signals {
+        for signal in signals() {
             if let Some((slot, part)) = signal.phase.as_ref().and_then(place) {
                 let phase = lowering.slot(slot).registers()[part];
                 *lowering.slot(time) = Value::floats(&[lowering.compute(Op::Add, &[now, phase])]);
@@ -182,7 +235,7 @@ impl Compiler<'_> {
 
     /// The values of the variables that are no ranges.
     pub fn spawn_values(&self) -> Vec<Option<Scalar>> {
-        self.vars.0.iter().map(|(_, var)| (!matches!(var, Var::Range(..))).then(|| initial(*var))).collect()
+        self.vars.0.iter().map(|(_, var)| (!var.is_range()).then(|| initial(*var))).collect()
     }
 
     /// For each variable, whether a tick can change it.

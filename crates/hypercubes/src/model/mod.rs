@@ -1,19 +1,26 @@
 //! From a spawner to programs: one for the spawn and one for a tick, with a check's tests in them.
 
+mod bounce;
 mod clock;
 mod compile;
 mod frames;
 mod keyframes;
+mod motion;
+mod names;
 mod observed;
 mod position;
+mod scans;
 mod sources;
 mod space;
 mod stock;
+
+use std::sync::Arc;
 
 use crate::Error;
 use crate::error::Route;
 use crate::ir::{Exit, Op, Program, Site, Sort};
 use crate::lang::{Indexed, RuleError, Syntax, on_parser_thread};
+use crate::level::Level;
 use crate::scene::{Behaviour, Frames, Property, Scene, Span, Spawner, Var, Vars, validate_level, validate_spawner};
 pub(crate) use clock::Clock;
 use compile::{Compiler, Moment, initial, keeps, slice};
@@ -63,6 +70,23 @@ pub(crate) struct Model {
     /// The fields of the property whose conditions read nothing that a tick changes.
     pub idle_conditions: Vec<&'static str>,
     pub sources: Sources,
+    pub level: Held,
+}
+
+/// Keeps a level in use, so that later checks share its tables. What a model needs of it is in its programs.
+#[derive(Clone)]
+pub(crate) struct Held(#[expect(dead_code, reason = "it is only held")] Arc<Level>);
+
+impl PartialEq for Held {
+    fn eq(&self, _: &Held) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Held {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Level")
+    }
 }
 
 /// How much of a spawner a model keeps.
@@ -79,18 +103,16 @@ pub(crate) enum Scope {
 impl Model {
     /// The model of a spawner, with the tests of one of its checks if `check` names one.
     pub fn new(scene: &Scene, spawner: usize, check: Option<usize>, scope: Scope) -> Result<Model, Error> {
-        let route = Route::to("spawners").item(spawner);
-        let spawner = scene.spawners.get(spawner).ok_or_else(|| Error::new("the scene has no such spawner"))?;
+        let (place, route) = (spawner, Route::to("spawners").item(spawner));
+        let spawner = scene.spawners.get(place).ok_or_else(|| Error::new("the scene has no such spawner"))?;
         validate_level(scene)?;
-        validate_spawner(scene, spawner, &route)?;
+        let level = Level::of(scene)?;
+        validate_spawner(scene, &level.names, spawner, &route)?;
         let property =
             check.map(|check| spawner.checks.get(check).ok_or_else(|| Error::new("the spawner has no such check")));
         let property = property.transpose()?.map(|check| &check.property);
-        let mut sources = Sources::new(scene, spawner, &route);
-        let route = route.field("checks").item(check.unwrap_or(0)).field("property");
-        let tests = property
-            .filter(|_| scope != Scope::Hazards)
-            .map(|property| sources.tests(scene, spawner, property, &route));
+        let sources = Sources::new(scene, &level, place, check.filter(|_| scope != Scope::Hazards))?;
+        let tests = &sources.tests;
         let ticks = property.and_then(|property| spawner.ticks(property.span(), scene.timestep));
         let passes_by_default = matches!(property, Some(Property::Always { .. } | Property::NeverNan { .. }));
         let deadline = match property.map(Property::span) {
@@ -107,7 +129,7 @@ impl Model {
             let (always, at_end) = (tests.as_ref().filter(|_| !tests_once), tests.as_ref().filter(|_| tests_once));
             let (at_deadline, at_end) = if deadline.is_some() { (at_end, None) } else { (None, at_end) };
             let compiler = Compiler {
-                texts: Indexed::new(&syntax, &[])?,
+                texts: Indexed::new(&syntax, &sources.tables.0)?,
                 sources: &sources,
                 vars: &vars,
                 dt,
@@ -169,6 +191,7 @@ impl Model {
             clock,
             idle_conditions,
             sources,
+            level: Held(level),
         })
     }
 
@@ -213,7 +236,10 @@ impl Model {
 
     /// The axes on which a box has more than one value, and that the verdict can depend on.
     pub fn free_axes(&self, bounds: &[[f32; 2]]) -> impl Iterator<Item = usize> {
-        (0..bounds.len()).filter(move |axis| self.is_relevant[*axis] && bounds[*axis][0] < bounds[*axis][1])
+        (0..bounds.len()).filter(move |axis| {
+            let [low, high] = bounds[*axis].map(|end| self.space.value(*axis, end));
+            self.is_relevant[*axis] && low < high
+        })
     }
 
     /// A spawn as `x = 1, y = 2`.
@@ -222,7 +248,7 @@ impl Model {
     }
 }
 
-/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks, its signals, and the clock of its frames.
+/// A spawner's variables, with a `vel` at rest if stock behaviours need one that it lacks, those of the level, its signals, and the clock of its frames.
 fn variables(spawner: &Spawner, sources: &Sources) -> Vars {
     let mut vars = spawner.vars.clone();
     let is_stock = |behaviour: &Behaviour| !matches!(behaviour, Behaviour::Rule(_) | Behaviour::RuleFile(_));
@@ -231,6 +257,7 @@ fn variables(spawner: &Spawner, sources: &Sources) -> Vars {
             vars.set(&format!("vel.{part}"), Var::Number(0.0));
         }
     }
+    vars.0.extend(sources.variables.iter().cloned());
     sources.signals.iter().for_each(|signal| vars.set(&signal.name, 0.0));
     if spawner.frames.is_some() {
         ["dt", "t"].into_iter().for_each(|name| vars.set(name, 0.0));

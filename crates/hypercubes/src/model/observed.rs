@@ -3,9 +3,9 @@
 use super::compile::{Compiler, Moment};
 use super::{Sources, variables};
 use crate::Error;
-use crate::error::Route;
 use crate::ir::Program;
 use crate::lang::{Indexed, RuleError, Syntax, on_parser_thread};
+use crate::level::Level;
 use crate::scene::Scene;
 
 /// A program that sets the signals and runs the tests. Its inputs are a whole model's variables, with `dt` and `t`.
@@ -21,11 +21,9 @@ pub(crate) struct Observed {
 impl Observed {
     /// The spawner and its check have been validated.
     pub fn new(scene: &Scene, spawner: usize, check: usize) -> Result<Observed, Error> {
-        let (route, spawner) = (Route::to("spawners").item(spawner), &scene.spawners[spawner]);
-        let mut sources = Sources::new(scene, spawner, &route);
-        sources.behaviours.clear();
-        let route = route.field("checks").item(check).field("property");
-        let tests = sources.tests(scene, spawner, &spawner.checks[check].property, &route);
+        let mut sources = Sources::new(scene, &*Level::of(scene)?, spawner, Some(check))?;
+        (sources.behaviours, sources.has_movers) = (Vec::new(), false);
+        let spawner = &scene.spawners[spawner];
         let mut vars = variables(spawner, &sources);
         let [dt, t] = ["dt", "t"].map(|name| {
             let known = vars.names().position(|known| known == name);
@@ -36,10 +34,10 @@ impl Observed {
         });
         let compile = |with_whole_library| -> Result<_, RuleError> {
             let syntax = Syntax::parse(sources.texts(), with_whole_library)?;
-            let texts = Indexed::new(&syntax, &[])?;
+            let texts = Indexed::new(&syntax, &sources.tables.0)?;
             let compiler =
                 Compiler { texts, sources: &sources, vars: &vars, dt: 0.0, frames: None, tests_hazards: false };
-            compiler.program(Moment::Tick, &vec![None; vars.0.len()], Some(&tests))
+            compiler.program(Moment::Tick, &vec![None; vars.0.len()], sources.tests.as_ref())
         };
         let program = on_parser_thread(|| compile(false).or_else(|_| compile(true)))
             .map_err(|error| Error::new(format!("cannot start a thread: {error}")))?

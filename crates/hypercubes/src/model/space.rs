@@ -12,6 +12,8 @@ pub(crate) fn width([low, high]: [f32; 2]) -> f64 {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Space {
     pub ranges: Bounds,
+    /// For each axis of whole numbers, the last of those.
+    wholes: Box<[Option<f32>]>,
     /// No spawn is strictly between these ends on every axis.
     hole: Option<Bounds>,
     /// The share of the ranges' volume that the hole leaves.
@@ -28,14 +30,30 @@ impl Space {
         let has_hole = !spawner.hole.0.is_empty() && !spawner.hole.0.iter().any(misses);
         let hole = has_hole.then(|| spawner.vars.ranges().map(side).collect());
         let ranges: Bounds = spawner.vars.ranges().map(|(_, range)| range).collect();
-        Space { ranges: ranges.clone(), hole, kept: 1.0 }.within(&ranges)
+        let axes = spawner.vars.0.iter().filter(|(_, var)| var.is_range());
+        let wholes = axes.map(|(_, var)| if let Var::IntRange(_, last) = var { Some(*last as f32) } else { None });
+        Space { ranges: ranges.clone(), wholes: wholes.collect(), hole, kept: 1.0 }.within(&ranges)
+    }
+
+    pub fn is_whole(&self, axis: usize) -> bool {
+        self.wholes[axis].is_some()
+    }
+
+    /// The value of the variable that a number on an axis stands for.
+    pub fn value(&self, axis: usize, number: f32) -> f32 {
+        self.wholes[axis].map_or(number, |last| number.floor().min(last))
+    }
+
+    pub fn values(&self, spawn: &[f32]) -> Vec<f32> {
+        spawn.iter().enumerate().map(|(axis, number)| self.value(axis, *number)).collect()
     }
 
     /// The spawns that are in a smaller box.
     pub fn within(&self, ranges: &[[f32; 2]]) -> Space {
         let meets =
             |hole: &Bounds| hole.iter().zip(ranges).all(|(hole, range)| hole[0] < range[1] && range[0] < hole[1]);
-        let mut space = Space { ranges: ranges.into(), hole: self.hole.clone().filter(meets), kept: 1.0 };
+        let mut space = Space { ranges: ranges.into(), hole: self.hole.clone().filter(meets), ..self.clone() };
+        space.kept = 1.0;
         space.kept = space.boxes().iter().map(|bounds| space.share(bounds)).sum();
         space
     }

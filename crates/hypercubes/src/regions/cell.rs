@@ -97,6 +97,12 @@ impl Cell {
         sides.map(|side| self.with_side(axis, side)).into()
     }
 
+    /// The same for an axis of whole numbers, given the first and the last of the cell. No f32 lies between the halves.
+    pub fn whole_halves(&self, axis: usize, [first, last]: [f32; 2]) -> Vec<Cell> {
+        let ([low, high], middle) = (self.bounds[axis], first.midpoint(last).floor() + 1.0);
+        [[low, middle.next_down()], [middle, high]].map(|side| self.with_side(axis, side)).into()
+    }
+
     /// The negative, zero and positive part of an axis that holds zero. No f32 lies between them.
     pub fn signs(&self, axis: usize) -> Vec<Cell> {
         let ([low, high], tiny) = (self.bounds[axis], 0.0_f32.next_up());

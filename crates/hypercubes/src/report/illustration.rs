@@ -5,12 +5,15 @@ use serde::Serialize;
 use super::{CheckReport, Picture, Pixel};
 use crate::Error;
 use crate::regions::Counterexample;
-use crate::scene::{Scene, Shape};
+use crate::scene::{Point, Scene, Shape};
 use crate::simulator::{Draws, Simulator};
 
 /// The most points of a path, and the most ticks that it is followed for.
 const POINTS: usize = 600;
 const TICKS: u32 = 100_000;
+
+/// Of a larger level, so many colliders and so many zones are drawn: those nearest to the path.
+const SHAPES: usize = 1500;
 
 /// The most work for a path, after which it is drawn as far as it has got.
 const WORK: u64 = 1_000_000_000;
@@ -45,7 +48,7 @@ struct Shape2d {
 }
 
 /// `far` is a length that reaches past the edges of the drawing.
-fn outline(shape: Shape, far: f32) -> Shape2d {
+fn outline(shape: Shape, points: &[Point], far: f32) -> Shape2d {
     let line = |points| Shape2d { points, radius: 0.0 };
     match shape {
         Shape::Floor { y } => line(vec![[-far, y], [far, y]]),
@@ -53,14 +56,12 @@ fn outline(shape: Shape, far: f32) -> Shape2d {
             let scale = far / facing.0[0].hypot(facing.0[1]).max(1e-6);
             line(Vec::from([scale, -scale].map(|side| [at.0[0] - side * facing.0[1], at.0[1] + side * facing.0[0]])))
         }
-        Shape::Box { centre, size, angle } => {
-            let (sin, cos) = libm::sincosf(angle.to_radians());
-            let corners = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [1.0, 1.0]];
-            let corners = corners.map(|[x, y]| [x * size.0[0] / 2.0, y * size.0[1] / 2.0]);
-            line(corners.map(|[x, y]| [centre.0[0] + x * cos - y * sin, centre.0[1] + x * sin + y * cos]).into())
-        }
         Shape::Circle { centre, radius } => Shape2d { points: vec![[centre.0[0], centre.0[1]]], radius },
-        Shape::Segment { from, to } => line(vec![[from.0[0], from.0[1]], [to.0[0], to.0[1]]]),
+        Shape::Segment { .. } | Shape::Polyline => line(shape.corners(points)),
+        Shape::Box { .. } | Shape::Polygon => {
+            let corners = shape.corners(points);
+            line(corners.iter().chain(corners.first()).copied().collect())
+        }
     }
 }
 
@@ -90,12 +91,26 @@ fn sketch(scene: &Scene, spawner: usize, failure: &Counterexample) -> Result<Opt
         }
     }
     let far = 100.0 * path.as_flattened().iter().fold(1.0, |far: f32, part| far.max(part.abs()));
-    let outlines = |shapes: &mut dyn Iterator<Item = Shape>| {
-        let outlines = shapes.filter(|_| position.len() > 1).map(|shape| outline(shape, far));
+    let around = Shape::Polyline.bounds(&Vec::from_iter(path.iter().copied().map(Point::from)));
+    let outlines = |shapes: &mut dyn Iterator<Item = (Shape, &Vec<Point>)>| {
+        let mut shapes: Vec<_> = shapes.filter(|_| position.len() > 1).collect();
+        if shapes.len() > SHAPES {
+            shapes.sort_by_cached_key(|(shape, points)| gap(*shape, points, around).to_bits());
+        }
+        let outlines = shapes.into_iter().take(SHAPES).map(|(shape, points)| outline(shape, points, far));
         outlines.filter(|outline| outline.points.as_flattened().iter().all(|part| part.is_finite())).collect()
     };
-    let colliders = outlines(&mut scene.colliders.iter().map(|collider| collider.shape));
-    Ok(Some(Sketch { axes, path, colliders, zones: outlines(&mut scene.zones.iter().map(|zone| zone.shape)) }))
+    let scenery = scene.scenery()?;
+    let colliders = outlines(&mut scene.colliders.iter().chain(&scenery.colliders).map(|it| (it.shape, &it.points)));
+    let zones = outlines(&mut scene.zones.iter().chain(&scenery.zones).map(|zone| (zone.shape, &zone.points)));
+    Ok(Some(Sketch { axes, path, colliders, zones }))
+}
+
+/// How far a shape is from a rectangle.
+fn gap(shape: Shape, points: &[Point], [left, right, bottom, top]: [f32; 4]) -> f32 {
+    let own = shape.bounds(points);
+    let gaps = [own[0] - right, left - own[1], own[2] - top, bottom - own[3]];
+    if shape.is_endless() { 0.0 } else { gaps.into_iter().fold(0.0, f32::max).abs() }
 }
 
 fn runs(picture: &Picture, row: usize) -> String {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
 
 use super::{CheckReport, Exits, Illustration, Report};
 use crate::domains::Trapezoid;
@@ -16,11 +17,18 @@ const VERSION: u32 = 1;
 #[derive(Serialize)]
 struct Whole<'a> {
     version: u32,
-    checks: Vec<Check<'a>>,
+    checks: Vec<Entry<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     errors: Vec<Problem<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shard: Option<[u32; 2]>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Entry<'a> {
+    Fresh(Box<Check<'a>>),
+    Written(&'a RawValue),
 }
 
 #[derive(Serialize)]
@@ -37,6 +45,8 @@ struct Check<'a> {
     scene: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    level: Option<&'a str>,
     spawner: &'a str,
     name: &'a str,
     outcome: Outcome,
@@ -186,6 +196,7 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
     Check {
         scene: &report.scene,
         line: report.line,
+        level: report.level.as_deref(),
         spawner: &report.spawner,
         name: &report.check.name,
         outcome: report.outcome,
@@ -221,16 +232,36 @@ fn check(report: &CheckReport, with_regions: bool) -> Check<'_> {
     }
 }
 
+impl CheckReport {
+    /// Its entry in a JSON report.
+    #[doc(hidden)]
+    pub fn to_json(&self, with_regions: bool) -> serde_json::Result<Box<RawValue>> {
+        serde_json::value::to_raw_value(&check(self, with_regions))
+    }
+}
+
 impl Report {
     /// Writes the report as one line of JSON. It holds no times, so equal analyses give equal bytes.
     pub fn write_json(&self, out: impl Write, with_regions: bool) -> io::Result<()> {
+        self.write_json_with(out, with_regions, &[])
+    }
+
+    /// The same, with entries that have been written before, each with its place among all the checks.
+    #[doc(hidden)]
+    pub fn write_json_with(
+        &self,
+        out: impl Write,
+        with_regions: bool,
+        written: &[(usize, Box<RawValue>)],
+    ) -> io::Result<()> {
         let errors = self.errors.iter().map(|error| {
             let place = error.place();
             let (file, line, column) =
                 (place.map(|place| place.0), place.map(|place| place.1), place.map(|place| place.2));
             Problem { message: error.message(), hint: error.hint(), file, line, column }
         });
-        let checks = self.checks.iter().map(|report| check(report, with_regions)).collect();
+        let mut checks: Vec<_> = self.checks.iter().map(|it| Entry::Fresh(check(it, with_regions).into())).collect();
+        written.iter().for_each(|(place, entry)| checks.insert(checks.len().min(*place), Entry::Written(entry)));
         let mut out = io::BufWriter::new(out);
         serde_json::to_writer(
             &mut out,

@@ -12,7 +12,6 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::error::{Route, line_and_column};
 use crate::model::Clock;
 use crate::regions::{Axis, Cell, Counterexample, Outcome, Region, Verdict};
 use crate::scene::{Check, SceneFile, Timestep};
@@ -46,6 +45,8 @@ pub struct CheckReport {
     pub scene: String,
     /// The check's line in that file, once it has been [located](CheckReport::locate).
     pub line: Option<usize>,
+    /// The level of the scene's level file that it is about.
+    pub level: Option<String>,
     /// The spawner's name.
     pub spawner: String,
     /// What was checked.
@@ -105,12 +106,10 @@ impl CheckReport {
     /// Names the file that it is from, and points it and its hazards at their lines there.
     pub fn locate(&mut self, file: &SceneFile) {
         let spawners = &file.scene().spawners;
-        let route = spawners.iter().position(|spawner| spawner.name == self.spawner).and_then(|spawner| {
+        self.line = spawners.iter().position(|spawner| spawner.name == self.spawner).and_then(|spawner| {
             let check = spawners[spawner].checks.iter().position(|check| check.name == self.check.name)?;
-            Some(Route::to("spawners").item(spawner).field("checks").item(check).field("name"))
+            file.line_of_check(spawner, check)
         });
-        self.line =
-            route.and_then(|route| file.find(&route, None)).map(|found| line_and_column(file.text(), found.start).0);
         self.scene = file.name().to_owned();
         self.hazards.iter_mut().for_each(|hazard| hazard.locate(file));
     }

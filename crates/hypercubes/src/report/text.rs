@@ -195,6 +195,7 @@ impl CheckReport {
                 (_, Some(Stop::CellLimit)) => "is left as the cell budget ran out",
                 (_, Some(Stop::MemoryLimit)) => "is left as the regions reached their memory limit",
                 (_, Some(Stop::Cancelled)) => "is left as the check was cancelled",
+                (_, Some(Stop::Stalled)) => "is left as the check is refuted, and no more was being decided",
                 (_, Some(Stop::Finished)) => "is left at the minimal width",
                 _ if self.check.property.span() == Span::Forever => {
                     "is left as no proof for all time was found in time"
@@ -213,7 +214,8 @@ impl fmt::Display for CheckReport {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let scene = if self.scene.is_empty() { String::new() } else { format!("{}: ", self.scene) };
         let outcome = self.outcome.to_string().to_uppercase();
-        writeln!(out, "{outcome}  {}", printable(&format!("{scene}{} / {}", self.spawner, self.check.name)))?;
+        let level = self.level.as_ref().map_or(String::new(), |level| format!("{level} / "));
+        writeln!(out, "{outcome}  {}", printable(&format!("{scene}{level}{} / {}", self.spawner, self.check.name)))?;
         let required = if self.check.require < 100.0 {
             format!(", for at least {}% of spawns", self.check.require)
         } else {

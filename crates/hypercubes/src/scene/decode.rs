@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::Error;
 
 /// The largest scene or rule file, in bytes.
-pub(crate) const FILE_LIMIT: usize = 4 << 20;
+pub(crate) const FILE_LIMIT: usize = 32 << 20;
 
 /// The text of a file with `\n` for every line end, and whether the file had `\r\n`.
 pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<(String, bool), Error> {

@@ -3,14 +3,17 @@
 use std::io::{Read, Write};
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
+use std::sync::OnceLock;
 
 use serde::Deserialize;
 
 use super::decode::{FILE_LIMIT, decode};
+use super::import::Loaded;
 use super::outline::{Node, written_offset};
 use super::{Behaviour, FORMAT_VERSION, RuleFile, Scene, rewrite};
 use crate::Error;
 use crate::error::{Excerpt, Route};
+use crate::maps;
 use crate::spelling::did_you_mean;
 
 /// A scene as it is in a file, so that errors can point into the file and a save keeps its comments.
@@ -21,7 +24,20 @@ pub struct SceneFile {
     has_crlf: bool,
     /// The folder that its rule files were read from, if it has any.
     assets: PathBuf,
+    /// The paths of its level file and of the files that this names, once they have been read.
+    level_paths: Vec<String>,
     scene: Scene,
+    check_lines: Lines,
+}
+
+/// For each spawner, the line of each check. A large file is gone through only once for them.
+#[derive(Clone, Debug, Default)]
+struct Lines(OnceLock<Vec<Vec<usize>>>);
+
+impl PartialEq for Lines {
+    fn eq(&self, _: &Lines) -> bool {
+        true
+    }
 }
 
 pub(super) fn ron_options() -> ron::Options {
@@ -31,24 +47,34 @@ pub(super) fn ron_options() -> ron::Options {
 impl SceneFile {
     /// A file that holds `scene`, not yet saved anywhere.
     pub fn new(name: impl Into<String>, scene: Scene) -> SceneFile {
-        SceneFile { name: name.into(), text: rewrite::write(&scene), has_crlf: false, assets: PathBuf::new(), scene }
+        let (text, assets, level_paths) = (rewrite::write(&scene), PathBuf::new(), Vec::new());
+        SceneFile {
+            name: name.into(),
+            text,
+            has_crlf: false,
+            assets,
+            level_paths,
+            scene,
+            check_lines: Lines::default(),
+        }
     }
 
-    /// Reads a scene, and the rule files that it names.
+    /// Reads a scene, and the rule files and the level file that it names.
     ///
     /// Those are under the nearest `assets` folder at or above the scene, or else beside the scene.
     pub fn open(path: impl AsRef<Path>) -> Result<SceneFile, Error> {
         let path = path.as_ref();
-        let mut file = SceneFile::parse(&path.display().to_string(), &read(path)?)?;
-        let assets = assets_folder(path);
-        if !file.rule_paths().is_empty() {
+        let mut file = SceneFile::parse(&path.display().to_string(), &read(path, FILE_LIMIT)?)?;
+        let assets = SceneFile::assets_folder(path);
+        if !file.rule_paths().is_empty() || file.scene.level.is_some() {
             file.assets.clone_from(&assets);
         }
-        file.read_rules(|rule| read(&assets.join(rule)))?;
+        file.read_rules(|rule| read(&assets.join(rule), FILE_LIMIT))?;
+        file.read_level(|name| read(&assets.join(name), maps::FILE_LIMIT))?;
         Ok(file)
     }
 
-    /// Reads a scene from the bytes of the file called `name`. Rule files are left unread.
+    /// Reads a scene from the bytes of the file called `name`. Other files are left unread.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<SceneFile, Error> {
         let (text, has_crlf) = decode(name, bytes)?;
         if text.trim().is_empty() {
@@ -77,7 +103,8 @@ impl SceneFile {
             ),
             _ => marked(explained(error.code), offset(&text, error.span.start)..offset(&text, error.span.end)),
         })?;
-        Ok(SceneFile { name: name.to_owned(), text, has_crlf, assets: PathBuf::new(), scene })
+        let (assets, level_paths, check_lines) = Default::default();
+        Ok(SceneFile { name: name.to_owned(), text, has_crlf, assets, level_paths, scene, check_lines })
     }
 
     /// The paths of the rule files that the scene names.
@@ -95,6 +122,44 @@ impl SceneFile {
             Ok(())
         });
         result.map_err(|error| self.locate(error))
+    }
+
+    /// Reads the scene's level file, if it has one. `read` is given its path, and those of the files that it names.
+    pub fn read_level(&mut self, mut read: impl FnMut(&str) -> Result<Vec<u8>, Error>) -> Result<(), Error> {
+        let Some(import) = &mut self.scene.level else { return Ok(()) };
+        self.level_paths.clear();
+        let project = maps::read(&import.file, &mut |path| {
+            self.level_paths.push(path.to_owned());
+            read(path)
+        });
+        match project {
+            Ok(project) => import.project = Some(Loaded(import.file.clone(), project.into())),
+            Err(mut error) => {
+                if let Some(Excerpt { file: Some(name), .. }) = &mut error.0.excerpt {
+                    *name = self.assets.join(&name).display().to_string();
+                }
+                return Err(self.locate(error.at(Route::to("level").field("file"))));
+            }
+        }
+        Ok(())
+    }
+
+    /// The rule files and the level files that have been read for it.
+    #[doc(hidden)]
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.rule_paths().iter().chain(&self.level_paths).map(|path| self.assets.join(path)).collect()
+    }
+
+    /// The folder that the paths in a scene at this path start from.
+    #[doc(hidden)]
+    pub fn assets_folder(scene: &Path) -> PathBuf {
+        let scene = std::path::absolute(scene).unwrap_or(scene.to_owned());
+        let folders = scene.ancestors().skip(1);
+        let mut candidates =
+            folders.map(|folder| if folder.ends_with("assets") { folder.to_owned() } else { folder.join("assets") });
+        let folder = candidates.find(|folder| folder.is_dir()).unwrap_or_else(|| scene.with_file_name(""));
+        let working = std::env::current_dir().ok();
+        working.and_then(|working| Some(folder.strip_prefix(working).ok()?.to_owned())).unwrap_or(folder)
     }
 
     /// What errors and reports call the file.
@@ -121,7 +186,7 @@ impl SceneFile {
                 .is_some_and(|read| rewrite::write(&read) == fresh)
         };
         let text = rewrite::rewrite(&self.text, &self.scene, &scene).filter(holds_scene);
-        SceneFile { text: text.unwrap_or(fresh), scene, ..self.clone() }
+        SceneFile { text: text.unwrap_or(fresh), scene, check_lines: Lines::default(), ..self.clone() }
     }
 
     /// Writes the file as UTF-8. Whatever goes wrong, `path` holds either the old text or the new.
@@ -146,6 +211,23 @@ impl SceneFile {
         write().map_err(|error: std::io::Error| Error::new(format!("cannot write {name}: {error}")))?;
         self.name = name;
         Ok(())
+    }
+
+    /// The line of a check, given by the places of its spawner and of it in that.
+    #[doc(hidden)]
+    pub fn line_of_check(&self, spawner: usize, check: usize) -> Option<usize> {
+        let lines = self.check_lines.0.get_or_init(|| {
+            let Ok(outline) = Node::parse(&self.text) else { return Vec::new() };
+            let starts: Vec<usize> = self.text.match_indices('\n').map(|(at, _)| at).collect();
+            let line = |spawner, check| {
+                let route = Route::to("spawners").item(spawner).field("checks").item(check).field("name");
+                let start = outline.find(&self.text, &route).start;
+                starts.partition_point(|end| *end < start) + 1
+            };
+            let spawners = self.scene.spawners.iter().enumerate();
+            spawners.map(|(spawner, data)| (0..data.checks.len()).map(|check| line(spawner, check)).collect()).collect()
+        });
+        lines.get(spawner)?.get(check).copied()
     }
 
     /// Points an error about this file's scene at its line and column in the file.
@@ -195,22 +277,14 @@ fn rule_files(scene: &mut Scene) -> impl Iterator<Item = (Route, &mut RuleFile)>
     })
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, Error> {
+/// The bytes of a file, or one more than `limit` of them.
+#[doc(hidden)]
+pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(FILE_LIMIT as u64 + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
     Ok(bytes)
-}
-
-fn assets_folder(scene: &Path) -> PathBuf {
-    let scene = std::path::absolute(scene).unwrap_or(scene.to_owned());
-    let folders = scene.ancestors().skip(1);
-    let mut candidates =
-        folders.map(|folder| if folder.ends_with("assets") { folder.to_owned() } else { folder.join("assets") });
-    let folder = candidates.find(|folder| folder.is_dir()).unwrap_or_else(|| scene.with_file_name(""));
-    let within = std::env::current_dir().ok().and_then(|working| Some(folder.strip_prefix(working).ok()?.to_owned()));
-    within.unwrap_or(folder)
 }
 
 fn offset(text: &str, position: ron::error::Position) -> usize {

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{Error as _, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::is_default;
+use super::{Motion, is_default};
 
 /// A place, a size or a direction, written `(x, y)` or `(x, y, z)`. A 2D body ignores `z`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -98,6 +98,10 @@ pub enum Shape {
         /// The other end.
         to: Point,
     },
+    /// All within the `points` of its collider or zone. In 3D it is as deep as the world.
+    Polygon,
+    /// A line with two sides through the `points` of its collider. In 3D it is as deep as the world.
+    Polyline,
 }
 
 /// Something that bodies with [`Behaviour::Bounce`](super::Behaviour::Bounce) bounce off.
@@ -106,20 +110,41 @@ pub enum Shape {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Collider {
+    /// What rules and the editor call it. Several colliders may have the same name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub name: String,
     /// Where it is.
     pub shape: Shape,
+    /// The corners of a [`Shape::Polygon`] or a [`Shape::Polyline`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub points: Vec<Point>,
     /// The share of its speed into the surface that a body keeps: 0 stops it dead, 1 loses nothing.
     #[serde(default)]
     pub restitution: f32,
     /// The sliding speed that a body loses for each unit of speed that the surface pushes it by.
     #[serde(default, skip_serializing_if = "is_default")]
     pub friction: f32,
+    /// Whether it stops only bodies that come from above.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub one_way: bool,
+    /// Whether it is gone, for one body, once that has bounced off it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub breaks: bool,
+    /// How it moves.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub motion: Option<Motion>,
 }
 
 impl Collider {
     /// A collider with no friction.
     pub fn new(shape: Shape, restitution: f32) -> Collider {
-        Collider { shape, restitution, friction: 0.0 }
+        let (name, points) = Default::default();
+        Collider { name, shape, points, restitution, friction: 0.0, one_way: false, breaks: false, motion: None }
     }
 }
 
@@ -133,11 +158,19 @@ pub struct Zone {
     pub name: String,
     /// Where it is. Its edge is part of it.
     pub shape: Shape,
+    /// The corners of a [`Shape::Polygon`] or a [`Shape::Polyline`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub points: Vec<Point>,
+    /// How it moves.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub motion: Option<Motion>,
 }
 
 impl Zone {
     /// A zone with this name.
     pub fn new(name: impl Into<String>, shape: Shape) -> Zone {
-        Zone { name: name.into(), shape }
+        Zone { name: name.into(), shape, points: Vec::new(), motion: None }
     }
 }

@@ -3,11 +3,18 @@
 mod decode;
 mod file;
 mod frames;
+mod geometry;
+mod import;
 mod level;
+mod mentions;
+mod motion;
 mod outline;
+mod picks;
 mod rewrite;
+mod scenery;
 mod signal;
 mod spawner;
+mod tiles;
 mod time;
 mod validate;
 mod vars;
@@ -17,12 +24,22 @@ use serde::{Deserialize, Serialize};
 #[doc(hidden)]
 pub use crate::lang::LIBRARY_TEXT as LIBRARY;
 pub use file::SceneFile;
+#[doc(hidden)]
+pub use file::read;
 pub use frames::Frames;
+pub use import::{Import, Start};
 pub use level::{Collider, Point, Shape, Zone};
+pub(crate) use motion::Leg;
+pub use motion::Motion;
+pub use picks::Pick;
+#[doc(hidden)]
+pub use scenery::Scenery;
 pub use signal::{Curve, Signal};
 pub use spawner::{Behaviour, Check, Launch, Property, RuleFile, Spawner};
+pub use tiles::{Tile, TileShape, Tiles};
 pub use time::{Span, Timestep};
-pub(crate) use validate::{validate_level, validate_spawner};
+pub(crate) use validate::{is_rule_name, validate_level, validate_shapes, validate_spawner};
+pub(crate) use vars::element;
 pub use vars::{Var, Vars};
 
 /// The newest version of the file format that this release reads, and the one that it writes.
@@ -40,6 +57,12 @@ pub struct Scene {
     /// Rule text with constants, functions and types that every rule of the scene can use.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub definitions: Option<String>,
+    /// An LDtk project or a Tiled map that the level is taken from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<Import>,
+    /// Grids of tiles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tiles: Vec<Tiles>,
     /// What bodies bounce off.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub colliders: Vec<Collider>,
@@ -60,6 +83,8 @@ impl Scene {
             version: FORMAT_VERSION,
             timestep,
             definitions: None,
+            level: None,
+            tiles: Vec::new(),
             colliders: Vec::new(),
             zones: Vec::new(),
             signals: Vec::new(),

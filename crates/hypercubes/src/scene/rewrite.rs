@@ -50,7 +50,15 @@ impl<'a> Part<'a> {
         let deeper = format!("{indent}{INDENT}");
         let entries: Vec<String> = children.iter().map(|child| child.entry(&deeper)).collect();
         let line = format!("{head}{}{closing}", entries.join(", "));
-        let is_table = entries.len() > 1 && (closing == "}" || (closing == "]" && children[0].node.bracket.is_some()));
+        // Points stay on one line, but the rows of a grid of tiles stand one under another.
+        let is_point =
+            |part: Part| part.children().iter().all(|inner| inner.key().is_none() && inner.node.bracket.is_none());
+        let is_row = match self.key() {
+            Some("rows") => true,
+            Some("points") if children.first().copied().is_some_and(is_point) => false,
+            _ => children.first().is_some_and(|first| first.node.bracket.is_some()),
+        };
+        let is_table = entries.len() > 1 && (closing == "}" || (closing == "]" && is_row));
         let is_one_string = matches!(children[..], [only] if only.node.bracket.is_none());
         if is_one_string || (!is_table && indent.len() + line.len() < LINE_WIDTH && !line.contains('\n')) {
             return line;

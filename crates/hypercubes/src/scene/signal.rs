@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Behaviour, Property, Scene, Spawner, is_default};
+use super::mentions::{texts, words};
+use super::{Motion, Scene, Spawner, is_default};
 
 /// A number that rules and conditions read by its name. In each state it has its value at that time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,32 +43,17 @@ pub enum Curve {
     Loop(Vec<(f32, f32)>),
 }
 
-fn texts(spawner: &Spawner) -> Vec<&String> {
-    let rules = spawner.behaviours.iter().filter_map(|behaviour| match behaviour {
-        Behaviour::Rule(text) => Some(text),
-        Behaviour::RuleFile(rule) => rule.text.as_ref(),
-        _ => None,
-    });
-    let conditions = spawner.checks.iter().flat_map(|check| match &check.property {
-        Property::At { holds, .. } | Property::Always { holds, .. } => [Some(holds), None],
-        Property::Reach { goal, avoid, .. } => [Some(goal), avoid.as_ref()],
-        Property::NeverNan { .. } | Property::Exits { .. } => [None; 2],
-    });
-    rules.chain(&spawner.on_spawn).chain(conditions.flatten()).collect()
-}
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    let code = text.lines().flat_map(|line| {
-        // A `//` within a block comment does not hide the rest of its line.
-        let (code, comment) = line.split_once("//").unwrap_or((line, ""));
-        [code, comment.split_once("*/").map_or("", |(_, rest)| rest)]
-    });
-    code.flat_map(|line| line.split(|c: char| c.is_whitespace() || (c.is_ascii_punctuation() && c != '_')))
-}
-
 impl Scene {
-    /// The signals that a spawner names, and those that these name, with their places. Each comes after those that it names.
+    /// The signals that a spawner names, and those that move what it meets or names. See [`Scene::signals_for`].
     pub(crate) fn signals_of(&self, spawner: &Spawner) -> Vec<(usize, &Signal)> {
+        if self.signals.is_empty() {
+            return Vec::new();
+        }
+        self.signals_for(texts(spawner).chain(self.motions_of(spawner).into_iter().flat_map(Motion::signals)).collect())
+    }
+
+    /// The signals that some texts name, and those that these name, with their places. Each comes after those that it names.
+    pub(crate) fn signals_for(&self, texts: Vec<&String>) -> Vec<(usize, &Signal)> {
         let count = self.signals.len();
         let formulas = self
             .signals
@@ -82,7 +68,7 @@ impl Scene {
             }
             is_reached
         };
-        let mut is_waiting = reached(if count == 0 { Vec::new() } else { self.signals_named(texts(spawner)) });
+        let mut is_waiting = reached(self.signals_named(texts));
         let leads_to: Vec<Vec<bool>> = (0..count).map(|place| reached(vec![place])).collect();
         // A name may be a local variable's, so signals that seem to read one another keep the order of the file.
         let needs =

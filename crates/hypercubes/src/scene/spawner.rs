@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Frames, Point, Span, Timestep, Var, Vars, is_default};
+use super::{Frames, Point, Span, Start, Timestep, Var, Vars, is_default};
 
 /// A source of bodies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,10 @@ pub struct Spawner {
     /// The variables that place a body in the world. If empty, those of `pos`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub position: Vec<String>,
+    /// The entity or object of the level file that the position is measured from.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub start: Option<Start>,
     /// Sets `vel` from an angle and a speed, before `on_spawn`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub launch: Option<Launch>,
@@ -62,6 +66,10 @@ impl Spawner {
     pub fn with_check(mut self, check: Check) -> Spawner {
         self.checks.push(check);
         self
+    }
+
+    pub(crate) fn bounces(&self) -> bool {
+        self.behaviours.iter().any(Behaviour::bounces)
     }
 
     /// The variables that place a body in the world, x first.
@@ -154,6 +162,47 @@ pub enum Behaviour {
         #[serde(default)]
         radius: f32,
     },
+    /// Bounces off the level's colliders as a rectangle that does not turn. It meets all that is on its way.
+    BounceBox {
+        /// The body's own width and height.
+        size: Point,
+    },
+    /// As [`Behaviour::Move`], but the bounce that follows it meets all that is on the way, however fast the body is.
+    SweptMove,
+    /// A constant push.
+    Force {
+        /// In units a second squared.
+        acceleration: Point,
+        /// The zone that it acts in. Without one, it acts everywhere.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        zone: Option<String>,
+        /// A signal that the push is multiplied by.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        signal: Option<String>,
+    },
+    /// Air or water, which drags a body towards its own velocity.
+    Wind {
+        /// That of the air or the water.
+        velocity: Point,
+        /// About the share of the difference that a body loses in a second.
+        drag: f32,
+        /// The zone that it acts in. Without one, it acts everywhere.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        zone: Option<String>,
+        /// A signal that the velocity is multiplied by.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        signal: Option<String>,
+    },
+}
+
+impl Behaviour {
+    pub(crate) fn bounces(&self) -> bool {
+        matches!(self, Behaviour::Bounce { .. } | Behaviour::BounceBox { .. })
+    }
+
+    pub(crate) fn zone(&self) -> Option<&str> {
+        if let Behaviour::Force { zone, .. } | Behaviour::Wind { zone, .. } = self { zone.as_deref() } else { None }
+    }
 }
 
 /// A rule that is kept in a file of its own.
@@ -258,6 +307,10 @@ impl Property {
             | Property::Always { during: span, .. }
             | Property::NeverNan { during: span } => span,
         }
+    }
+
+    pub(crate) fn zone(&self) -> Option<&str> {
+        if let Property::Exits { zone, .. } = self { Some(zone) } else { None }
     }
 
     /// Whether a body that passes has left the game.

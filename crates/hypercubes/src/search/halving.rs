@@ -18,10 +18,16 @@ impl Halving<'_> {
     pub fn split(&self, hunts: bool, pieces: &mut Vec<Cell>) {
         self.played.clone().trim(pieces);
         let Some(rest) = pieces.pop_if(|rest| rest.verdict == Verdict::Maybe) else { return };
-        let at_zero = |axis: &usize| hunts && rest.bounds[*axis][0] <= 0.0 && rest.bounds[*axis][1] >= 0.0;
+        let space = &self.model.space;
+        let at_zero = |axis: &usize| {
+            hunts && !space.is_whole(*axis) && rest.bounds[*axis][0] <= 0.0 && rest.bounds[*axis][1] >= 0.0
+        };
         let parts = match self.model.free_axes(&rest.bounds).find(at_zero) {
             Some(axis) => Some(rest.signs(axis)),
-            None => self.best_axis(&rest).map(|axis| rest.halves(axis)),
+            None => self.best_axis(&rest).map(|axis| match space.is_whole(axis) {
+                true => rest.whole_halves(axis, rest.bounds[axis].map(|end| space.value(axis, end))),
+                false => rest.halves(axis),
+            }),
         };
         match parts {
             Some(parts) => parts.into_iter().for_each(|part| part.trim(pieces)),

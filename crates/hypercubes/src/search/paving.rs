@@ -42,6 +42,8 @@ pub enum Stop {
     MemoryLimit,
     /// It was cancelled.
     Cancelled,
+    /// It was refuted, and had decided next to nothing more for a good part of its time.
+    Stalled,
 }
 
 struct Waiting {
@@ -267,7 +269,7 @@ impl Paving {
                 play(self, &piece.centre(), Luck::Steady(0.5));
                 // Such a run never ends, so it is the proof alone that shows it to fail.
                 self.counterexample.get_or_insert(Counterexample {
-                    spawn: piece.centre(),
+                    spawn: analysis.space.values(&piece.centre()),
                     tick: None,
                     draws: Vec::new(),
                 });

@@ -33,7 +33,7 @@ pub(crate) fn replay(
         }
     }
     Ok(ending.filter(|(passes, _)| !passes).map(|(_, tick)| Counterexample {
-        spawn: spawn.to_vec(),
+        spawn: model.space.values(spawn),
         tick: Some(tick),
         draws,
     }))

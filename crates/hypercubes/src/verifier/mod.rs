@@ -6,6 +6,8 @@ mod warnings;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use crate::Error;
 use crate::domains::ULPS;
 use crate::error::Route;
@@ -34,12 +36,19 @@ const CLOSING_PARTS: u64 = 8;
 /// The share that is kept for hazards, if the check has any.
 const HAZARD_SHARE: f64 = 0.25;
 
+/// A refuted check stops once it has gone on for this share of its time limit without deciding [`PROGRESS`] more.
+const PATIENCE: f64 = 0.3;
+
+/// As a share of the spawns that were undecided.
+const PROGRESS: f64 = 0.001;
+
 /// One check of one spawner, compiled. Two that are equal give the same reports.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Verifier {
     model: Arc<Model>,
     /// For a check on NaN whose rules divide or take roots.
     hazards: Option<Arc<Model>>,
+    level: Option<String>,
     spawner: String,
     check: Check,
     /// The ticks from one body to the next, if it is this check's goal that takes bodies away.
@@ -86,6 +95,7 @@ impl Verifier {
             hazards: hazards
                 .filter(|model| model.programs().any(|program| program.sites().next().is_some()))
                 .map(Arc::new),
+            level: scene.level_name(),
             spawner: spawner.name.clone(),
             check: spawner.checks[check].clone(),
             interval: spawner
@@ -98,17 +108,23 @@ impl Verifier {
         })
     }
 
-    /// Compiles every check of a scene. It is an error if there is none, as nothing would be proved.
+    /// Compiles every check of a scene, for each of its [levels](Scene::levels) in turn. It is an error if there is none, as nothing would be proved.
     pub fn all(scene: &Scene) -> Result<Vec<Verifier>, Error> {
-        let mut verifiers = Vec::new();
-        for (spawner, data) in scene.spawners.iter().enumerate() {
-            if data.checks.is_empty() {
-                Model::new(scene, spawner, None, Scope::Whole)?;
-            }
-            for check in 0..data.checks.len() {
-                verifiers.push(Verifier::new(scene, spawner, check)?);
-            }
-        }
+        let levels = scene.levels();
+        // A spawner with no check is compiled too, for its errors.
+        let checks = scene.spawners.iter().enumerate().flat_map(|(spawner, data)| {
+            (0..data.checks.len())
+                .map(Some)
+                .chain(data.checks.is_empty().then_some(None))
+                .map(move |check| (spawner, check))
+        });
+        let places: Vec<_> = levels.iter().flat_map(|level| checks.clone().map(move |place| (level, place))).collect();
+        let compiled = places.into_par_iter().map(|(level, (spawner, check))| match check {
+            Some(check) => Verifier::new(level, spawner, check).map(Some),
+            None => Model::new(level, spawner, None, Scope::Whole).map(|_| None),
+        });
+        let verifiers =
+            compiled.collect::<Vec<_>>().into_iter().filter_map(Result::transpose).collect::<Result<Vec<_>, _>>()?;
         if verifiers.is_empty() {
             let hint =
                 "give a spawner `checks: [(name: \"stays a number\", property: NeverNan(during: Seconds(5.0)))]`";
@@ -192,12 +208,23 @@ impl Verifier {
             watch(&Progress { verifier: self, paving, elapsed, history: &history });
         };
         let mut paving = Paving::new(analysis.space);
+        // A budget of cells is for reports that are the same on every machine, which no clock may have a say in.
+        let patience = options.time_limit.filter(|_| options.max_cells.is_none()).map(|limit| limit.mul_f64(PATIENCE));
+        let mut last_progress = (start, 1.0);
         let stop = match options.published {
             Some(min_width) => published::refine(&analysis, min_width, self.check.require, &mut paving, &mut show)?,
             None => loop {
                 match paving.refine(&analysis, self.check.require)? {
                     Some(stop) => break stop,
                     None => show(&paving),
+                }
+                let undecided = 1.0 - paving.decided().iter().sum::<f64>();
+                if undecided < last_progress.1 * (1.0 - PROGRESS) {
+                    last_progress = (Instant::now(), undecided);
+                } else if patience.is_some_and(|patience| last_progress.0.elapsed() > patience)
+                    && paving.outcome(self.check.require) == Outcome::Refuted
+                {
+                    break Stop::Stalled;
                 }
                 let limit = options.time_limit.unwrap_or(Duration::MAX).as_secs_f64().max(1e-9);
                 let wanted = doubt::seconds(paving.play_work()) / limit;
@@ -260,6 +287,7 @@ impl Verifier {
             format!("sin, cos, exp and their kin are within {ULPS} ulps of the true value on the game's platform");
         CheckReport {
             scene: String::new(),
+            level: self.level.clone(),
             spawner: self.spawner.clone(),
             check: self.check.clone(),
             outcome,

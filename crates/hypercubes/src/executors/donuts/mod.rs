@@ -147,10 +147,7 @@ impl Run for DonutRun<'_> {
     }
 
     fn copy(&mut self, to: Reg, from: Reg) {
-        self.record(
-            Inst::new(Op::Copy, to, &[from], Origin::default()),
-            self.registers.get(from),
-        );
+        self.record(Inst::new(Op::Copy, to, &[from], Origin::default()), self.registers.get(from));
     }
 
     fn truth(&mut self, condition: Reg, _: &[Inst]) -> Option<bool> {

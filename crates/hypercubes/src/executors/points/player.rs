@@ -206,8 +206,16 @@ fn run<S: Simd>(
     while let Some((index, lanes)) = next {
         let block = &program.blocks[index];
         for inst in &block.insts {
-            registers[inst.out.index()] =
-                apply(simd, inst, (registers, &program.tables), integers, lanes, (&mut table.luck, table.fidelity), meter).to_array();
+            registers[inst.out.index()] = apply(
+                simd,
+                inst,
+                (registers, &program.tables),
+                integers,
+                lanes,
+                (&mut table.luck, table.fidelity),
+                meter,
+            )
+            .to_array();
         }
         meter.spend(5 * block.insts.len() + 12);
         let mut sides = [lanes, 0];

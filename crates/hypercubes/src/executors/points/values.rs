@@ -69,14 +69,18 @@ pub(super) fn apply<S: Simd>(
         Op::Copy if !integers.has(inst.out) => a,
         Op::Inexact | Op::May | Op::Near | Op::Seam | Op::ToFloat => a,
         Op::Find(table) => {
-            let [c, d, after] = [2, 3, 4].map(|place| f32x16::load_array_ref(simd, &registers[inst.args[place].index()]));
+            let [c, d, after] =
+                [2, 3, 4].map(|place| f32x16::load_array_ref(simd, &registers[inst.args[place].index()]));
             let [[left, right], [bottom, top]] = [ends(a, c), ends(b, d)];
             lookups::find(simd, &tables[usize::from(table)], [left, right, bottom, top], after, lanes, meter)
         }
         Op::Field(table, column) => lookups::field(simd, &tables[usize::from(table)], &a.to_array(), column, lanes),
         Op::Element(table) => {
             let (table, rows, columns) = (&tables[usize::from(table)], a.to_array(), b.to_array());
-            f32x16::load_array(simd, std::array::from_fn(|lane| table.cell(rows[lane] as usize, columns[lane] as usize)))
+            f32x16::load_array(
+                simd,
+                std::array::from_fn(|lane| table.cell(rows[lane] as usize, columns[lane] as usize)),
+            )
         }
         // Adding zero turns `-0.0` into the only zero that an integer has.
         Op::IntAdd | Op::IntSub | Op::IntMul
@@ -158,7 +162,8 @@ fn one_by_one(
             (Op::Powf, true) => libm::powf(a, b),
             (Op::Hypot, true) => libm::hypotf(a, b),
             (op, _) => {
-                let result = op.apply(inst.operands().map(|reg| integers.scalar(reg, lane, registers[reg.index()][lane])));
+                let result =
+                    op.apply(inst.operands().map(|reg| integers.scalar(reg, lane, registers[reg.index()][lane])));
                 integers.keep(inst.out, lane, result)
             }
         };

@@ -142,7 +142,14 @@ impl<S: Simd> Wide<S> {
 
     /// The result of an instruction, in at least the given lanes.
     #[inline(always)]
-    pub fn apply(simd: S, inst: &Inst, registers: &[Sides], tables: &[Arc<Table>], lanes: u64, meter: &mut Meter) -> Wide<S> {
+    pub fn apply(
+        simd: S,
+        inst: &Inst,
+        registers: &[Sides],
+        tables: &[Arc<Table>],
+        lanes: u64,
+        meter: &mut Meter,
+    ) -> Wide<S> {
         let (a, b) = (registers[inst.args[0].index()].load(simd), registers[inst.args[1].index()].load(simd));
         let (zero, one, nan) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0), f32x16::splat(simd, f32::NAN));
         let all = mask32x16::splat(simd, true);
@@ -264,7 +271,8 @@ mod tests {
 
     #[test]
     fn each_lane_holds_every_result_or_is_not_finite() {
-        let (mut rng, deadline, mut builder) = (fastrand::Rng::with_seed(6), Deadline::default(), Builder::new(false, &[]));
+        let (mut rng, deadline, mut builder) =
+            (fastrand::Rng::with_seed(6), Deadline::default(), Builder::new(false, &[]));
         let args = [Builder::TICK, builder.input(Sort::Float), builder.input(Sort::Float)];
         for op in FLOAT_OPS {
             let (inst, mut kept) = (Inst::new(op, args[0], &args, Origin::default()), 0);

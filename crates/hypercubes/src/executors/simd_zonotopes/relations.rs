@@ -289,7 +289,9 @@ impl Relations {
                 let error = (gap.centre.abs() + gap.radius) * (0.5 * UPWARDS);
                 (tangent, curve) = (Tangent { value: zero, slopes: [zero + 0.5; 2], at: [zero; 2], error }, None);
             }
-            Op::Random | Op::ToFloat | Op::Seam | Op::Element(_) => return out.flatten(mask32x16::splat(simd, true), result),
+            Op::Random | Op::ToFloat | Op::Seam | Op::Element(_) => {
+                return out.flatten(mask32x16::splat(simd, true), result);
+            }
             op => match tangents::unary(op, [x, y, registers[c.index()].load(simd)], result) {
                 Some(both) => ((tangent, curve), operands, deviations[1]) = (both, (first, None), deviations[0]),
                 None => {
