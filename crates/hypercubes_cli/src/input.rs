@@ -33,13 +33,18 @@ pub fn apply(settings: &[Setting], scene: &mut Scene) -> Result<(), Error> {
         for spawner in &mut scene.spawners {
             let var = match (spawner.vars.get(name), *var) {
                 (None, _) => continue,
-                (Some(Var::Int(_)), _) if let Some(whole) = whole => Var::Int(*whole),
+                (Some(Var::Int(_) | Var::IntRange(..)), _) if let Some(whole) = whole => Var::Int(*whole),
+                (Some(Var::Int(_) | Var::IntRange(..)), Var::Range(low, high))
+                    if low.fract() == 0.0 && high.fract() == 0.0 =>
+                {
+                    Var::IntRange(low as i32, high as i32)
+                }
                 (Some(Var::Bool(_)), Var::Bool(_))
                 | (Some(Var::Number(_) | Var::Range(..)), Var::Number(_) | Var::Range(..)) => *var,
                 (Some(known), _) => {
                     let kind = match known {
                         Var::Bool(_) => "`true` or `false`",
-                        Var::Int(_) => "a whole number that fits in an `i64`",
+                        Var::Int(_) | Var::IntRange(..) => "a whole number that fits in an `i64`, or a range of them",
                         _ => "a number or a range",
                     };
                     return Err(Error::new(format!("--set {name} takes {kind}")));
@@ -70,6 +75,13 @@ pub fn choose<'a>(kind: &str, name: Option<&str>, known: impl Iterator<Item = &'
         None if known.is_empty() => Err(Error::new(format!("there is no {kind}"))),
         None => Ok(0),
     }
+}
+
+/// The scene for the level with this name, or for the first.
+pub fn level(scene: &Scene, name: Option<&str>) -> Result<Scene, Error> {
+    let mut levels = scene.levels();
+    let names: Vec<String> = levels.iter().filter_map(Scene::level_name).collect();
+    Ok(levels.swap_remove(if name.is_some() { choose("level", name, names.iter())? } else { 0 }))
 }
 
 /// The error for a name on the command line that no scene has.

@@ -1,7 +1,10 @@
 //! The `hypercubes` command.
 
+mod cache;
 mod folders;
+mod guess;
 mod input;
+mod inspect;
 mod jobs;
 mod new;
 mod paths;
@@ -20,6 +23,7 @@ use hypercubes::Error;
 const AFTER_HELP: &str = "\
 Examples:
   hypercubes new level.ron
+  hypercubes new caves.ron --from assets/caves.ldtk
   hypercubes verify level.ron
   hypercubes verify level.ron --set speed=10..25 --json report.json
   hypercubes verify assets --html report.html --junit junit.xml --github
@@ -46,6 +50,8 @@ enum Command {
     Suggest(suggest::Arguments),
     /// Prints the path of one spawn as CSV
     Simulate(simulate::Arguments),
+    /// Lists what an LDtk project or a Tiled map has
+    Inspect(inspect::Arguments),
     /// Writes a commented scene to start from
     New(new::Arguments),
     /// Prints a completion script for a shell
@@ -85,6 +91,7 @@ fn main() -> ExitCode {
         Command::Report(arguments) => report::run(&arguments),
         Command::Suggest(arguments) => suggest::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments).map(|()| 0),
+        Command::Inspect(arguments) => inspect::run(&arguments).map(|()| 0),
         Command::New(arguments) => new::run(&arguments).map(|()| 0),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -17,6 +17,9 @@ const USUAL_SPAN: Span = Span::Seconds(10.0);
 pub struct Arguments {
     /// A scene file
     scene: PathBuf,
+    /// The level of its level file [default: the first]
+    #[arg(long, value_name = "NAME")]
+    level: Option<String>,
     /// The spawner [default: the first]
     #[arg(long, value_name = "NAME")]
     spawner: Option<String>,
@@ -48,7 +51,7 @@ fn write_row(out: &mut impl Write, run: &Run) -> io::Result<()> {
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let file = SceneFile::open(&arguments.scene)?;
-    let mut scene = file.scene().clone();
+    let mut scene = input::level(file.scene(), arguments.level.as_deref())?;
     let spawner =
         input::choose("spawner", arguments.spawner.as_deref(), scene.spawners.iter().map(|spawner| &spawner.name))?;
     input::check_names(&arguments.set, [&scene].into_iter())?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use hypercubes::scene::SceneFile;
+use hypercubes::scene::{SceneFile, Var};
 use hypercubes::{Cancel, Error, Options, Verifier};
 
 use crate::input::{self, Setting};
@@ -15,6 +15,9 @@ use crate::verify::positive;
 pub struct Arguments {
     /// A scene file
     scene: PathBuf,
+    /// The level of its level file [default: the first]
+    #[arg(long, value_name = "NAME")]
+    level: Option<String>,
     /// The spawner [default: the first]
     #[arg(long, value_name = "NAME")]
     spawner: Option<String>,
@@ -38,7 +41,7 @@ pub struct Arguments {
 /// Returns 0 if there are such ranges, and 3 if none were found.
 pub fn run(arguments: &Arguments) -> Result<u8, Error> {
     let file = SceneFile::open(&arguments.scene)?;
-    let mut scene = file.scene().clone();
+    let mut scene = input::level(file.scene(), arguments.level.as_deref())?;
     input::check_names(&arguments.set, [&scene].into_iter())?;
     input::apply(&arguments.set, &mut scene)?;
     let spawner =
@@ -59,14 +62,14 @@ pub fn run(arguments: &Arguments) -> Result<u8, Error> {
     };
 
     print(format_args!("Proved on these ranges, which keep {:.1}% of the spawns:", suggestion.share * 100.0))?;
-    for (name, [low, high]) in suggestion.ranges {
+    let ends = |var: Var| if let Var::IntRange(low, high) = var { [low as f32, high as f32] } else { var.ends() };
+    for (name, range) in suggestion.ranges {
         let vars = &mut scene.spawners[spawner].vars;
-        let old = vars.get(&name).map(|var| var.ends()).filter(|old| *old != [low, high]);
-        print(format_args!(
-            "  --set {name}={low}..{high}{}",
-            old.map_or(String::new(), |[low, high]| format!("  (was {low}..{high})"))
-        ))?;
-        vars.set(&name, low..=high);
+        let Some(old) = vars.get(&name) else { continue };
+        let ([low, high], [was_low, was_high]) = (ends(old.within(range)), ends(old));
+        let was = if old.within(range) == old { String::new() } else { format!("  (was {was_low}..{was_high})") };
+        print(format_args!("  --set {name}={low}..{high}{was}"))?;
+        vars.set(&name, old.within(range));
     }
     if arguments.write {
         file.with_scene(scene).save(&arguments.scene)?;

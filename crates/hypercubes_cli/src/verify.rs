@@ -1,13 +1,15 @@
 //! `hypercubes verify`.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use hypercubes::{Cancel, CheckReport, Domain, Envelope, Error, Options, Report};
+use hypercubes::{Cancel, CheckReport, Domain, Envelope, Error, Options, Report, Verifier};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::jobs::{Job, Selection};
-use crate::reports::{self, Outputs};
+use crate::cache::Cache;
+use crate::jobs::{self, Job, Level, Selection};
+use crate::reports::{self, Outputs, Summary};
 use crate::{complain, print};
 
 const EXAMPLES: &str = "\
@@ -59,6 +61,9 @@ pub struct Arguments {
     /// With --published, halve the widths from 100 down to W [default: 3]
     #[arg(long, value_name = "W", requires = "published", value_parser = positive)]
     min_width: Option<f64>,
+    /// Keep results in this folder, and skip the checks whose inputs have not changed
+    #[arg(long, value_name = "FOLDER")]
+    cache: Option<PathBuf>,
     #[command(flatten)]
     outputs: Outputs,
     /// Add the regions to the JSON report
@@ -101,10 +106,21 @@ impl Arguments {
         };
         options
     }
+
+    fn has_pictures(&self) -> bool {
+        self.pictures || self.outputs.html.is_some()
+    }
+
+    /// All that a report depends on, beside its check.
+    fn settings(&self) -> String {
+        let mut options = self.options();
+        options.threads = None;
+        format!("{:?}", (options, self.regions, self.envelope, self.has_pictures()))
+    }
 }
 
-fn verify(job: &Job, arguments: &Arguments, cancel: &Cancel) -> Result<CheckReport, Error> {
-    let (Job { level, verifier, .. }, options) = (job, &arguments.options());
+fn verify(job: &Job, verifier: &Verifier, arguments: &Arguments, cancel: &Cancel) -> Result<CheckReport, Error> {
+    let (level, options) = (job.level, &arguments.options());
     // It draws only on a terminal, and only once a check has turned out to be slow.
     let style =
         ProgressStyle::with_template("  {bar:40} {msg} decided").unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -121,7 +137,7 @@ fn verify(job: &Job, arguments: &Arguments, cancel: &Cancel) -> Result<CheckRepo
     if arguments.envelope {
         report.envelope = Some(Envelope::new(&level.scene, job.spawner, job.check, None, options, cancel)?);
     }
-    if arguments.pictures || arguments.outputs.html.is_some() {
+    if arguments.has_pictures() {
         report.illustrate(&level.scene)?;
     }
     Ok(if arguments.regions { report } else { report.without_regions() })
@@ -140,29 +156,60 @@ fn cancel_on_ctrl_c() -> Cancel {
 
 pub fn run(arguments @ Arguments { selection, outputs, .. }: &Arguments) -> Result<u8, Error> {
     let (baseline, mut report) = (outputs.prepare()?, Report::default());
+    // The checks of a file, and the levels of a scene, often meet the same mistake.
     let mut fail = |error: Error| {
-        complain(&error);
-        report.errors.push(error);
+        if !report.errors.contains(&error) {
+            complain(&error);
+            report.errors.push(error);
+        }
     };
     let levels = selection.levels(&mut fail)?;
-    let (jobs, cancel) = (selection.jobs(&levels, &mut fail), cancel_on_ctrl_c());
-    for job in &jobs {
-        match verify(job, arguments, &cancel) {
-            Ok(check) => {
-                if !outputs.takes_output() {
-                    print(format_args!("{check}\n"))?;
-                }
+    let jobs = selection.jobs(&levels);
+    let cache =
+        arguments.cache.as_deref().map(|folder| Cache::open(folder, &arguments.settings(), &jobs)).transpose()?;
+    let kept: Vec<_> = (0..jobs.len()).map(|place| cache.as_ref()?.get(place, &jobs[place])).collect();
+    let fresh: Vec<&Job> = jobs.iter().zip(&kept).filter(|(_, kept)| kept.is_none()).map(|(job, _)| job).collect();
+    let verifiers = jobs::compile(&fresh, arguments.options().threads)?;
+
+    // No check of a level is run if any part of it is wrong.
+    let mut broken: Vec<&Level> = Vec::new();
+    for level in &levels {
+        let own = fresh.iter().zip(&verifiers).filter(|(job, _)| std::ptr::eq(job.level, level));
+        let first = own.filter_map(|(_, verifier)| verifier.as_ref().err()).next();
+        if let Some(error) =
+            first.map(|error| level.file.locate(error.clone())).or_else(|| selection.idle_errors(level))
+        {
+            fail(error);
+            broken.push(level);
+        }
+    }
+    let (mut verifiers, mut written, cancel) = (verifiers.into_iter(), Vec::new(), cancel_on_ctrl_c());
+    let show = |text: std::fmt::Arguments| if outputs.takes_output() { Ok(()) } else { print(text) };
+    for (place, (job, kept)) in jobs.iter().zip(kept).enumerate() {
+        let verifier = kept.is_none().then(|| verifiers.next()?.ok()).flatten();
+        if broken.iter().any(|level| std::ptr::eq(*level, job.level)) {
+            continue;
+        } else if let Some((check, entry)) = kept {
+            show(format_args!("{check}\n  from the cache\n"))?;
+            written.push((report.checks.len() + written.len(), entry));
+        }
+        match verifier.map(|verifier| verify(job, &verifier, arguments, &cancel)) {
+            Some(Ok(check)) => {
+                show(format_args!("{check}\n"))?;
+                cache.iter().for_each(|cache| cache.put(place, &check, arguments.regions));
                 report.checks.push(check);
             }
-            Err(error) => fail(job.level.file.locate(error)),
+            Some(Err(error)) => fail(job.level.file.locate(error)),
+            None => {}
         }
     }
     report.shard = selection.shard;
-    if !outputs.takes_output() && (report.checks.len() > 1 || report.shard.is_some()) {
-        print(report.tally())?;
-    }
     let mut json = Vec::new();
-    report.write_json(&mut json, false).map_err(|error| Error::new(error.to_string()))?;
+    report.write_json_with(&mut json, false, &written).map_err(|error| Error::new(error.to_string()))?;
+    let summary: Summary = reports::parse("the report", &json)?;
+    if summary.checks.len() > 1 || report.shard.is_some() {
+        show(format_args!("{}", summary.tally()))?;
+    }
     let baseline = baseline.map(|baseline| baseline.with_lost(|old| selection.has_lost(&levels, old)));
-    Ok(outputs.write(reports::parse("the report", &json)?, baseline, &|out| report.write_json(out, arguments.regions)))
+    Ok(outputs.write(summary, baseline, &|out| report.write_json_with(out, arguments.regions, &written)))
 }

@@ -15,7 +15,8 @@ const ROUNDING: f64 = 1e-8;
 impl Check {
     /// Whether it is the same check as one of another report.
     pub fn is(&self, other: &Check) -> bool {
-        (&self.spawner, &self.name) == (&other.spawner, &other.name) && resolved(&self.scene) == resolved(&other.scene)
+        (&self.level, &self.spawner, &self.name) == (&other.level, &other.spawner, &other.name)
+            && resolved(&self.scene) == resolved(&other.scene)
     }
 }
 

@@ -26,7 +26,7 @@ fn escaped(text: &str) -> String {
 
 impl<'a> Annotation<'a> {
     fn of_check(check: &'a Check, level: &'static str, state: &str, message: String) -> Annotation<'a> {
-        let title = format!("{} / {} {state}", check.spawner, check.name);
+        let title = format!("{} {state}", check.full_name());
         Annotation { level, file: Some(&check.scene), line: check.line, column: None, title, message }
     }
 

@@ -16,7 +16,7 @@ fn case(check: &Check) -> TestCase {
             .set_message(printable(check.drop.as_ref().unwrap_or(&check.words.sentence)))
             .set_description(check.details());
     }
-    let mut case = TestCase::new(printable(&format!("{} / {}", check.spawner, check.name)), status);
+    let mut case = TestCase::new(check.full_name(), status);
     case.set_classname(printable(&check.scene));
     if check.passes() {
         case.set_system_out(check.details());
@@ -35,7 +35,7 @@ pub(super) fn write(summary: &Summary, out: &mut dyn Write) -> io::Result<()> {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
         status.set_type("gone").set_message(Check::GONE);
         let mut suite = TestSuite::new(printable(&check.scene));
-        suite.add_test_case(TestCase::new(printable(&format!("{} / {}", check.spawner, check.name)), status));
+        suite.add_test_case(TestCase::new(check.full_name(), status));
         report.add_test_suite(suite);
     }
     for error in &summary.errors {

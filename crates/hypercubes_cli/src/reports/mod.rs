@@ -64,9 +64,9 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
     parse(&name, &std::fs::read(path).map_err(|error| Error::new(format!("cannot read {name}: {error}")))?)
 }
 
-type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+pub type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
-fn save(path: &Path, write: Writer) -> Result<(), Error> {
+pub fn save(path: &Path, write: Writer) -> Result<(), Error> {
     if path == "-" {
         return written(write(&mut io::stdout().lock()), "the output");
     }

@@ -29,6 +29,7 @@ pub struct Problem {
 pub struct Check {
     pub scene: String,
     pub line: Option<usize>,
+    pub level: Option<String>,
     pub spawner: String,
     pub name: String,
     pub outcome: Outcome,
@@ -100,7 +101,13 @@ impl Check {
 
     pub fn title(&self) -> String {
         let scene = if self.scene.is_empty() { String::new() } else { format!("{}: ", self.scene) };
-        printable(&format!("{scene}{} / {}", self.spawner, self.name))
+        printable(&scene) + &self.full_name()
+    }
+
+    /// What it is called within its scene.
+    pub fn full_name(&self) -> String {
+        let level = self.level.as_ref().map_or(String::new(), |level| format!("{level} / "));
+        printable(&format!("{level}{} / {}", self.spawner, self.name))
     }
 
     /// Whether it lets CI go on.
@@ -124,6 +131,12 @@ impl Check {
     pub fn details(&self) -> String {
         let remarks: String = self.remarks().map(|line| format!("\n  - {line}")).collect();
         format!("  check: {}\n  {}{remarks}", self.demand(), printable(&self.words.sentence))
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}  {}\n{}", self.outcome.to_string().to_uppercase(), self.title(), self.details())
     }
 }
 
@@ -157,9 +170,7 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         self.errors.iter().try_for_each(|error| writeln!(out, "error: {error}\n"))?;
-        for check in &self.checks {
-            writeln!(out, "{}  {}\n{}\n", check.outcome.to_string().to_uppercase(), check.title(), check.details())?;
-        }
+        self.checks.iter().try_for_each(|check| writeln!(out, "{check}\n"))?;
         out.write_str(&self.tally())
     }
 }
