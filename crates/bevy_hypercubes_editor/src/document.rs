@@ -119,11 +119,24 @@ impl Document {
         self.ignored = self.newer.take();
     }
 
+    /// Takes a level file that has been saved again, whatever has been edited here. That is no step of the history.
+    fn refresh_level(&mut self, newer: &SceneFile) {
+        let mut known = self.file.scene().clone();
+        let Some(import) = newer.scene().level.as_ref().filter(|_| newer.scene().level != known.level) else { return };
+        let scenes =
+            [&mut known, &mut self.scene, &mut self.settled].into_iter().chain(&mut self.undo).chain(&mut self.redo);
+        scenes.filter_map(|scene| scene.level.as_mut()).for_each(|own| own.refresh(import));
+        if known != *self.file.scene() {
+            self.file = self.file.with_scene(known);
+        }
+    }
+
     /// Reads the file again now and then, off this thread. Times of change are too coarse to go by.
     pub fn watch(&mut self) {
         match Job::finish(&mut self.reading).and_then(Result::ok) {
             Some(Err(error)) => self.broken = Some(error),
             Some(Ok(file)) => {
+                self.refresh_level(&file);
                 let is_same = file.text() == self.file.text()
                     && (file.scene() == self.file.scene() || file.rule_paths().is_empty());
                 self.newer = (!is_same && Some(&file) != self.ignored.as_ref()).then_some(file);

@@ -70,7 +70,7 @@ impl Editor {
             });
         }
         self.document.watch();
-        self.link.update(&mut self.document, world, self.is_standalone);
+        self.link.update(&mut self.document, self.session.selection.level, world, self.is_standalone);
         if self.is_standalone {
             self.link.preview(world, ui.input(|input| input.time));
         }
@@ -82,14 +82,14 @@ impl Editor {
         }
         if response.has_opened {
             self.session = Session::default();
-            self.link.update(&mut self.document, world, self.is_standalone);
+            self.link.update(&mut self.document, self.session.selection.level, world, self.is_standalone);
             forget_results(world);
         }
         self.show_panels(ui, world);
         if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().egui_wants_keyboard_input() {
             self.document.end_edit();
         }
-        self.link.update(&mut self.document, world, self.is_standalone);
+        self.link.update(&mut self.document, self.session.selection.level, world, self.is_standalone);
         self.pass_on_requests(world);
     }
 
@@ -131,13 +131,17 @@ impl Editor {
         }
         let level_status = LevelStatus::of(world, scene, *selection, self.is_standalone);
         level.show(ui, scene, *selection, level_status, Overlays { ghost, corridor: results.corridor() });
+        if selection.level != before.level {
+            *level = LevelView::default();
+            forget_results(world);
+        }
         if *selection != before {
             (*results, *ghost) = (Results::default(), None);
         }
     }
 
     fn pass_on_requests(&mut self, world: &mut World) {
-        let Selection { spawner, check } = self.session.selection;
+        let Selection { spawner, check, .. } = self.session.selection;
         let entity = world.resource::<Level>().spawners().get(spawner).copied();
         let mut verdicts = entity.and_then(|entity| world.get_mut::<Verdicts>(entity));
         if let Some(check) =

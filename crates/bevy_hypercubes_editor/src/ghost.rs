@@ -108,6 +108,13 @@ impl Ghost {
         palette::of(self.flight.passes.map_or(Verdict::Maybe, |passes| if passes { Verdict::Yes } else { Verdict::No }))
     }
 
+    /// The value of a variable or a signal in the state that is shown, or for `t`, its time.
+    pub fn value(&self, name: &str) -> Option<f32> {
+        let state = self.flight.states.get(self.tick())?;
+        let own = self.flight.names.iter().position(|known| known == name).map(|place| state[place].ends()[0]);
+        own.or((name == "t").then(|| (self.tick() as f64 * self.flight.seconds_per_tick) as f32))
+    }
+
     /// How and when the run ends.
     pub fn ending(&self) -> String {
         let last = self.flight.states.len().saturating_sub(1);
@@ -160,6 +167,7 @@ impl Ghost {
             .names
             .iter()
             .zip(self.flight.states.get(self.tick()).into_iter().flatten())
+            .filter(|(name, _)| !name.starts_with("level::"))
             .map(value)
             .collect();
         ui.add(egui::Label::new(RichText::new(values.join("   ")).weak()).truncate());

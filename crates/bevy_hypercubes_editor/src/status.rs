@@ -9,9 +9,10 @@ use hypercubes::{CheckReport, Error};
 
 use crate::background::Same;
 
-/// The places of the spawner and the check that the panels are about.
+/// The places of the level, the spawner and the check that the panels are about.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Selection {
+    pub level: usize,
     pub spawner: usize,
     pub check: usize,
 }
@@ -37,7 +38,7 @@ pub(crate) struct Status {
 }
 
 impl Status {
-    pub fn of(world: &World, Selection { spawner, check }: Selection) -> Status {
+    pub fn of(world: &World, Selection { spawner, check, .. }: Selection) -> Status {
         let entity =
             world.resource::<Level>().spawners().get(spawner).and_then(|entity| world.get_entity(*entity).ok());
         let Some(verdicts) = entity.and_then(|entity| entity.get::<Verdicts>()) else { return Status::default() };
@@ -74,7 +75,9 @@ impl LevelStatus {
         let (mut cameras, mut bodies) =
             (world.query::<(&Camera, &GlobalTransform)>(), world.query::<(&Body, &Transform)>());
         let cameras = cameras.iter(world).filter(|(camera, _)| camera.is_active && !is_standalone);
-        let shown = |spawner| if spawner == selection.spawner { selection } else { Selection { spawner, check: 0 } };
+        let shown = |spawner| {
+            if spawner == selection.spawner { selection } else { Selection { spawner, check: 0, ..selection } }
+        };
         let spawners = world.resource::<Level>().spawners();
         let bodies = bodies.iter(world).filter_map(|(body, place)| {
             Some((spawners.iter().position(|spawner| *spawner == body.spawner())?, place.translation))

@@ -16,6 +16,8 @@ const BODY_LIMIT: usize = 400;
 pub(crate) struct Link {
     /// The document's scene and the world's, as they were when they last agreed.
     agreed: Option<(Scene, Scene)>,
+    /// The place of the level that the world has, among those of the level file.
+    level: usize,
     last_preview: f64,
 }
 
@@ -29,17 +31,17 @@ fn loaded(world: &mut World) -> Option<Document> {
 }
 
 impl Link {
-    pub fn update(&mut self, document: &mut Document, world: &mut World, is_standalone: bool) {
+    pub fn update(&mut self, document: &mut Document, shown: usize, world: &mut World, is_standalone: bool) {
         let level = world.resource::<Level>().scene();
         let is_edited = self.agreed.as_ref().map_or(is_standalone, |(known, _)| *known != document.scene);
-        if is_edited {
-            Level::set(world, &document.scene);
+        if std::mem::replace(&mut self.level, shown) != shown || is_edited {
+            Level::set(world, &document.scene.of_level(shown));
         } else if self.agreed.as_ref().is_some_and(|(_, known)| known == level) {
             return;
         } else {
             match loaded(world) {
                 // The game has reloaded the file, which may not undo what has been edited here.
-                Some(_) if document.is_edited() => Level::set(world, &document.scene),
+                Some(_) if document.is_edited() || shown > 0 => Level::set(world, &document.scene.of_level(shown)),
                 Some(loaded) if document.path.is_none() => *document = loaded,
                 Some(_) => {}
                 None => document.follow(world.resource::<Level>().scene()),

@@ -3,7 +3,7 @@
 use bevy_egui::egui::{self, Ui};
 use hypercubes::scene::{Check, Point, Property, Scene, Shape, Span, Zone};
 
-use super::{fields, rule};
+use super::{Names, fields, rule};
 use crate::status::{Selection, Status};
 
 const KINDS: [&str; 5] =
@@ -40,7 +40,7 @@ pub(crate) fn check_menu(ui: &mut Ui, scene: &mut Scene, selection: &mut Selecti
     }
 }
 
-fn property(ui: &mut Ui, property: &mut Property, zones: &[Zone], status: &Status) {
+fn property(ui: &mut Ui, property: &mut Property, zones: &[String], status: &Status) {
     let (lead, may_be_endless) = match property {
         Property::At { .. } => ("True after", false),
         Property::Reach { .. } => ("Comes true within", true),
@@ -58,17 +58,17 @@ fn property(ui: &mut Ui, property: &mut Property, zones: &[Zone], status: &Statu
         }
         Property::Exits { zone, .. } => {
             egui::ComboBox::from_label("is the zone").selected_text(zone.as_str()).show_ui(ui, |ui| {
-                zones.iter().for_each(|known| _ = ui.selectable_value(zone, known.name.clone(), &known.name));
+                zones.iter().for_each(|known| _ = ui.selectable_value(zone, known.clone(), known));
             });
         }
         _ => {}
     }
 }
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, status: &Status) {
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, names: &Names, status: &Status) {
     fields::list(ui, &mut scene.spawners[selection.spawner].checks, |ui, _, check| {
         let is_removed = fields::row(ui, "Remove this check", |ui| fields::name(ui, "Check", &mut check.name));
-        property(ui, &mut check.property, &scene.zones, status);
+        property(ui, &mut check.property, &names.zones, status);
         let share =
             egui::DragValue::new(&mut check.require).range(0.0..=100.0).clamp_existing_to_range(false).suffix("%");
         ui.horizontal(|ui| (ui.weak("for at least"), ui.add(share), ui.weak("of spawns")));

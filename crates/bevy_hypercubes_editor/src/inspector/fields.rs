@@ -73,6 +73,46 @@ pub(super) fn name(ui: &mut Ui, label: &str, text: &mut String) {
     ui.add(egui::TextEdit::singleline(text).desired_width(f32::INFINITY)).labelled_by(label.id);
 }
 
+/// A text that may be left empty.
+pub(super) fn optional_name(ui: &mut Ui, label: &str, value: &mut Option<String>) {
+    let (label, mut text) = (ui.weak(label), value.clone().unwrap_or_default());
+    if ui.add(egui::TextEdit::singleline(&mut text).desired_width(76.0)).labelled_by(label.id).changed() {
+        *value = Some(text).filter(|text| !text.is_empty());
+    }
+}
+
+/// One of some names, or none.
+pub(super) fn choice(ui: &mut Ui, label: &str, none: &str, value: &mut Option<String>, names: &[String]) {
+    let label = ui.weak(label);
+    let menu = egui::ComboBox::from_id_salt(label.id).width(60.0).selected_text(value.as_deref().unwrap_or(none));
+    let options = |ui: &mut Ui| {
+        ui.selectable_value(value, None, none);
+        names.iter().for_each(|name| _ = ui.selectable_value(value, Some(name.clone()), name));
+    };
+    menu.show_ui(ui, options).response.labelled_by(label.id);
+}
+
+/// What a bounce off a collider or a tile does.
+pub(super) fn material(ui: &mut Ui, [restitution, friction]: [&mut f32; 2], [one_way, breaks]: [&mut bool; 2]) {
+    ui.horizontal(|ui| (size(ui, "bounciness", restitution), size(ui, "friction", friction)));
+    ui.horizontal(|ui| {
+        ui.checkbox(one_way, "One-way").on_hover_text("It stops only bodies that come from above");
+        ui.checkbox(breaks, "Breaks").on_hover_text("It is gone once a body has hit it");
+    });
+}
+
+/// A list of places, which keeps at least so many.
+pub(super) fn points(ui: &mut Ui, what: &str, points: &mut Vec<Point>, least: usize) {
+    let count = points.len();
+    list(ui, points, |ui, index, own| {
+        row(ui, &format!("Remove this {what}"), |ui| point(ui, &format!("{what} {}", index + 1), own)) && count > least
+    });
+    if ui.button(format!("Add {what}")).clicked() {
+        let [first, last] = [points.first(), points.last()].map(|point| point.copied().unwrap_or_default().0);
+        points.push(Point(std::array::from_fn(|axis| first[axis].midpoint(last[axis]))));
+    }
+}
+
 pub(super) fn optional<T>(ui: &mut Ui, label: &str, value: &mut Option<T>, new: impl FnOnce() -> T) -> Response {
     let mut is_there = value.is_some();
     let response = ui.checkbox(&mut is_there, label);

@@ -3,10 +3,14 @@
 mod behaviours;
 mod checks;
 mod fields;
+mod import;
 mod rule;
 mod shapes;
 mod signals;
+mod tiles;
 mod vars;
+
+use std::collections::BTreeSet;
 
 use bevy_egui::egui::{self, Ui};
 use hypercubes::scene::{Behaviour, Launch, Scene, Span, Spawner, Timestep};
@@ -15,6 +19,23 @@ pub(crate) use checks::{add_check, check_menu};
 use fields::{fresh_name, section};
 
 use crate::status::{Selection, Status};
+
+/// What a behaviour, a check or a motion can name.
+struct Names {
+    zones: Vec<String>,
+    signals: Vec<String>,
+}
+
+impl Names {
+    fn of(scene: &Scene) -> Names {
+        let picks = scene.level.iter().flat_map(|import| &import.zones).map(|pick| pick.name.clone());
+        let tiles =
+            scene.tiles.iter().flat_map(|tiles| tiles.all_kinds()).filter(|kind| kind.zone).map(|kind| kind.name);
+        let zones: BTreeSet<String> =
+            scene.zones.iter().map(|zone| zone.name.clone()).chain(picks).chain(tiles).collect();
+        Names { zones: zones.into_iter().collect(), signals: scene.signals.iter().map(|it| it.name.clone()).collect() }
+    }
+}
 
 fn new_spawner(scene: &Scene) -> Spawner {
     let mut spawner = Spawner::new(fresh_name("ball", scene.spawners.iter().map(|spawner| &spawner.name)));
@@ -41,7 +62,7 @@ fn spawner_list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection) {
     let Some(spawner) = scene.spawners.get_mut(selection.spawner) else { return };
     if fields::row(ui, "Remove this spawner", |ui| fields::name(ui, "Name", &mut spawner.name)) {
         scene.spawners.remove(selection.spawner);
-        *selection = Selection::default();
+        *selection = Selection { level: selection.level, ..Selection::default() };
     }
 }
 
@@ -78,19 +99,30 @@ fn timing(ui: &mut Ui, scene: &mut Scene, status: &Status) {
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, status: &Status) {
     ui.add_space(6.0);
+    scene.level.iter().for_each(|import| import::chooser(ui, import, &mut selection.level));
     spawner_list(ui, scene, selection);
+    let (names, has_file) = (Names::of(scene), scene.level.is_some());
     if selection.spawner < scene.spawners.len() {
         let spawner = &mut scene.spawners[selection.spawner];
         section(ui, "Variables", true, |ui| vars::show(ui, &mut spawner.vars));
-        section(ui, "Spawning", !spawner.hole.0.is_empty(), |ui| spawning(ui, spawner, status));
+        section(ui, "Spawning", !spawner.hole.0.is_empty(), |ui| {
+            if has_file {
+                import::start(ui, &mut spawner.start);
+            }
+            spawning(ui, spawner, status)
+        });
         section(ui, "Behaviours", true, |ui| match status.is_native {
             true => _ = ui.add(egui::Label::new("The game's own systems move these bodies.").wrap()),
-            false => behaviours::show(ui, &mut spawner.behaviours, status),
+            false => behaviours::show(ui, &mut spawner.behaviours, &names, status),
         });
-        section(ui, "Checks", true, |ui| checks::show(ui, scene, selection, status));
+        section(ui, "Checks", true, |ui| checks::show(ui, scene, selection, &names, status));
     }
-    section(ui, "Colliders", scene.colliders.len() < 12, |ui| shapes::colliders(ui, &mut scene.colliders));
-    section(ui, "Zones", true, |ui| shapes::zones(ui, &mut scene.zones));
+    scene.level.iter_mut().for_each(|import| section(ui, "Level file", false, |ui| import::show(ui, import)));
+    section(ui, "Tiles", false, |ui| tiles::show(ui, &mut scene.tiles));
+    section(ui, "Colliders", scene.colliders.len() < 12, |ui| {
+        shapes::colliders(ui, &mut scene.colliders, &names.signals)
+    });
+    section(ui, "Zones", true, |ui| shapes::zones(ui, &mut scene.zones, &names.signals));
     section(ui, "Signals", !scene.signals.is_empty(), |ui| signals::show(ui, &mut scene.signals, status));
     section(ui, "Scene", false, |ui| timing(ui, scene, status));
 }

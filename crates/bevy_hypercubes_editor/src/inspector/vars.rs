@@ -5,6 +5,8 @@ use hypercubes::scene::{Spawner, Var, Vars};
 
 use super::fields::{self, drag};
 
+const ARRAY: &str = "Array of three numbers";
+
 /// One end pushes the other, so a range is never reversed.
 fn range(ui: &mut Ui, name: &str, low: &mut f32, high: &mut f32) {
     if drag(ui, &format!("least {name}"), low).changed() {
@@ -17,7 +19,12 @@ fn range(ui: &mut Ui, name: &str, low: &mut f32, high: &mut f32) {
 
 /// The middle third of the spawn area, or of every range if the body always starts in one place.
 fn new_hole(spawner: &Spawner) -> Vars {
-    let (position, ranges) = (spawner.position_vars(), || spawner.vars.ranges().filter(|(_, [low, high])| low < high));
+    let (position, ranges) = (spawner.position_vars(), || {
+        spawner
+            .vars
+            .ranges()
+            .filter(|(name, [low, high])| low < high && matches!(spawner.vars.get(name), Some(Var::Range(..))))
+    });
     let has_area = ranges().any(|(name, _)| position.contains(&name));
     let third = |(name, [low, high]): (&str, [f32; 2])| {
         (name.to_owned(), Var::Range(low + (high - low) / 3.0, high - (high - low) / 3.0))
@@ -58,6 +65,14 @@ fn value(ui: &mut Ui, name: &str, var: &mut Var) {
         Var::Range(low, high) => range(ui, name, low, high),
         Var::Bool(flag) => _ = ui.checkbox(flag, ""),
         Var::Int(whole) => _ = ui.add(egui::DragValue::new(whole)),
+        Var::IntRange(low, high) => {
+            if ui.add(egui::DragValue::new(low).prefix("from ")).changed() {
+                *high = (*high).max(*low);
+            }
+            if ui.add(egui::DragValue::new(high).prefix("to ")).changed() {
+                *low = (*low).min(*high);
+            }
+        }
         _ => {}
     }
 }
@@ -78,8 +93,15 @@ pub(super) fn show(ui: &mut Ui, vars: &mut Vars) {
         ("Range", Var::Range(0.0, 1.0)),
         ("Flag", Var::Bool(false)),
         ("Whole number", Var::Int(0)),
+        ("Range of whole numbers", Var::IntRange(1, 5)),
+        (ARRAY, Var::Number(0.0)),
     ];
-    if let Some((_, var)) = fields::menu(ui, "Add variable", kinds, |(title, _)| title) {
-        vars.0.push((fields::fresh_name("value", vars.0.iter().map(|(name, _)| name)), var));
+    if let Some((title, var)) = fields::menu(ui, "Add variable", kinds, |(title, _)| title) {
+        let taken: Vec<String> = vars.names().filter_map(|name| name.split('[').next()).map(str::to_owned).collect();
+        let name = fields::fresh_name("value", taken.iter());
+        match title {
+            ARRAY => vars.0.extend((0..3).map(|index| (format!("{name}[{index}]"), var))),
+            _ => vars.0.push((name, var)),
+        }
     }
 }

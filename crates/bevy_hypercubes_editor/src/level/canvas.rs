@@ -134,6 +134,21 @@ impl Canvas<'_> {
         }
     }
 
+    /// Any area whose sides do not cross.
+    pub fn fill_polygon(&self, corners: &[Vec3], colour: Color32) {
+        let Some(pixels) = corners.iter().map(|corner| self.screen(*corner)).collect::<Option<Vec<_>>>() else {
+            return;
+        };
+        let mut mesh = egui::Mesh::default();
+        pixels.iter().for_each(|pixel| mesh.colored_vertex(*pixel, colour));
+        earcut::Earcut::new().earcut(pixels.iter().map(|pixel| [pixel.x, pixel.y]), &[], &mut mesh.indices);
+        self.painter.add(mesh);
+    }
+
+    pub fn is_flat(&self) -> bool {
+        matches!(self.lens, Lens::Flat(_))
+    }
+
     /// Rectangles, each a range of x and a range of y, with no seams between them.
     pub fn tiles(&self, tiles: &[[[f32; 2]; 2]], colour: Color32) {
         let mut mesh = egui::Mesh::default();

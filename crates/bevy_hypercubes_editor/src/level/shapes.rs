@@ -2,10 +2,10 @@
 
 use bevy::prelude::{Quat, Vec2, Vec3};
 use bevy_egui::egui::{Color32, Id, Stroke};
-use hypercubes::scene::{Point, Shape, Zone};
+use hypercubes::scene::{Motion, Point, Shape};
 
 use super::canvas::{Canvas, rounded};
-use crate::palette;
+use crate::ghost::Ghost;
 
 /// The corners of a box's front face and then of its back, each in order round it.
 fn corners(centre: Point, size: Point, angle: f32) -> Vec<Vec3> {
@@ -18,8 +18,9 @@ fn corners(centre: Point, size: Point, angle: f32) -> Vec<Vec3> {
 }
 
 /// Points that a view has to hold to show a shape. An endless one has none.
-pub(super) fn extent(shape: Shape) -> Vec<Vec3> {
+pub(super) fn extent(shape: Shape, points: &[Point]) -> Vec<Vec3> {
     match shape {
+        Shape::Polygon | Shape::Polyline => points.iter().map(|point| point.0.into()).collect(),
         Shape::Box { centre, size, angle } => corners(centre, size, angle),
         Shape::Circle { centre, radius } => corners(centre, Point([2.0 * radius; 3]), 0.0),
         Shape::Segment { from, to } => vec![from.0.into(), to.0.into()],
@@ -38,9 +39,16 @@ fn face(canvas: &Canvas, shape: Shape) -> Option<(Vec3, Vec3)> {
     Some((middle - normal * (middle - at).dot(normal), normal))
 }
 
-pub(super) fn draw(canvas: &Canvas, shape: Shape, colour: Color32, opacity: f32) {
+fn draw(canvas: &Canvas, shape: Shape, points: &[Point], colour: Color32, opacity: f32) {
     let (stroke, fill) = (Stroke::new(1.5, colour), colour.gamma_multiply(opacity));
     match shape {
+        Shape::Polygon => {
+            let mut corners = extent(shape, points);
+            canvas.fill_polygon(&corners, fill);
+            corners.extend(corners.first().copied());
+            canvas.line(&corners, stroke);
+        }
+        Shape::Polyline => canvas.line(&extent(shape, points), Stroke::new(3.0, colour)),
         Shape::Box { centre, size, angle } => {
             let corners = corners(centre, size, angle);
             canvas.fill(&corners[..4], fill);
@@ -63,15 +71,67 @@ pub(super) fn draw(canvas: &Canvas, shape: Shape, colour: Color32, opacity: f32)
     }
 }
 
-pub(super) fn draw_zone(canvas: &Canvas, zone: &Zone) {
-    draw(canvas, zone.shape, palette::ZONE.gamma_multiply(0.7), 0.07);
-    let corner = extent(zone.shape).get(3).copied().or(face(canvas, zone.shape).map(|(at, _)| at));
-    if let Some(pixel) = corner.and_then(|corner| canvas.screen(corner)).filter(|pixel| canvas.area.contains(*pixel)) {
-        canvas.label(pixel + bevy_egui::egui::vec2(4.0, -18.0), &zone.name, palette::ZONE);
+/// A collider or a zone.
+#[derive(Clone, Copy)]
+pub(super) struct Figure<'a> {
+    pub shape: Shape,
+    pub points: &'a [Point],
+    pub motion: Option<&'a Motion>,
+    pub colour: Color32,
+    pub opacity: f32,
+}
+
+impl Figure<'_> {
+    /// One that moves is drawn with its path, and where the played spawn finds it.
+    pub fn draw(self, canvas: &Canvas, ghost: Option<&Ghost>) {
+        let Figure { shape, points, colour, opacity, .. } = self;
+        let Some(motion) = self.motion else { return draw(canvas, shape, points, colour, opacity) };
+        let [left, right, bottom, top] = shape.bounds(points);
+        let mut pivot = Vec2::new(left.midpoint(right), bottom.midpoint(top));
+        match motion {
+            Motion::Path { points: offsets, .. } => {
+                let path = offsets.iter().chain(offsets.first()).map(|offset| pivot.extend(0.0) + Vec3::from(offset.0));
+                canvas.line(&Vec::from_iter(path), Stroke::new(1.0, colour.gamma_multiply(0.6)));
+            }
+            Motion::Signals { pivot: own, .. } => pivot += Vec3::from(own.0).truncate(),
+            _ => {}
+        }
+        let Some(ghost) = ghost else { return draw(canvas, shape, points, colour, opacity) };
+        draw(canvas, shape, points, colour.gamma_multiply(0.25), 0.0);
+        let (offset, degrees) = motion.pose(|name| ghost.value(name));
+        let turn = Vec2::from_angle(degrees.to_radians());
+        let moved = |place: [f32; 2]| {
+            Point::from((pivot + turn.rotate(Vec2::from(place) - pivot) + Vec2::from(offset)).to_array())
+        };
+        let corners: Vec<Point> = shape.corners(points).into_iter().map(moved).collect();
+        let shape = match shape {
+            Shape::Floor { .. } => Shape::Wall { at: corners[0], facing: turn.perp().to_array().into() },
+            Shape::Wall { facing, .. } => {
+                Shape::Wall { at: corners[0], facing: turn.rotate(Vec3::from(facing.0).truncate()).to_array().into() }
+            }
+            Shape::Segment { .. } | Shape::Polyline => Shape::Polyline,
+            _ => Shape::Polygon,
+        };
+        draw(canvas, shape, &corners, colour, opacity);
+    }
+
+    pub fn label(self, canvas: &Canvas, name: &str) {
+        let [left, _, _, top] = self.shape.bounds(self.points);
+        let corner = face(canvas, self.shape).map_or(Vec3::new(left, top, 0.0), |(at, _)| at);
+        if let Some(pixel) = canvas.screen(corner).filter(|pixel| canvas.area.contains(*pixel) && !name.is_empty()) {
+            canvas.label(pixel + bevy_egui::egui::vec2(4.0, -18.0), name, self.colour.to_opaque());
+        }
+    }
+
+    /// Whether any of it can be in view. A large level has far more that is not.
+    pub fn is_near(self, canvas: &Canvas, (middle, reach): (Vec3, f32)) -> bool {
+        let [left, right, bottom, top] = self.shape.bounds(self.points);
+        let gap = (left - middle.x).max(middle.x - right).max(bottom - middle.y).max(middle.y - top);
+        gap < reach / 2.0 || self.shape.is_endless() || self.motion.is_some() || !canvas.is_flat()
     }
 }
 
-pub(super) fn drag(canvas: &Canvas, id: Id, shape: &mut Shape, colour: Color32) {
+pub(super) fn drag(canvas: &Canvas, id: Id, shape: &mut Shape, points: &mut [Point], colour: Color32) {
     let nearest = face(canvas, *shape);
     let handle = |meaning: &str, place: Vec3| canvas.handle(id.with(meaning), place, colour, meaning);
     let carry = |meaning: &str, point: &mut Point| {
@@ -102,6 +162,16 @@ pub(super) fn drag(canvas: &Canvas, id: Id, shape: &mut Shape, colour: Color32) 
             carry("Move the start", from);
             carry("Move the end", to);
         }
-        _ => {}
+        _ => {
+            let [left, right, bottom, top] = shape.bounds(points);
+            let middle = Vec3::new(left.midpoint(right), bottom.midpoint(top), 0.0);
+            let shift = handle("Move the shape", middle).map(|moved| moved - middle);
+            for (place, point) in points.iter_mut().enumerate() {
+                carry(&format!("Move corner {}", place + 1), point);
+                if let Some(shift) = shift {
+                    point.0 = (Vec3::from(point.0) + shift).to_array().map(|part| rounded(part, canvas.pixel(middle)));
+                }
+            }
+        }
     }
 }

@@ -105,10 +105,9 @@ impl Suggester {
             ui.horizontal_wrapped(footer).inner
         };
         let is_applied = ui.group(content).inner;
-        for (name, [low, high]) in
-            suggestion.into_iter().filter(|_| is_applied).flat_map(|suggestion| suggestion.ranges)
-        {
-            scene.spawners[selection.spawner].vars.set(&name, low..=high);
+        let vars = &mut scene.spawners[selection.spawner].vars;
+        for (name, range) in suggestion.into_iter().filter(|_| is_applied).flat_map(|suggestion| suggestion.ranges) {
+            vars.get(&name).into_iter().for_each(|old| vars.set(&name, old.within(range)));
         }
         self.is_open &= !is_applied;
         is_applied
