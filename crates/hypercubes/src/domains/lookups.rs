@@ -66,7 +66,8 @@ pub(crate) mod tests {
             let [x, y, width, height] = [-20..20, -20..20, 0..6, 0..6].map(|range| rng.i32(range) as f32);
             [x, x + width, y, y + height]
         };
-        let reaches: Vec<Reach> = (0..rng.usize(1..90)).map(|_| reach(rng)).collect();
+        let reaches: Vec<Reach> =
+            (0..[rng.usize(1..40), rng.usize(1..600)][rng.usize(..2)]).map(|_| reach(rng)).collect();
         (Table::new(3, (0..3 * reaches.len()).map(|_| number(rng)).collect(), &reaches), reaches)
     }
 

@@ -21,7 +21,7 @@ pub(crate) use donuts::{Donut, HalfPlane, inner_bounds};
 pub(crate) use elementary::ULPS;
 pub(crate) use interval::{EXACT_INTEGERS, Interval};
 pub(crate) use linearise::{Operand, linearise, rescaled};
-pub(crate) use narrowing::{Ranges, assume, assume_exactly, operands};
+pub(crate) use narrowing::{Ranges, assume, assume_exactly, first_where, operands};
 pub(crate) use noise::{Direction, Noise, ORIGINS};
 pub(crate) use parallelotopes::{Basis, Lockstep, completed, principal_components, simplified};
 pub(crate) use real::Real;

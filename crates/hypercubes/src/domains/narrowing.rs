@@ -80,7 +80,7 @@ pub(super) fn exact_term(term: Interval, shift: f32, sum: Interval) -> Option<In
 }
 
 /// The least number of a finite interval that passes a test, which all greater ones then pass too.
-fn first_where(range: Interval, test: impl Fn(f32) -> bool) -> Option<f32> {
+pub(crate) fn first_where(range: Interval, test: impl Fn(f32) -> bool) -> Option<f32> {
     // This numbers all f32 in their order, and is its own inverse.
     let ordered = |bits: i32| bits ^ ((bits >> 31) & i32::MAX);
     if test(range.lo) {

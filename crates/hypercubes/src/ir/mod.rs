@@ -11,6 +11,7 @@ mod op;
 mod optimise;
 mod sites;
 mod table;
+mod untouched;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -20,7 +21,7 @@ pub(crate) use op::{IntType, NEARNESS, Op, Scalar, Sort};
 pub(crate) use optimise::optimise;
 pub use sites::Operation;
 pub(crate) use sites::Site;
-pub(crate) use table::{Node, Reach, Table};
+pub(crate) use table::{Child, Node, Reach, Table};
 
 /// Loop iterations in one tick, after which a rule is taken to loop for ever.
 pub(crate) const LOOP_LIMIT: u32 = 1_000_000;
@@ -230,6 +231,11 @@ impl Program {
         let is_carried = |inst: &Inst| back.moves.contains(&(inst.args[4], inst.out));
         let search = self.insts().find(|inst| matches!(inst.op, Op::Find(_)) && is_carried(inst))?;
         Some(&self.tables[search.op.table()?])
+    }
+
+    /// Whether it has a loop that scans a table.
+    pub fn scans(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(&block.exit, Exit::Repeat(edge, _) if self.scanned_by(edge).is_some()))
     }
 
     /// Whether it has a loop that is no scan of a table.

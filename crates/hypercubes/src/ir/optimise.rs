@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Exit, Inst, Op, Program, Reg};
+use super::{Edge, Exit, Inst, Op, Program, Reg};
 
 /// How many instructions back a guard narrows the values that it was computed from.
 const NARROWING_DEPTH: usize = 32;
@@ -77,6 +77,26 @@ fn forward_parameters(program: &mut Program) -> bool {
     changed
 }
 
+/// For each block, whether it is in a loop and its parameters are read by its own edges alone.
+///
+/// Outside a loop such a block costs little, and is a place for an analysis to merge its boxes.
+fn relays(program: &Program) -> Vec<bool> {
+    let mut homes = vec![None; program.registers];
+    for edge in program.blocks.iter().flat_map(|block| block.exit.edges()) {
+        edge.moves.iter().for_each(|(to, _)| homes[to.index()] = Some(edge.to));
+    }
+    let mut is_relay: Vec<bool> = program.blocks.iter().map(|block| block.loop_depth > 0).collect();
+    let mut read = |reg: Reg, reader: Option<usize>| {
+        homes[reg.index()].filter(|home| Some(*home) != reader).into_iter().for_each(|home| is_relay[home] = false)
+    };
+    for (index, block) in program.blocks.iter().enumerate() {
+        block.insts.iter().flat_map(|inst| inst.args).chain(block.exit.condition()).for_each(|reg| read(reg, None));
+        block.exit.edges().iter().flat_map(|edge| &edge.moves).for_each(|(_, from)| read(*from, Some(index)));
+    }
+    program.outputs.iter().for_each(|reg| read(*reg, None));
+    is_relay
+}
+
 /// Leads edges past empty blocks, and drops branches whose two sides have become the same.
 fn thread_jumps(program: &mut Program) -> bool {
     // A loop is entered by its head, however empty: blocks are in execution order, and its back edge leads there.
@@ -86,6 +106,7 @@ fn thread_jumps(program: &mut Program) -> bool {
             is_head[edge.to] = true;
         }
     }
+    let is_relay = relays(program);
     let mut changed = false;
     for index in (0..program.blocks.len()).rev() {
         let mut exit = program.blocks[index].exit.clone();
@@ -94,10 +115,12 @@ fn thread_jumps(program: &mut Program) -> bool {
                 let target = &program.blocks[edge.to];
                 if let Exit::Jump(onward) = &target.exit
                     && target.insts.is_empty()
-                    && edge.moves.is_empty()
+                    && (edge.moves.is_empty() || is_relay[edge.to])
                     && !is_head[edge.to]
                 {
-                    *edge = onward.clone();
+                    let source = |reg: Reg| edge.moves.iter().find(|(to, _)| *to == reg).map_or(reg, |(_, from)| *from);
+                    let moves = onward.moves.iter().map(|(to, from)| (*to, source(*from))).collect();
+                    *edge = Edge { to: onward.to, moves };
                 }
             }
         }

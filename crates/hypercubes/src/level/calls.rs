@@ -75,7 +75,7 @@ impl Calls {
     pub fn reach(&self) -> Reach {
         match self {
             Calls::Few(calls) => calls.iter().map(|call| call.reach).reduce(hull).unwrap_or_default(),
-            Calls::Many(table, _) => table.nodes()[0].reach,
+            Calls::Many(table, _) => table.reach,
         }
     }
 }

@@ -29,7 +29,7 @@ struct Figure {
 struct Edge {
     ends: [[f64; 2]; 2],
     normal: [f64; 2],
-    /// For each end, whether it is a square corner between the axes, which a body may graze.
+    /// For each end, whether it is a square corner of the shape or of the body, which a body may graze.
     is_square: [bool; 2],
     surface: Surface,
 }
@@ -95,7 +95,7 @@ impl Figure {
         };
         let beside = |at: [f64; 2], onwards: f64| {
             let offset = self.furthest(own, direction.map(|part| part * onwards));
-            ([at[0] + offset[0], at[1] + offset[1]], false)
+            ([at[0] + offset[0], at[1] + offset[1]], self.is_box && is_level(own))
         };
         let mut corners = vec![first.windows(2).next_back().map_or(beside(from, -1.0), |pair| corner(from, pair))];
         corners.extend(last.windows(2).map(|pair| corner(to, pair)));

@@ -7,6 +7,9 @@ use super::Surface;
 /// Directions whose cross product is smaller than this are the same.
 const STRAIGHT: f64 = 1e-6;
 
+/// Of more sides than this that start at one corner, only so many are looked at.
+const MOST_MEETING: usize = 64;
+
 /// An outline runs clockwise, so the open side is on the left of a side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Side {
@@ -114,25 +117,30 @@ pub(super) fn linked(sides: &[Side]) -> Vec<Linked> {
     sides.iter().enumerate().for_each(|(place, side)| starting.entry(bits(side.from)).or_default().push(place));
     let directions: Vec<[f64; 2]> = sides.iter().map(Side::direction).collect();
     let (mut next, mut previous) = (vec![None; sides.len()], vec![None; sides.len()]);
-    for (place, side) in sides.iter().enumerate() {
-        // Where two shapes touch at a corner, each goes on round itself. Only the end of a line turns right back.
-        let turn = |other: &usize| match (
-            cross(directions[place], directions[*other]),
-            dot(directions[place], directions[*other]),
+    let is_straight = |a: usize, b: usize| {
+        cross(directions[a], directions[b]).abs() < STRAIGHT && dot(directions[a], directions[b]) > 0.0
+    };
+    // Where shapes touch at a corner, a side first goes straight on if it can, and otherwise round its own shape.
+    for (place, only_straight) in
+        [true, false].into_iter().flat_map(|first| (0..sides.len()).map(move |place| (place, first)))
+    {
+        let Some(free) = starting.get_mut(&bits(sides[place].to)).filter(|_| next[place].is_none()) else { continue };
+        let turn = |other: usize| match (
+            cross(directions[place], directions[other]),
+            dot(directions[place], directions[other]),
         ) {
+            // Only the end of a line turns right back.
             (0.0, ..0.0) => f64::MAX,
             (across, along) => libm::atan2(across, along),
         };
-        let Some(free) = starting.get_mut(&bits(side.to)) else { continue };
-        if let Some(best) = (0..free.len()).min_by(|a, b| turn(&free[*a]).total_cmp(&turn(&free[*b]))) {
+        let allowed = (0..free.len().min(MOST_MEETING)).filter(|at| !only_straight || is_straight(place, free[*at]));
+        if let Some(best) = allowed.min_by(|a, b| turn(free[*a]).total_cmp(&turn(free[*b]))) {
             let other = free.swap_remove(best);
             (next[place], previous[other]) = (Some(other), Some(place));
         }
     }
-    let goes_on = |place: usize, other: &usize| {
-        let [own, its] = [directions[place], directions[*other]];
-        cross(own, its).abs() < STRAIGHT && dot(own, its) > 0.0 && sides[place].surface == sides[*other].surface
-    };
+    let goes_on =
+        |place: usize, other: &usize| is_straight(place, *other) && sides[place].surface == sides[*other].surface;
     let firsts = (0..sides.len()).filter(|place| !previous[*place].is_some_and(|before| goes_on(before, place)));
     let whole = |first: usize| {
         let chain = std::iter::successors(Some(first), |place| next[*place].filter(|other| goes_on(*place, other)));

@@ -5,6 +5,7 @@
 
 use super::calls::{Call, EVERYWHERE, hull, padded};
 use super::{Body, Surface};
+use crate::domains::{Interval, first_where};
 use crate::scene::{Point, Shape};
 
 /// So many neighbours are left in the order that they have.
@@ -22,7 +23,18 @@ pub(super) fn of(colliders: &[(Shape, Surface)], body: Body) -> [Vec<Call>; 4] {
         Vec::from_iter(list.into_iter().map(|(_, call)| call))
     });
     sort_by_place(&mut lists[0]);
+    lists[0].iter_mut().filter(|call| call.function == "stock_box").for_each(tighten);
     lists
+}
+
+/// Gives an upright box the very places that are inside it, so that a body which has been put on top is not.
+fn tighten(Call { numbers, reach, .. }: &mut Call) {
+    for axis in 0..2 {
+        let (centre, half) = (numbers[1 + axis], numbers[4 + axis]);
+        let low = first_where(Interval::new(f32::MIN, centre), |place| half - (place - centre).abs() > 0.0);
+        let high = first_where(Interval::new(f32::MIN, -centre), |place| half - (-place - centre).abs() > 0.0);
+        [reach[2 * axis], reach[2 * axis + 1]] = [low.unwrap_or(centre), high.map_or(centre, |high| -high)];
+    }
 }
 
 /// Sorts them along the longer side of the rectangle around them, and then each half likewise.

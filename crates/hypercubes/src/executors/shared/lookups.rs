@@ -4,7 +4,7 @@ use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 use super::frontier::{LANES, each_lane};
 use crate::executors::Meter;
-use crate::ir::{Node, Table};
+use crate::ir::{Child, Node, Table};
 
 /// [`Table::find`] in each of `lanes`. They go through the index together, as they are most often near one another.
 #[inline(always)]
@@ -16,18 +16,41 @@ pub(crate) fn find<S: Simd>(
     lanes: u64,
     meter: &mut Meter,
 ) -> f32x16<S> {
-    let (mut found, mut place) = (f32x16::splat(simd, table.end()), 0);
-    let after = mask32x16::from_bitmask(simd, lanes).select(after, found);
-    while let Some(Node { reach, rows: [first, last], skip }) = table.nodes().get(place) {
-        let meets = left.simd_le(reach[1]) & right.simd_ge(reach[0]) & bottom.simd_le(reach[3]) & top.simd_ge(reach[2]);
-        let is_wanted = meets & after.simd_lt(*last) & found.simd_gt(*first);
-        if first == last {
-            found = is_wanted.select(f32x16::splat(simd, *first), found);
-        }
-        place = if is_wanted.to_bitmask() != 0 { place + 1 } else { *skip as usize };
-        meter.spend(4);
-    }
+    let (mask, mut found) = (mask32x16::from_bitmask(simd, lanes), f32x16::splat(simd, table.end()));
+    let after = mask.select(after, found);
+    let ([west, south, earliest], [east, north]) =
+        ([least(mask, left), least(mask, bottom), least(mask, after)], [-least(mask, -right), -least(mask, -top)]);
+    let (mut nodes, mut children) = (0, 0);
+    table.search(
+        #[inline(always)]
+        |Node { reaches, rows, .. }: &Node| {
+            nodes += 1;
+            let across = f32x16::load_array_ref(simd, &reaches[1]).simd_ge(west)
+                & f32x16::load_array_ref(simd, &reaches[0]).simd_le(east);
+            let upright = f32x16::load_array_ref(simd, &reaches[3]).simd_ge(south)
+                & f32x16::load_array_ref(simd, &reaches[2]).simd_le(north);
+            (across & upright & f32x16::load_array_ref(simd, &rows[1]).simd_gt(earliest.max(0.0))).to_bitmask() as u32
+        },
+        #[inline(always)]
+        |child @ Child { reach, rows: [first, last], .. }: &Child| {
+            children += 1;
+            let meets =
+                left.simd_le(reach[1]) & right.simd_ge(reach[0]) & bottom.simd_le(reach[3]) & top.simd_ge(reach[2]);
+            let is_wanted = meets & after.simd_lt(*last) & found.simd_gt(*first);
+            if child.is_row() {
+                found = is_wanted.select(f32x16::splat(simd, *first), found);
+            }
+            is_wanted.to_bitmask() != 0
+        },
+    );
+    meter.spend(10 + 5 * (nodes + children));
     found
+}
+
+/// The least number in some lanes. A NaN is passed over.
+#[inline(always)]
+fn least<S: Simd>(mask: mask32x16<S>, numbers: f32x16<S>) -> f32 {
+    (mask & !numbers.is_nan()).select(numbers, f32x16::splat(numbers.simd, f32::INFINITY)).reduce_min()
 }
 
 /// [`Table::field`] in at least the given lanes.
