@@ -3,6 +3,7 @@
 //! Only finite boxes are taken. One that overflows, meets a NaN or forks too often is handed back,
 //! for [`BoxStepper`](crate::executors::BoxStepper) to run.
 
+mod coalesce;
 pub(super) mod polar;
 pub(super) mod sides;
 mod table;
@@ -15,6 +16,7 @@ use crate::executors::simd_zonotopes::{Rejoiner, Relations, Symbols};
 use crate::executors::{Meter, PATH_LIMIT, Plan};
 use crate::ir::{Block, Exit, Next, Program, Reg};
 use crate::model::Model;
+use coalesce::Coalescer;
 use sides::{Sides, Wide};
 pub(crate) use table::CubeTable;
 
@@ -51,6 +53,8 @@ pub(crate) struct SimdStepper<'a> {
     reads_nan: Vec<bool>,
     has_loops: bool,
     rejoiner: Rejoiner,
+    /// For boxes in a level with tables.
+    coalescer: Option<Coalescer>,
     frontier: Frontier,
     forks: Vec<Path>,
 }
@@ -113,6 +117,7 @@ impl<'a> SimdStepper<'a> {
             reads_nan: reads_nan.collect(),
             has_loops: program.has_loops(),
             rejoiner: Rejoiner::default(),
+            coalescer: (symbols.is_none() && program.scans()).then(Coalescer::default),
             frontier: Frontier::default(),
             forks: Vec::new(),
         }
@@ -134,6 +139,7 @@ impl<'a> SimdStepper<'a> {
         if let Some(relations) = &self.relations {
             self.rejoiner.rejoin(boxes, next, relations.symbols);
         }
+        self.coalescer.iter_mut().for_each(|coalescer| meter.spend(10 * coalescer.coalesce(next)));
     }
 
     #[inline(always)]
@@ -223,6 +229,14 @@ impl<'a> SimdStepper<'a> {
                     [&relations.state, &relations.trace],
                 );
             } else {
+                if let Some(coalescer) = &mut self.coalescer {
+                    for lane in each_lane(returned & batch.narrowed) {
+                        coalescer.add(
+                            batch.paths[lane].0,
+                            next.len() + (returned & ((1 << lane) - 1)).count_ones() as usize,
+                        );
+                    }
+                }
                 let outputs = self.program.outputs.iter().map(|reg| &self.registers[reg.index()]);
                 next.append(simd, returned, &batch.owners, outputs, [&[]; 2]);
             }

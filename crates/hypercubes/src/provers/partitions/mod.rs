@@ -3,16 +3,13 @@
 use super::{Candidate, Finding, Invariant, Profile, Prover, Task};
 use crate::domains::Interval;
 use crate::executors::{ENDLESS_TICKS, Grain, Meter, Partitioned};
-use crate::ir::{Exit, Op, Program};
+use crate::ir::{Block, Exit, Op, Program};
 use crate::model::{Clock, Model};
 use crate::options::Domain;
 use crate::regions::{Cell, Slab};
 
 /// From this many branches on, a rule is long enough to be worth it even if it draws nothing.
 const MANY_BRANCHES: usize = 200;
-
-/// About how many branches a collider has.
-const BRANCHES_OF_A_ROW: usize = 6;
 
 /// The most work that one try is given whatever the analysis has done so far: about a second.
 const MOST_WORK: u64 = 1_200_000_000;
@@ -37,6 +34,7 @@ pub(super) struct PartitionProver<'a> {
     steppers: Vec<Partitioned<'a>>,
     /// Whether every tick does the same.
     is_timeless: bool,
+    has_many_paths: bool,
     /// The place of `t` in a state of frames, if all that it does is to end the check.
     timer: Option<usize>,
 }
@@ -58,6 +56,17 @@ pub(crate) fn bounds(model: &Model, meter: &mut Meter) -> Option<Vec<Interval>> 
     can_run(model).then(|| PartitionProver::of(model).bounds(meter))?
 }
 
+/// Whether the other provers are likely to be lost in its paths, however small a cell is.
+fn has_many_paths(Model { step, .. }: &Model) -> bool {
+    let draws = step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(step.is_frame);
+    let is_branch = |block: &&Block| matches!(block.exit, Exit::Branch { .. });
+    if draws {
+        step.blocks.iter().any(|block| is_branch(&block))
+    } else {
+        step.outer_blocks().filter(is_branch).count() >= MANY_BRANCHES
+    }
+}
+
 fn can_run(model: &Model) -> bool {
     !model.state.is_empty() && !model.programs().any(Program::has_open_loops)
 }
@@ -68,12 +77,7 @@ impl<'a> Prover<'a> for PartitionProver<'a> {
     }
 
     fn applies(Task { model, domain, .. }: Task) -> bool {
-        let branches = model.step.blocks.iter().filter(|block| matches!(block.exit, Exit::Branch { .. })).count();
-        let scans = model.step.insts().filter(|inst| matches!(inst.op, Op::Find(_)));
-        let rows = scans.filter_map(|inst| Some(model.step.tables[inst.op.table()?].len())).max();
-        let branches = branches + rows.map_or(0, |rows| rows * BRANCHES_OF_A_ROW);
-        let draws = model.step.insts().filter(|inst| inst.op == Op::Random).count() > usize::from(model.step.is_frame);
-        domain == Domain::Auto && can_run(model) && branches >= if draws { 1 } else { MANY_BRANCHES }
+        domain == Domain::Auto && can_run(model) && (model.step.scans() || has_many_paths(model))
     }
 
     fn new(task: Task<'a>) -> Self {
@@ -92,6 +96,7 @@ impl<'a> PartitionProver<'a> {
             model,
             steppers: model.programs().map(Partitioned::new).collect(),
             is_timeless,
+            has_many_paths: has_many_paths(model),
             timer: timer(&model.step),
         }
     }
@@ -100,7 +105,8 @@ impl<'a> PartitionProver<'a> {
     fn prove(&self, cell: &Cell, passes: bool, meter: &mut Meter) -> Option<Cell> {
         // A try that is cut short shows nothing, and one that gets through often decides every spawn.
         let ticks = self.model.ticks.unwrap_or(ENDLESS_TICKS);
-        let allowance = meter.limit.max(self.steppers[1].work().saturating_mul(ticks.into()).min(MOST_WORK));
+        let whole = self.steppers[1].work().saturating_mul(ticks.into()).min(MOST_WORK);
+        let allowance = meter.limit.max(if self.has_many_paths { whole } else { 0 });
         let mut follow = |cell: &Cell, grain| meter.within(allowance, |meter| self.follow(cell, passes, grain, meter));
         let mut found = follow(cell, Grain::Coarse).or_else(|_| follow(cell, Grain::Numbers));
         if found == Err(Failure::Panic) {

@@ -15,6 +15,28 @@ use crate::regions::Cell;
 /// The most cells in a batch.
 pub(crate) const BATCH: usize = 32;
 
+/// With more traced cubes than this, a cell offers them to plain boxes.
+const FIRST_HAND_OVER: usize = 3;
+
+/// The most boxes that each of those may become before they are merged.
+const HANDED_BOXES: usize = 12;
+
+/// How the runs of some owners have ended. Owners are given as bits.
+struct Followed {
+    /// Those that may fail, and those that may pass.
+    verdicts: [u64; 2],
+    /// For each, the first and the last tick on which one passes.
+    ticks: [[u32; 2]; BATCH],
+    crowded: u64,
+}
+
+impl Followed {
+    fn verdict(&self, owner: usize) -> Option<bool> {
+        let [fails, passes] = self.verdicts.map(|owners| owners >> owner & 1 == 1);
+        (fails != passes).then_some(passes)
+    }
+}
+
 pub(crate) struct Batch<'a> {
     model: &'a Model,
     /// For each of the model's programs.
@@ -60,7 +82,15 @@ impl<'a> Batch<'a> {
     }
 
     /// Decides each cell or cuts it, by traced cubes. One with more than `budget` is given up.
-    pub fn cut(&mut self, cells: &[(&Cell, &Probe)], budget: usize, meter: &mut Meter) -> Vec<Finding> {
+    ///
+    /// With a `plain` batch of boxes, that is offered a cell's cubes each time that their number has doubled.
+    pub fn cut(
+        &mut self,
+        cells: &[(&Cell, &Probe)],
+        budget: usize,
+        mut plain: Option<&mut Batch>,
+        meter: &mut Meter,
+    ) -> Vec<Finding> {
         let (symbols, default) = (self.boxes.symbols.unwrap_or_default(), self.model.passes_by_default);
         self.spawn(cells.iter().map(|(cell, _)| *cell));
         self.leftovers.blame.clear();
@@ -71,12 +101,22 @@ impl<'a> Batch<'a> {
             .zip(cells)
             .for_each(|(endings, (cell, probe))| endings.begin(self.model, cell, Some(probe)));
         let (mut hopeful, last) = ((1_u64 << cells.len()) - 1, self.model.ticks.unwrap_or(ENDLESS_TICKS));
+        let mut crowds = [FIRST_HAND_OVER; BATCH];
         for state in 0..=last {
             self.step(state, meter);
             let mut lost = if meter.is_late() { u64::MAX } else { 0 };
             for (owner, passes, noise) in self.leftovers.endings.drain(..) {
                 self.endings[owner].add(passes.or(Some(default)), &noise, state);
                 lost |= u64::from(self.endings[owner].is_hopeless()) << owner;
+            }
+            if let Some(plain) = plain.as_mut().filter(|_| state < last) {
+                let counts = self.boxes.counts(meter);
+                let owners: u64 = (0..BATCH).map(|owner| u64::from(counts[owner] > crowds[owner]) << owner).sum();
+                if owners & !lost != 0 {
+                    self.hand_over(plain, owners & !lost, state, meter);
+                    let counts = self.boxes.counts(meter);
+                    each_lane(owners).for_each(|owner| crowds[owner] = crowds[owner].max(2 * counts[owner]));
+                }
             }
             if self.boxes.len() > budget {
                 lost |= self.boxes.crowded(budget, meter);
@@ -115,10 +155,29 @@ impl<'a> Batch<'a> {
         self.spawn(cells.iter().map(|(cell, _)| *cell));
         let passing =
             cells.iter().enumerate().fold(0, |owners, (owner, (_, passes))| owners | u64::from(*passes) << owner);
-        let mut ticks = [Cell::NO_TICKS; BATCH];
-        let (mut hopeful, mut crowded) = ((1 << cells.len()) - 1, 0);
-        let last = self.model.ticks.unwrap_or(ENDLESS_TICKS);
-        for state in 0..=last {
+        let followed = self.follow(0, cells.len(), [!passing, passing], budget, merges, meter);
+        let finding = |(owner, (cell, passes)): (usize, &(&Cell, bool))| Finding {
+            cell: followed.verdict(owner).map(|_| (*cell).clone().decided(*passes, followed.ticks[owner])),
+            was_crowded: followed.crowded & 1 << owner != 0,
+            ..Finding::default()
+        };
+        cells.iter().enumerate().map(finding).collect()
+    }
+
+    /// Follows the cubes of `count` owners from the state `first` on, for as long as each may have only one verdict.
+    /// `verdicts` are those that they are taken to have met already.
+    fn follow(
+        &mut self,
+        first: u32,
+        count: usize,
+        verdicts: [u64; 2],
+        budget: usize,
+        merges: bool,
+        meter: &mut Meter,
+    ) -> Followed {
+        let mut followed = Followed { verdicts, ticks: [Cell::NO_TICKS; BATCH], crowded: 0 };
+        let (mut hopeful, last) = ((1 << count) - 1, self.model.ticks.unwrap_or(ENDLESS_TICKS));
+        for state in first..=last {
             let mut verdicts = self.step(state, meter);
             let default = &mut verdicts[usize::from(self.model.passes_by_default)];
             *default |= self.leftovers.resting;
@@ -126,9 +185,11 @@ impl<'a> Batch<'a> {
                 *default |= self.boxes.owners();
                 hopeful &= if self.model.ticks.is_some() { u64::MAX } else { !self.boxes.owners() };
             }
+            let ticks = &mut followed.ticks;
             each_lane(verdicts[1] & hopeful).for_each(|owner| ticks[owner] = [ticks[owner][0].min(state), state]);
-            let lost =
-                hopeful & if meter.is_late() { u64::MAX } else { verdicts[0] & passing | verdicts[1] & !passing };
+            let [fails, passes] = [0, 1].map(|verdict| followed.verdicts[verdict] | verdicts[verdict]);
+            followed.verdicts = [fails, passes];
+            let lost = hopeful & if meter.is_late() { u64::MAX } else { fails & passes };
             if lost != 0 {
                 hopeful &= !lost;
                 self.boxes.retain(hopeful);
@@ -138,7 +199,7 @@ impl<'a> Batch<'a> {
             }
             if self.boxes.len() > budget + hopeful.count_ones() as usize / 2 {
                 let owners = self.boxes.crowded(budget, meter);
-                crowded |= owners;
+                followed.crowded |= owners;
                 if owners != 0 && merges {
                     self.merger.merge(self.model, [&mut self.boxes, &mut self.next], owners, budget, meter);
                 } else if owners != 0 {
@@ -147,12 +208,35 @@ impl<'a> Batch<'a> {
                 }
             }
         }
-        let finding = |(owner, (cell, passes)): (usize, &(&Cell, bool))| Finding {
-            cell: (hopeful & 1 << owner != 0).then(|| (*cell).clone().decided(*passes, ticks[owner])),
-            was_crowded: crowded & 1 << owner != 0,
-            ..Finding::default()
-        };
-        cells.iter().enumerate().map(finding).collect()
+        followed.verdicts = followed.verdicts.map(|owners| owners | !hopeful);
+        followed
+    }
+
+    /// Lets plain boxes follow each traced cube of some owners from `state` on, and takes out those that they decide.
+    ///
+    /// A border is often settled early, as at the edge of a pit. What comes after it parts the cubes again and again,
+    /// although it needs no relations.
+    fn hand_over(&mut self, plain: &mut Batch, owners: u64, state: u32, meter: &mut Meter) {
+        let (table, symbols) = (&self.boxes.table, self.boxes.symbols.unwrap_or_default());
+        let (mut decided, mut cubes) = (Vec::new(), Vec::from_iter(0..table.len()));
+        cubes.retain(|index| owners >> table.owner(*index) & 1 == 1);
+        for cubes in cubes.chunks(BATCH) {
+            plain.boxes.clear();
+            for (owner, index) in cubes.iter().enumerate() {
+                self.boxes.read(*index, &mut self.sides);
+                plain.boxes.push(owner, &self.sides);
+            }
+            let followed = plain.follow(state + 1, cubes.len(), [0; 2], HANDED_BOXES, true, meter);
+            for (place, index) in cubes.iter().enumerate() {
+                let Some(passes) = followed.verdict(place) else { continue };
+                meter.spend(1500);
+                if let Some(spawns) = symbols.spawns(|row| table.trace_columns()[row][*index], &[]) {
+                    self.endings[table.owner(*index)].add_during(Some(passes), &spawns, followed.ticks[place]);
+                }
+                decided.push(*index);
+            }
+        }
+        self.boxes.table.remove(&decided);
     }
 
     /// Shows `visit` the cubes of each state up to `last`. Returns whether it got to the end of every run.

@@ -107,11 +107,17 @@ impl CubeSet {
         self.loose_owners.retain(is_kept);
     }
 
-    /// The owners that have more boxes than the budget.
-    pub fn crowded(&self, budget: usize, meter: &mut Meter) -> u64 {
+    /// How many boxes each owner has.
+    pub fn counts(&self, meter: &mut Meter) -> [usize; BATCH] {
         let mut counts = [0; BATCH];
         (0..self.len()).for_each(|index| counts[self.owner(index)] += 1);
         meter.spend(3 * self.len());
+        counts
+    }
+
+    /// The owners that have more boxes than the budget.
+    pub fn crowded(&self, budget: usize, meter: &mut Meter) -> u64 {
+        let counts = self.counts(meter);
         (0..BATCH).filter(|owner| counts[*owner] > budget).fold(0, |owners, owner| owners | 1 << owner)
     }
 }

@@ -40,8 +40,13 @@ impl Endings {
     }
 
     pub fn add(&mut self, passes: Option<bool>, noise: &Noise, state: u32) {
+        self.add_during(passes, noise, [state; 2]);
+    }
+
+    /// Adds paths that end on any tick from the first to the last.
+    pub fn add_during(&mut self, passes: Option<bool>, noise: &Noise, [first, last]: [u32; 2]) {
         if passes == Some(true) {
-            self.ticks = [self.ticks[0].min(state), state];
+            self.ticks = [self.ticks[0].min(first), self.ticks[1].max(last)];
         }
         self.hopeful.retain(|(place, played)| passes == Some(*played) || !noise.admits(place));
         let is_full = self.all.len() >= MOST;

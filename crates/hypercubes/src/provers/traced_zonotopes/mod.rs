@@ -9,7 +9,11 @@ use crate::model::Model;
 /// The most zonotopes that a cell has between two ticks.
 const MOST_CUBES: usize = 64;
 
-pub(super) struct TracedProver<'a>(Batch<'a>);
+pub(super) struct TracedProver<'a> {
+    traced: Batch<'a>,
+    /// In a level with tables, the boxes that take over where relations are no longer needed.
+    plain: Option<Batch<'a>>,
+}
 
 impl<'a> Prover<'a> for TracedProver<'a> {
     fn profile() -> Profile {
@@ -32,11 +36,14 @@ impl<'a> Prover<'a> for TracedProver<'a> {
     }
 
     fn new(task: Task<'a>) -> Self {
-        TracedProver(Batch::new(task, task.symbols[0].map(|symbols| Symbols { is_traced: true, ..symbols })))
+        TracedProver {
+            traced: Batch::new(task, task.symbols[0].map(|symbols| Symbols { is_traced: true, ..symbols })),
+            plain: task.model.step.scans().then(|| Batch::new(task, None)),
+        }
     }
 
     fn try_cells(&mut self, cells: &[Candidate], _: &[Invariant], meter: &mut Meter) -> Vec<Finding> {
         let cells: Vec<_> = cells.iter().map(|candidate| (candidate.cell, candidate.probe)).collect();
-        self.0.cut(&cells, MOST_CUBES, meter)
+        self.traced.cut(&cells, MOST_CUBES, self.plain.as_mut(), meter)
     }
 }
