@@ -9,7 +9,8 @@
 //! 3. It takes off what a prover has cut, and [halves](halving) the rest.
 //!
 //! A play that fails is [replayed](replay) exactly, and so becomes the counterexample. Work is counted and never timed,
-//! so with a limit on cells the answer is the same on every machine. [`published`] is the paper's own search.
+//! so with a limit on cells the answer is the same on every machine. The [`untouched`] tables of a level are left out.
+//! [`published`] is the paper's own search.
 
 mod analysis;
 mod halving;
@@ -18,7 +19,9 @@ pub(crate) mod published;
 mod replay;
 mod round;
 mod strategy;
+mod untouched;
 
 pub(crate) use analysis::Analysis;
 pub(crate) use paving::Paving;
 pub use paving::Stop;
+pub(crate) use untouched::{Shortcut, lean_model};

@@ -145,6 +145,19 @@ impl Paving {
         self.settled
     }
 
+    /// Whether a cell that is too small to split has been left undecided.
+    pub(super) fn has_given_up(&self) -> bool {
+        self.settled.iter().any(|cell| cell.verdict == Verdict::Maybe)
+    }
+
+    /// Keeps what is decided, for another model with the same runs. All else is tried and learnt anew.
+    pub(super) fn begin_again(&mut self, space: &Space) {
+        let old = std::mem::take(self);
+        (self.tried, self.counterexample, self.facts) = (old.tried, old.counterexample.clone(), old.facts.clone());
+        // The sums of the shares start again too, and with them their rounding.
+        old.into_cells().into_iter().for_each(|cell| self.add(cell, space, f32::MAX, None, false));
+    }
+
     /// What it has taken of late to play a cell.
     pub fn play_work(&self) -> f64 {
         self.strategy.play_work
