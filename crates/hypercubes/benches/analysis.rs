@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use hypercubes::scene::{Collider, Scene, SceneFile, Shape, Span};
+use hypercubes::scene::{Scene, SceneFile, Span};
 use hypercubes::{Cancel, Domain, Options, Vectors, Verifier};
 
 const SHARES: [f64; 3] = [0.88, 0.99, 0.999];
@@ -115,16 +115,6 @@ fn time_ratios() {
         per_cell(&scene, 2000, |_| {})
     };
     println!("| Time for a cell with 1500 ticks, over 150 | drifting_car | {:.1} |", ticks(1500) / ticks(150));
-    let colliders = |count: u16| {
-        let mut scene = bundled("cannon");
-        let peg = |index| Shape::Circle {
-            centre: [f32::from(index % 40) - 10.0, -3.0 - f32::from(index / 40)].into(),
-            radius: 0.3,
-        };
-        scene.colliders.extend((3..count).map(|index| Collider::new(peg(index), 0.5)));
-        per_cell(&scene, 2000, |_| {})
-    };
-    println!("| Time for a cell with 1000 colliders, over 100 | cannon | {:.1} |", colliders(1000) / colliders(100));
 }
 
 fn main() {

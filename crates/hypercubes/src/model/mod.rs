@@ -280,3 +280,6 @@ fn steering(step: &Program) -> Vec<bool> {
         steers = found;
     }
 }
+
+#[cfg(test)]
+mod tests;

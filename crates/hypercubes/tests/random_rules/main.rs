@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod discrete;
+mod levels;
 mod writer;
 
 use std::panic::{RefUnwindSafe, catch_unwind};
@@ -13,7 +14,7 @@ use common::{
     assert_agrees_with_plays, assert_envelope_holds, assert_invariants_hold, budget, setting, states, verify,
 };
 use fastrand::Rng;
-use hypercubes::scene::{Property, Span, Var};
+use hypercubes::scene::{Property, SceneFile, Span, Var};
 use hypercubes::{Cancel, Domain, Draws, Envelope, Options, Outcome, Safety, Simulator, Vectors};
 use writer::Writer;
 
@@ -49,6 +50,28 @@ fn no_verdict_is_contradicted_by_a_play() {
         report.yes + report.no
     });
     assert!(decided > 0.7, "only {decided} is decided, which tests little");
+}
+
+#[test]
+fn no_verdict_in_a_level_is_contradicted_by_a_play() {
+    let decided = hunt(4, |seed, Writer(rng)| {
+        let span = ["Ticks(2)", "Ticks(8)", "Ticks(20)", "Ticks(40)"][seed as usize / 10 % 4];
+        let text = levels::Writer(rng).scene(if seed % 20 == 19 { "Forever" } else { span });
+        let file = SceneFile::parse("level.ron", text.as_bytes()).unwrap_or_else(|error| panic!("{error}"));
+        let mut options = options(if seed % 20 == 19 { 1 } else { 16 }, Domain::Auto);
+        (options.domain, options.vectors) = match seed % 10 {
+            0 => (Domain::Boxes, Vectors::Off),
+            1 => (Domain::Boxes, Vectors::Widest),
+            2 => (Domain::Zonotopes, Vectors::Off),
+            3..6 => (Domain::Zonotopes, Vectors::Widest),
+            6 => (Domain::Donuts, Vectors::Widest),
+            _ => (Domain::Auto, Vectors::Widest),
+        };
+        let report = verify(file.scene(), &options).unwrap_or_else(|error| panic!("{}", file.locate(error)));
+        assert_agrees_with_plays(file.scene(), [0, 0], &report, if seed % 20 == 19 { 10 } else { 200 });
+        report.yes + report.no
+    });
+    assert!(decided > 0.6, "only {decided} is decided, which tests little");
 }
 
 #[test]
