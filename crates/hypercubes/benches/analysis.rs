@@ -126,7 +126,7 @@ fn main() {
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).map(PathBuf::from).collect();
     if paths.is_empty() {
         time_ratios();
-        let entries = [SCENES.to_owned(), format!("{SCENES}/mechanics")]
+        let entries = [SCENES.to_owned(), format!("{SCENES}/levels"), format!("{SCENES}/mechanics")]
             .into_iter()
             .flat_map(|folder| std::fs::read_dir(folder).unwrap());
         paths = entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();

@@ -17,7 +17,7 @@ fn checked(vars: &str, rule: &str, property: &str) -> CheckReport {
 #[test]
 fn every_bundled_scene_agrees_with_plays() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scenes");
-    let paths = [folder.to_owned(), format!("{folder}/mechanics")]
+    let paths = [folder.to_owned(), format!("{folder}/mechanics"), format!("{folder}/levels")]
         .into_iter()
         .flat_map(|folder| std::fs::read_dir(folder).unwrap());
     let paths: Vec<_> = paths.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
