@@ -1,5 +1,7 @@
 //! What a game's CI does with the command line.
 
+mod levels;
+
 use std::path::Path;
 use std::process::{Command, Stdio};
 

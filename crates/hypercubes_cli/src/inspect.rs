@@ -91,9 +91,10 @@ fn contents(layer: &Layer) -> Vec<(String, usize)> {
         if !kind.outlines.is_empty() {
             add(1, "drawn: true".to_owned(), count);
         }
-        kind.properties
-            .iter()
-            .for_each(|(name, value)| add(2, format!("property: {:?}", format!("{name}={value}")), count));
+        for (name, value) in &kind.properties {
+            // A flag is the likeliest to say what is solid, so it is listed before the list is cut.
+            add(if value == "true" { 2 } else { 3 }, format!("property: {:?}", format!("{name}={value}")), count);
+        }
     }
     for Object { name, class, .. } in objects(layer) {
         let names = [name, class].into_iter().skip(usize::from(name == class)).filter(|name| !name.is_empty());
@@ -111,6 +112,7 @@ fn level_lines(map: &Map) -> Vec<String> {
                 format!("{} cells of {} by {} pixels", counts(grid).iter().sum::<usize>(), grid.cell[0], grid.cell[1])
             }
             None if layer.content == Content::Image => "an image".to_owned(),
+            None if objects(layer).len() == 1 => "1 entity".to_owned(),
             None => format!("{} entities", objects(layer).len()),
         };
         lines.push(format!("  layer: {:?}, {size}", layer.name));
