@@ -27,6 +27,16 @@ fn is_plain(value: &Value) -> bool {
     !value.holds(&|part| !matches!(part, Value::Scalar(..) | Value::Group(..)))
 }
 
+/// Whether two values of one type have their registers in the same places, which slices of two lengths do not.
+fn are_alike(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Group(shape, parts), Value::Group(other, others)) => {
+            (shape, parts.len()) == (other, others.len()) && parts.iter().zip(&**others).all(|(a, b)| are_alike(a, b))
+        }
+        _ => matches!((a, b), (Value::Scalar(..), Value::Scalar(..))),
+    }
+}
+
 impl Lowering<'_> {
     /// The element at an index that is within the array, if that is long and constant, or a row of such an array.
     pub(super) fn element_of_table(&mut self, array: &Value, index: Reg, span: Span) -> Option<Value> {
@@ -36,8 +46,7 @@ impl Lowering<'_> {
         }
         let (registers, sorts) = (array.registers(), first.registers());
         let sorts: Vec<Sort> = sorts.iter().map(|reg| Some(self.builder.known(*reg)?.sort())).collect::<Option<_>>()?;
-        let is_even = array.parts().iter().all(|part| part.size() == first.size());
-        if registers.len() < LONG_ARRAY || !is_even {
+        if registers.len() < LONG_ARRAY || !array.parts().iter().all(|part| are_alike(part, first)) {
             return None;
         }
         let number = |reg: &Reg| match self.builder.known(*reg)? {
