@@ -80,15 +80,15 @@ impl Compiler<'_> {
                 let last = frames.last_tests.map(|tests| |lowering: &mut Lowering| self.test(lowering, tests, &[]));
                 frame_end = frames.begin(lowering, moment, [rate, dt, time], last)?;
             }
+            let mut errors = vec![None; self.sources.signals.len()];
             if moment == Moment::Spawn {
-                self.set_signals(lowering, &places, time, |_| true)?;
+                self.set_signals(lowering, &places, time, &mut errors, |_| true)?;
             }
-            let mut ahead = Vec::new();
             if moment == Moment::Tick && self.sources.has_movers {
                 let one = lowering.constant(Scalar::Float(1.0));
                 let (next, dt) = (lowering.compute(Op::Add, &[ticks, one]), lowering.slot(dt).registers()[0]);
                 let end = frame_end.unwrap_or_else(|| lowering.compute(Op::Mul, &[next, dt]));
-                ahead = self.look_ahead(lowering, &places, time, end)?;
+                self.look_ahead(lowering, &places, time, &mut errors, end)?;
             }
             let texts = match moment {
                 Moment::Spawn => &self.sources.on_spawn[..],
@@ -105,8 +105,8 @@ impl Compiler<'_> {
                 *lowering.slot(time) = Value::floats(&[end]);
             }
             if moment == Moment::Tick {
-                ahead.iter().for_each(|(own, next)| *lowering.slot(*own) = lowering.slot(*next).clone());
-                self.set_signals(lowering, &places, time, |signal| ahead.is_empty() || !signal.moves_collider)?;
+                // The rules may have changed what a signal reads, so what was looked ahead to is not kept.
+                self.set_signals(lowering, &places, time, &mut errors, |_| true)?;
             }
             let outputs: Vec<Reg> = places.iter().map(|(slot, part)| lowering.slot(*slot).registers()[*part]).collect();
             tests.map_or(Ok(()), |tests| self.test(lowering, tests, &outputs[..self.own_variables()]))?;
@@ -155,34 +155,36 @@ impl Compiler<'_> {
         places
     }
 
-    /// Declares the time `end`, and what each signal that moves a collider is then. Returns the two slots of each.
+    /// Declares the time `end`, and what each signal that moves a collider is then, as the state stands.
     fn look_ahead(
         &self,
         lowering: &mut Lowering,
         places: &[(usize, usize)],
         time: usize,
+        errors: &mut [Option<Reg>],
         end: Reg,
-    ) -> Lowered<Vec<(usize, usize)>> {
+    ) -> Lowered<()> {
         let moving = self.sources.signals.iter().filter(|signal| signal.moves_collider);
         let slot =
             |signal: &Signal| self.vars.names().position(|name| name == signal.name).map(|index| places[index].0);
         let slots = moving.filter_map(|signal| Some((signal.name.as_str(), slot(signal)?))).chain([("t", time)]);
         let before: Vec<_> = slots.map(|(name, slot)| (name, slot, lowering.slot(slot).clone())).collect();
         *lowering.slot(time) = Value::floats(&[end]);
-        self.set_signals(lowering, places, time, |signal| signal.moves_collider)?;
-        let declared = before.into_iter().map(|(name, slot, now)| {
+        self.set_signals(lowering, places, time, errors, |signal| signal.moves_collider)?;
+        for (name, slot, now) in before {
             let next = std::mem::replace(lowering.slot(slot), now);
-            (slot, lowering.declare(&format!("level::next_{name}"), next, false))
-        });
-        Ok(declared.filter(|(slot, _)| *slot != time).collect())
+            lowering.declare(&format!("level::next_{name}"), next, false);
+        }
+        Ok(())
     }
 
-    /// Gives some signals their values at the time in the slot `time`.
+    /// Gives some signals their values at the time in the slot `time`. Each draws its error once in a tick.
     fn set_signals(
         &self,
         lowering: &mut Lowering,
         places: &[(usize, usize)],
         time: usize,
+        errors: &mut [Option<Reg>],
         is_wanted: impl Fn(&Signal) -> bool,
     ) -> Lowered<()> {
         let signals = || self.sources.signals.iter().filter(|signal| is_wanted(signal));
@@ -191,7 +193,7 @@ impl Compiler<'_> {
         for (slot, _) in signals().filter_map(|signal| place(&signal.name)) {
             lowering.withhold(slot, "a signal may not depend on itself, directly or through others");
         }
-        for signal in signals() {
+        for (signal, error) in self.sources.signals.iter().zip(errors).filter(|(signal, _)| is_wanted(signal)) {
             if let Some((slot, part)) = signal.phase.as_ref().and_then(place) {
                 let phase = lowering.slot(slot).registers()[part];
                 *lowering.slot(time) = Value::floats(&[lowering.compute(Op::Add, &[now, phase])]);
@@ -199,7 +201,7 @@ impl Compiler<'_> {
             let mut value = lowering.formula(signal.formula)?;
             if signal.tolerance > 0.0 {
                 let ends = [-signal.tolerance, signal.tolerance].map(|end| lowering.constant(Scalar::Float(end)));
-                let error = lowering.compute(Op::Random, &ends);
+                let error = *error.get_or_insert_with(|| lowering.compute(Op::Random, &ends));
                 value = lowering.compute(Op::Add, &[value, error]);
             }
             *lowering.slot(time) = Value::floats(&[now]);
