@@ -9,7 +9,7 @@ use crate::scene::Motion;
 const AT_BODY: &str = "pos.x, pos.y, pos.x, pos.y";
 
 /// A segment catches a body that is as far past it as one tick can have taken it.
-const AROUND_BODY: &str = "{ let step = (vel.x.abs() + vel.y.abs()) * (dt.abs() * 1.01);
+const AROUND_BODY: &str = "{ let step = ((vel.x * dt).abs() + (vel.y * dt).abs()) * 1.01;
     (pos.x - step, pos.y - step, pos.x + step, pos.y + step) }";
 
 /// The text needs `before`, which is where the body was before its move.
