@@ -244,7 +244,8 @@ impl Model {
 
     /// A spawn as `x = 1, y = 2`.
     pub fn describe(&self, spawn: &[f32]) -> String {
-        self.axes.iter().zip(spawn).map(|(axis, value)| format!("{axis} = {value}")).collect::<Vec<_>>().join(", ")
+        let values = self.axes.iter().zip(self.space.values(spawn));
+        values.map(|(axis, value)| format!("{axis} = {value}")).collect::<Vec<_>>().join(", ")
     }
 }
 

@@ -48,6 +48,14 @@ impl Space {
         spawn.iter().enumerate().map(|(axis, number)| self.value(axis, *number)).collect()
     }
 
+    /// A box with all of each whole number that it has a part of.
+    pub fn rounded_out(&self, bounds: &[[f32; 2]]) -> Bounds {
+        let side = |(axis, &[low, high]): (usize, &[f32; 2])| {
+            [self.value(axis, low), self.value(axis, high) + f32::from(self.is_whole(axis))]
+        };
+        bounds.iter().enumerate().map(side).collect()
+    }
+
     /// The spawns that are in a smaller box.
     pub fn within(&self, ranges: &[[f32; 2]]) -> Space {
         let meets =
@@ -75,8 +83,35 @@ impl Space {
 
     /// The share of all spawns that is in a box outside the hole.
     pub fn share(&self, bounds: &[[f32; 2]]) -> f64 {
-        let sides = bounds.iter().zip(&self.ranges).filter(|(_, whole)| whole[0] < whole[1]);
-        sides.map(|(side, whole)| width(*side) / width(*whole)).product::<f64>() / self.kept
+        let axes =
+            (0..bounds.len()).map(|axis| [bounds[axis], self.ranges[axis]].map(|side| self.measured(axis, side)));
+        let axes = axes.filter(|[_, whole]| whole[0] < whole[1]);
+        axes.map(|[side, whole]| width(side) / width(whole)).product::<f64>() / self.kept
+    }
+
+    /// The last f32 that stands for a whole number is measured as the end of that number's part of the axis.
+    fn measured(&self, axis: usize, side: [f32; 2]) -> [f32; 2] {
+        side.map(|end| if self.is_whole(axis) && end.next_up().fract() == 0.0 { end.next_up() } else { end })
+    }
+
+    /// How much of a box's [share](Space::share) is surely between its own ends, where a plane can cut it.
+    pub fn filled(&self, bounds: &[[f32; 2]]) -> f64 {
+        let part = |(axis, &side): (usize, &[f32; 2])| match self.measured(axis, side) {
+            measured if measured == side => 1.0,
+            measured if measured[0] == side[0] => width(side) / width(measured),
+            _ => 0.0,
+        };
+        bounds.iter().enumerate().map(part).product()
+    }
+
+    /// How many spawns there are, if they are all whole numbers, and few enough for an f64 to tell their shares apart.
+    pub fn count(&self) -> Option<f64> {
+        let count = |(axis, &[low, high]): (usize, &[f32; 2])| match self.is_whole(axis) {
+            true => (low.fract() == 0.0 && high.fract() == 0.0 && low < high).then(|| width([low, high])),
+            false => (low == high).then_some(1.0),
+        };
+        let count: f64 = self.ranges.iter().enumerate().map(count).product::<Option<f64>>()?;
+        (self.hole.is_none() && (2.0..1e9).contains(&count)).then_some(count)
     }
 
     /// The share of all spawns that is in any box.

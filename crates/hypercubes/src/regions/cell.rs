@@ -72,8 +72,10 @@ impl Cell {
     /// The shares of all spawns in `space` that are in this cell and no, yes and undecided.
     pub fn shares(&self, space: &Space) -> [f64; 3] {
         let mut rest = space.share(&self.bounds);
-        let (volume, mut shares) = (rest, [0.0; 3]);
+        let mut shares = [0.0; 3];
         if let Some(slab) = &self.slab {
+            let volume = rest * space.filled(&self.bounds);
+            (shares[Verdict::Maybe.index()], rest) = (rest - volume, volume);
             for (share, passes) in slab.shares(&self.bounds).into_iter().zip(slab.passes) {
                 shares[usize::from(passes)] += share * volume;
                 rest -= share * volume;

@@ -85,6 +85,8 @@ pub(crate) struct Paving {
     waiting: BinaryHeap<Waiting>,
     /// The shares that are no and yes.
     decided: [f64; 2],
+    /// See [`Space::count`].
+    spawns: Option<f64>,
     /// Whether a settled cell is anything but yes.
     has_doubt: bool,
     pub counterexample: Option<Counterexample>,
@@ -109,14 +111,14 @@ fn memory(cell: &Cell) -> usize {
 
 impl Paving {
     pub fn new(space: &Space) -> Paving {
-        let mut paving = Paving::default();
+        let mut paving = Paving { spawns: space.count(), ..Paving::default() };
         space.boxes().into_iter().for_each(|bounds| paving.add(Cell::new(bounds), space, f32::MAX, None, false));
         paving
     }
 
     /// A paving that is not going to be refined.
     pub fn of_cells(cells: Vec<Cell>, space: &Space, tried: u64) -> Paving {
-        let mut paving = Paving { tried, ..Paving::default() };
+        let mut paving = Paving { tried, spawns: space.count(), ..Paving::default() };
         cells.into_iter().for_each(|cell| paving.add(cell, space, 0.0, None, true));
         paving
     }
@@ -154,6 +156,7 @@ impl Paving {
     pub(super) fn begin_again(&mut self, space: &Space) {
         let old = std::mem::take(self);
         (self.tried, self.counterexample, self.facts) = (old.tried, old.counterexample.clone(), old.facts.clone());
+        self.spawns = old.spawns;
         // The sums of the shares start again too, and with them their rounding.
         old.into_cells().into_iter().for_each(|cell| self.add(cell, space, f32::MAX, None, false));
     }
@@ -178,7 +181,11 @@ impl Paving {
             }
             // A cell's share is added once, and taken off once if it waited. The sums are within 1, so each cell costs
             // at most `2 · 2⁻⁵³`, and this takes off `9 · 2⁻⁵³`.
-            _ => self.decided.map(|share| (share - 1e-15 * (self.serial + self.settled.len() as u64) as f64).max(0.0)),
+            _ => self.decided.map(|share| {
+                let least = (share - 1e-15 * (self.serial + self.settled.len() as u64) as f64).max(0.0);
+                // The true share is then of a whole number of spawns.
+                self.spawns.map_or(least, |spawns| (least * spawns).ceil() / spawns)
+            }),
         }
     }
 
@@ -187,7 +194,7 @@ impl Paving {
         let [no, yes] = self.decided();
         if self.is_all_yes() || (require < 100.0 && yes >= require / 100.0) {
             Outcome::Proved
-        } else if self.counterexample.is_some() && (require >= 100.0 || no > 1.0 - require / 100.0) {
+        } else if self.counterexample.is_some() && (require >= 100.0 || no > 1.0 - require / 100.0 + f64::EPSILON) {
             Outcome::Refuted
         } else {
             Outcome::Unknown

@@ -33,7 +33,7 @@ impl Verifier {
         };
         let report = run(&self.model.space.ranges, options.precision.max(99.5), 2)?;
         let suggestion = |bounds: Vec<[f32; 2]>| Suggestion {
-            share: self.model.space.share_within(&bounds),
+            share: self.model.space.share_within(&self.model.space.rounded_out(&bounds)),
             ranges: names().map(str::to_owned).zip(bounds).collect(),
         };
         if report.outcome == Outcome::Proved {

@@ -24,6 +24,18 @@ fn colliders_that_no_body_nears_cost_a_proof_nothing() {
     assert_agrees_with_plays(&scene, [0, 0], &large, 200);
 }
 
+#[test]
+fn a_table_that_the_first_plays_miss_is_still_met() {
+    let pin = |x: usize| {
+        format!("(shape: Circle(centre: ({}.000005, 0.3137), radius: 0.00001), restitution: 1.0),", 10 * x + 1)
+    };
+    let spawner = r#"vars: {"pos.x": 0.0, "pos.y": (0.0, 1.0), "vel.x": 64.0, "vel.y": 0.0},
+        behaviours: [Move, Bounce(radius: 0.0)], checks: [(name: "c", property: Always(during: Ticks(3), holds: "vel.y == 0.0"))],"#;
+    let colliders = format!("colliders: [{}],", (0..20).map(pin).collect::<String>());
+    let report = verify(&level(&colliders, spawner), &budget(3000)).unwrap();
+    assert!(report.outcome == Outcome::Refuted && report.yes > 0.98, "{report}");
+}
+
 /// The figures are from the unrolled colliders that scene version 1 was released with.
 #[test]
 fn overlapping_colliders_are_met_in_the_order_of_the_released_format() {
@@ -75,6 +87,14 @@ fn a_long_constant_array_is_read_as_a_table() {
 }
 
 #[test]
+fn rows_of_unequal_slices_are_not_read_as_a_table() {
+    let rows = format!("(&[1.0, 2.0], &[3.0]), {}", "(&[1.0], &[-2.0, 3.0]), ".repeat(99));
+    let mut scene = scene("\"x\": (0.0, 9.0)", "", "At(time: Ticks(0), holds: \"A[x as usize].1[0] > 0.0\")");
+    scene.definitions = Some(format!("const A: [(&[f32], &[f32]); 100] = [{rows}];"));
+    assert!(verify(&scene, &budget(100)).unwrap_err().message().contains("[f32; 2]"));
+}
+
+#[test]
 fn each_whole_number_of_a_range_has_an_equal_share() {
     let scene =
         scene("\"n\": Int(-2, 5), \"x\": 0.0", "x += n as f32;", "At(time: Ticks(3), holds: \"x != 15.0 && n != -1\")");
@@ -85,6 +105,20 @@ fn each_whole_number_of_a_range_has_an_equal_share() {
     let verdicts = [-2.0, -1.0, 0.0, 4.0, 5.0].map(|number| report.verdict_at(&[number]));
     assert_eq!(verdicts, [Verdict::Yes, Verdict::No, Verdict::Yes, Verdict::Yes, Verdict::No]);
     assert!([-1.0, 5.0].contains(&report.counterexample.unwrap().spawn[0]));
+}
+
+#[test]
+fn a_share_of_whole_numbers_is_exact() {
+    for (require, outcome) in [(90.0, Outcome::Proved), (90.001, Outcome::Refuted)] {
+        let mut scene = scene("\"n\": Int(999990, 999999)", "", "At(time: Ticks(0), holds: \"n != 999993\")");
+        scene.spawners[0].checks[0].require = require;
+        let report = verify(&scene, &budget(500)).unwrap();
+        assert_eq!((report.outcome, report.yes, report.no), (outcome, 0.9, 0.1));
+    }
+    let past_the_end =
+        scene("\"n\": Int(0, 3), \"x\": 0.0", "x = [1.0, 2.0, 3.0][n as usize];", "NeverNan(during: Ticks(2))");
+    let error = verify(&past_the_end, &budget(500)).unwrap_err().to_string();
+    assert!(error.contains("n = 3"), "{error}");
 }
 
 #[test]
