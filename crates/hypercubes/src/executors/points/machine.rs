@@ -40,7 +40,7 @@ impl Machine {
         registers[program.tick.index()] = Scalar::Float(tick as f32);
 
         let mut block = &program.blocks[0];
-        let mut iterations = 0;
+        let (mut iterations, mut search) = (0, None);
         loop {
             meter.spend(5 * (block.insts.len() + 1));
             for inst in &block.insts {
@@ -51,13 +51,15 @@ impl Machine {
                         let (args, mut work) = (inst.args.map(|reg| registers[reg.index()].float()), 0);
                         let number = op.read(&program.tables[table], args, &mut work);
                         meter.spend(work);
+                        search = Some((inst.args[4], inst.out)).filter(|_| matches!(op, Op::Find(_)));
                         Scalar::Float(number)
                     }
                     op => op.apply(args),
                 };
             }
-            if let Exit::Repeat(_, origin) = block.exit {
-                iterations += 1;
+            if let Exit::Repeat(ref edge, origin) = block.exit {
+                // The rounds of a scan are no part of the limit on a rule's own loops.
+                iterations += u32::from(search.is_none_or(|search| !edge.moves.contains(&search)));
                 if iterations > LOOP_LIMIT {
                     let cause = "this loop does not end (it ran a million times in one tick)";
                     return Err(Halt::Fault(Fault { cause, origin }));
