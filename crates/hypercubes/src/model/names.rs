@@ -42,21 +42,21 @@ impl<'a> Names<'a> {
     }
 
     pub fn variables(&self) -> Vec<(String, Var)> {
-        let hits = self.hits.iter().map(|(name, _)| (format!("level::{name}_is_hit"), Var::Bool(false)));
-        let counts = self.counts.iter().map(|(name, _)| (format!("level::{name}_broken"), Var::Int(0)));
+        let hits = self.hits.iter().map(|(name, _)| (format!("level::hit_{name}"), Var::Bool(false)));
+        let counts = self.counts.iter().map(|(name, _)| (format!("level::broken_{name}"), Var::Int(0)));
         hits.chain(counts).chain((0..self.words).map(|word| (format!("level::broken[{word}]"), Var::Int(0)))).collect()
     }
 
     /// What a tick does before its first bounce.
     pub fn reset(&self) -> String {
-        self.hits.iter().map(|(name, _)| format!("level::{name}_is_hit = false;\n")).collect()
+        self.hits.iter().map(|(name, _)| format!("level::hit_{name} = false;\n")).collect()
     }
 
     /// The functions that a bounce calls.
     pub fn helpers(&self) -> String {
         let when = |(_, number): &(&str, f32), text: String| format!("if name == {} {{ {text} }} ", literal(*number));
-        let hits: String = self.hits.iter().map(|it| when(it, format!("level::{}_is_hit = true;", it.0))).collect();
-        let count = |name| format!("level::{name}_broken = level::{name}_broken.wrapping_add(1);");
+        let hits: String = self.hits.iter().map(|it| when(it, format!("level::hit_{} = true;", it.0))).collect();
+        let count = |name| format!("level::broken_{name} = level::broken_{name}.wrapping_add(1);");
         let counts: String = self.counts.iter().map(|it| when(it, count(it.0))).collect();
         let [is_whole, breaks] = match self.words {
             0 => ["true".to_owned(), String::new()],
@@ -81,10 +81,10 @@ impl<'a> Names<'a> {
             let inside = inside(self.level, name, stock, tables)?;
             text += &format!("fn contains(self, pos: Vec{}) -> bool {{ {inside} }}\n", stock.dimensions);
             if self.hits.iter().any(|(own, _)| own == name) {
-                text += &format!("fn is_hit(self) -> bool {{ level::{name}_is_hit }}\n");
+                text += &format!("fn is_hit(self) -> bool {{ level::hit_{name} }}\n");
             }
             if self.counts.iter().any(|(own, _)| own == name) {
-                text += &format!("fn broken(self) -> i64 {{ level::{name}_broken }}\n");
+                text += &format!("fn broken(self) -> i64 {{ level::broken_{name} }}\n");
             }
             text += "}\n";
         }

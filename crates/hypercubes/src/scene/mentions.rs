@@ -31,7 +31,10 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn all_words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || (c.is_ascii_punctuation() && c != '_'))
+    // To Rust, the two marks of direction are white space.
+    text.split(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{200e}' | '\u{200f}') || (c.is_ascii_punctuation() && c != '_')
+    })
 }
 
 impl Scene {

@@ -1,7 +1,8 @@
 //! How bodies meet tiles, polygons, and colliders that move or break.
 
-use hypercubes::Simulator;
+use hypercubes::{Outcome, Simulator};
 
+use crate::common::{budget, verify};
 use crate::{body, fly, holds_at, level, path};
 
 const BODIES: [&str; 4] = [
@@ -177,4 +178,54 @@ fn rules_can_ask_what_is_at_a_place() {
     assert_eq!(ask("slope", &[[3.6, 0.5], [3.4, 0.5]]), [true, false]);
     assert_eq!(ask("hook", &[[1.0, 1.4], [1.0, 1.6], [2.5, 2.5], [1.9, 2.5]]), [true, false, true, false]);
     assert_eq!(ask("ferry", &[[0.0, 0.0], [5.5, 0.0]]), [false, true]);
+}
+
+#[test]
+fn a_signal_that_moves_a_collider_is_read_as_any_other() {
+    for (signal, rule, condition) in [
+        (r#"value: Formula("t"), phase: "w""#, "w += 1.0;", "s == t + w"),
+        (r#"value: Formula("w")"#, "w += 1.0;", "s == w"),
+        (r#"value: Formula("t")"#, "dt *= 2.0;", "s == t"),
+    ] {
+        let scene = format!(
+            r#"signals: [(name: "s", {signal})], colliders: [(shape: Box(centre: (90, 0), size: (1, 1)), motion: Signals(x: "s"))],"#
+        );
+        let spawner = format!(
+            r#"vars: {{"pos.x": 0.0, "pos.y": 5.0, "w": 0.0, "dt": 0.25}}, behaviours: [Move, Bounce(radius: 0.1), Rule("{rule}")],
+            checks: [(name: "c", property: Always(during: Ticks(3), holds: "{condition}"))],"#
+        );
+        assert_eq!(verify(&level(&scene, &spawner), &budget(10)).unwrap().outcome, Outcome::Proved, "{condition}");
+    }
+}
+
+#[test]
+fn segments_are_found_whatever_the_speed_and_the_step() {
+    let segments = |count| {
+        let segment = |x: usize| format!("(shape: Segment(from: ({}, 0), to: ({}, 0))),", 2 * x, 2 * x + 1);
+        format!("colliders: [{}],", (0..count).map(segment).collect::<String>())
+    };
+    let behaviours = "Move, Bounce(radius: 0.1)";
+    let [few, many] = [1, 12].map(|count| {
+        let mut scene = level(&segments(count), &body(behaviours).replace("1e4", "3e38"));
+        scene.spawners[0].vars.set("dt", 0.0);
+        path(&mut Simulator::new(&scene, 0, None).unwrap(), [0.5, 0.05, 3e38, 2e38], 1)[0].map(f32::to_bits)
+    });
+    assert_eq!((few, f32::from_bits(many[1])), (many, 0.1));
+}
+
+#[test]
+fn the_names_of_a_level_are_kept_apart_and_found() {
+    let scene = r#"signals: [(name: "door_broken", value: Formula("t"))],
+        colliders: [(name: "next_door", shape: Box(centre: (0, 0), size: (9, 1)), breaks: true, motion: Signals(x: "door_broken"))],"#;
+    let spawner = |vel: &str| {
+        format!(
+            r#"vars: {{"pos.x": 0.0, "pos.y": 2.0, {vel}}}, behaviours: [Gravity(9), Move, Bounce(radius: 0.1)],
+            checks: [(name: "c", property: Reach(within: Ticks(60), goal: "{}next_door.broken() > 0"))],"#,
+            '\u{200e}'
+        )
+    };
+    let mut scene = level(scene, &spawner(""));
+    assert_eq!(verify(&scene, &budget(10)).unwrap().outcome, Outcome::Proved);
+    scene.spawners[0].vars.set("vel[0]", 1.0);
+    assert!(verify(&scene, &budget(10)).unwrap_err().message().contains("`vel` to be a vector"));
 }

@@ -114,7 +114,7 @@ fn has_pos(spawner: &Spawner, route: Route) -> Result<(), Error> {
         Error::new("this acts on the vector `pos`, which the spawner lacks")
             .help("add the variables `\"pos.x\"` and `\"pos.y\"`")
     })?;
-    require(!has("vel") && (!has("vel.x") || has("vel.z") == has("pos.z")), route, || {
+    require(!has("vel") && !has("vel[0]") && (!has("vel.x") || has("vel.z") == has("pos.z")), route, || {
         Error::new("this needs `vel` to be a vector with the same parts as `pos`")
     })
 }
