@@ -92,7 +92,7 @@ fn locked<T>(list: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// The signs of a collider's numbers, which `==` does not see in a zero.
-fn signs(collider: &Collider) -> u32 {
+fn signs(collider: &Collider) -> impl Iterator<Item = bool> {
     let (first, second, third) = match collider.shape {
         Shape::Floor { y } => ([0.0; 3], [0.0; 3], y),
         Shape::Wall { at: from, facing: to } | Shape::Segment { from, to } => (from.0, to.0, 0.0),
@@ -101,7 +101,19 @@ fn signs(collider: &Collider) -> u32 {
         Shape::Polygon | Shape::Polyline => ([0.0; 3], [0.0; 3], 0.0),
     };
     let numbers = first.into_iter().chain(second).chain([third, collider.restitution, collider.friction]);
-    numbers.fold(0, |signs, number| signs << 1 | u32::from(number.is_sign_negative()))
+    let offsets = match &collider.motion {
+        Some(Motion::Path { points, .. }) => &points[..],
+        Some(Motion::Signals { pivot, .. }) => std::slice::from_ref(pivot),
+        None => &[],
+    };
+    numbers.chain(collider.points.iter().chain(offsets).flat_map(|point| point.0)).map(f32::is_sign_negative)
+}
+
+/// The same for the numbers that go into the colliders of tiles and of a level file.
+fn scenery_signs(tiles: &[Tiles], import: &Option<Import>) -> impl Iterator<Item = bool> {
+    let kinds = tiles.iter().flat_map(|tiles| &tiles.kinds).flat_map(|kind| [kind.restitution, kind.friction]);
+    let picks = import.iter().flat_map(|import| &import.solid).flat_map(|pick| [pick.restitution, pick.friction]);
+    kinds.chain(picks).chain(import.iter().flat_map(|import| import.offset.0)).map(f32::is_sign_negative)
 }
 
 impl Level {
@@ -120,7 +132,8 @@ impl Level {
     fn is_of(&self, scene: &Scene) -> bool {
         let (colliders, zones, tiles, import) = &self.source;
         (import, tiles, zones, colliders) == (&scene.level, &scene.tiles, &scene.zones, &scene.colliders)
-            && colliders.iter().map(signs).eq(scene.colliders.iter().map(signs))
+            && colliders.iter().flat_map(signs).eq(scene.colliders.iter().flat_map(signs))
+            && scenery_signs(tiles, import).eq(scenery_signs(&scene.tiles, &scene.level))
     }
 
     fn new(scene: &Scene) -> Result<Level, Error> {
