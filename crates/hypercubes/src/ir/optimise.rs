@@ -44,6 +44,14 @@ fn remove_dead_work(program: &mut Program) {
     program.constants.retain(|(reg, _)| live[reg.index()]);
 }
 
+/// Where a branch has been cut, a parameter's one value may be a later parameter, which is replaced in its turn.
+fn last_name(names: &[Reg], mut reg: Reg) -> Reg {
+    while names[reg.index()] != reg {
+        reg = names[reg.index()];
+    }
+    reg
+}
+
 /// Replaces each block parameter that only ever gets one value by that value.
 fn forward_parameters(program: &mut Program) -> bool {
     let mut depth = vec![0; program.registers];
@@ -66,10 +74,11 @@ fn forward_parameters(program: &mut Program) -> bool {
             && values.iter().all(|other| *other == value)
             && depth[value.index()] <= depth[parameter]
         {
-            names[parameter] = names[value.index()];
+            names[parameter] = last_name(&names, value);
             changed = true;
         }
     }
+    (0..names.len()).for_each(|reg| names[reg] = last_name(&names, names[reg]));
     for edge in program.blocks.iter_mut().flat_map(|block| block.exit.edges_mut()) {
         edge.moves.retain(|(to, _)| names[to.index()] == *to);
     }

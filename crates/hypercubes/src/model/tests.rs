@@ -1,4 +1,4 @@
-//! A scan of a table does what a run through all of its rows would.
+//! A scan of a table does what a run through all of its rows would, and one that finds nothing can be left out.
 
 #[path = "../../tests/random_rules/levels.rs"]
 mod levels;
@@ -31,6 +31,7 @@ fn a_row_that_a_search_passes_over_would_have_done_nothing() {
             Model::new(SceneFile::parse("level.ron", text.as_bytes()).unwrap().scene(), 0, Some(0), Scope::Whole)
                 .unwrap();
         let (whole, mut meter) = (with_no_index(&model.step), Meter::new(&deadline));
+        let bare = model.step.without_scans(|table| !(table as u64 + seed).is_multiple_of(3));
         scanned += u64::from(model.step.has_loops());
         for _ in 0..40 {
             let mut state: Vec<Scalar> = model.space.ranges.iter().map(|[low, _]| Scalar::Float(*low)).collect();
@@ -52,6 +53,9 @@ fn a_row_that_a_search_passes_over_would_have_done_nothing() {
                 let ended = machine.run(&model.step, &mut state, tick, &mut |low, _| low, &mut meter);
                 assert_eq!(ended, machine.run(&whole, &mut other, tick, &mut |low, _| low, &mut meter), "seed {seed}");
                 assert_eq!(format!("{state:?}"), format!("{other:?}"), "seed {seed}, from {before:?}");
+                let mut lean = before.clone();
+                let end = machine.run(&bare, &mut lean, tick, &mut |low, _| low, &mut meter);
+                assert!(end.is_err() || (end == ended && format!("{lean:?}") == format!("{state:?}")), "seed {seed}");
             }
         }
     }
