@@ -84,6 +84,25 @@ fn a_rule_comes_from_a_file_under_assets() {
 }
 
 #[test]
+fn each_level_of_a_level_file_is_checked_and_the_file_is_loaded_again() {
+    let scene = include_str!("../../assets/levels/caves.level.ron").replace("levels/caves", "caves");
+    let project = include_str!("../../assets/levels/caves.ldtk");
+    let (mut app, folder, _handle) = loading(&[("level.ron", scene.as_bytes()), ("caves.ldtk", project.as_bytes())]);
+    let levels =
+        |app: &mut App| Vec::from_iter(verify(app).checks.into_iter().map(|it| (it.level.unwrap(), it.outcome)));
+    assert_eq!(levels(&mut app), ["Entrance", "Depths"].map(|name| (name.to_owned(), Outcome::Proved)));
+
+    let before = app.world().resource::<Level>().scene().clone();
+    std::fs::write(folder.path().join("caves.ldtk"), project.replace("Depths", "Abyss")).unwrap();
+    app.world().resource::<AssetServer>().reload("level.ron");
+    update_until(&mut app, |world| world.resource::<Level>().scene() != &before);
+    assert_eq!(levels(&mut app)[1].0, "Abyss");
+
+    let report = verify(&mut loading(&[("level.ron", scene.as_bytes())]).0);
+    assert!(report.exit_code() == 2 && report.to_string().contains("caves.ldtk"), "{report}");
+}
+
+#[test]
 fn the_example_proves_its_level_from_assets() {
     let file_path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets").to_owned();
     let assets = AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };

@@ -259,3 +259,45 @@ fn from_an_empty_level_to_a_saved_proof() {
     desk.enter(path.to_str().unwrap());
     assert!(read(&path).contains("Floor") && has_quit(&desk));
 }
+
+#[test]
+fn tiles_and_a_lift_are_added_and_saved() {
+    let mut desk = Desk::with_file(BALL);
+    desk.press(Modifiers::COMMAND, Key::N);
+    ["Add spawner", "Variables", "Add behaviour", "Bounce as a box", "Behaviours"]
+        .into_iter()
+        .for_each(|label| desk.click(label));
+    ["Add collider", "Polygon", "One-way", "Stands still", "Moves along a path"]
+        .into_iter()
+        .for_each(|label| desk.click(label));
+    desk.set("seconds a round", "7");
+    ["Colliders", "Tiles", "Add tiles", VERIFY].into_iter().for_each(|label| desk.click(label));
+    desk.wait_for("Refuted");
+    desk.press(Modifiers::COMMAND, Key::S);
+    let path = desk.path.with_file_name("mine.ron");
+    desk.enter(path.to_str().unwrap());
+    for words in ["BounceBox", "Polygon", "one_way: true", "seconds: 7", "####^^^"] {
+        assert!(read(&path).contains(words), "{}", read(&path));
+    }
+}
+
+#[test]
+fn a_level_is_chosen_and_its_file_is_followed_under_edits() {
+    let mut desk = Desk::with_file(BALL);
+    let (project, text) = (desk.path.with_file_name("caves.ldtk"), include_str!("../../../assets/levels/caves.ldtk"));
+    std::fs::write(&project, text).unwrap();
+    let scene = include_str!("../../../assets/levels/caves.level.ron").replace("levels/caves", "caves");
+    std::fs::write(&desk.path, scene).unwrap();
+    desk.wait_until(|desk| desk.scene().level.is_some());
+    desk.harness.get_by_value("Entrance").click();
+    desk.harness.run_steps(3);
+    desk.click("Depths");
+    desk.set("least vel.x", "140");
+    assert_eq!(desk.scene().level_name().as_deref(), Some("Depths"));
+
+    std::fs::write(&project, text.replace("Depths", "Abyss")).unwrap();
+    desk.wait_until(|desk| desk.scene().level_name().as_deref() == Some("Abyss"));
+    assert_eq!(desk.var("vel.x"), Some(Var::Range(140.0, 250.0)));
+    desk.click(VERIFY);
+    desk.wait_for("Proved");
+}
