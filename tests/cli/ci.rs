@@ -309,7 +309,7 @@ fn a_setting_is_read_as_it_is_written_or_refused() {
     {
         assert!(game.run(&format!("simulate a.ron --ticks 0 --set {setting}")).1.trim().ends_with(shown), "{setting}");
     }
-    for setting in ["x=0...5", "x=0..==5", "n=16777216.5", "n=9223372036854775808", "n=1..2"] {
+    for setting in ["x=0...5", "x=0..==5", "n=16777216.5", "n=9223372036854775808", "n=1..2.5"] {
         assert_eq!(game.run(&format!("verify a.ron --set {setting}")).0, 2, "{setting}");
     }
 }

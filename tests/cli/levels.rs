@@ -45,11 +45,11 @@ fn inspect_lists_what_a_scene_can_name() {
 fn a_scene_from_a_level_file_is_checked_as_it_is_written() {
     let game = game();
     for (file, levels) in [("caves.ldtk", 2), ("quarry.tmx", 1)] {
-        assert_eq!(game.run(&format!("new scenes/{file}.ron --from assets/levels/{file}")).0, 0);
-        let (status, text) = game.run(&format!("verify scenes/{file}.ron --max-cells 900 --json r.json"));
+        assert_eq!(game.run(&format!("new assets/{file}.ron --from assets/levels/{file}")).0, 0);
+        let (status, text) = game.run(&format!("verify assets/{file}.ron --max-cells 900 --json r.json"));
         assert!(status < 2 && game.names("r.json").len() == levels, "{text}");
     }
-    assert!(game.read("scenes/caves.ldtk.ron").contains("one_way: true, friction"));
+    assert!(game.read("assets/caves.ldtk.ron").contains("one_way: true, friction"));
 }
 
 #[test]
