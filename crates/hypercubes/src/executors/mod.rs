@@ -21,7 +21,7 @@ mod simd_boxes;
 mod simd_zonotopes;
 mod zonotopes;
 
-pub(crate) use boxes::{BoxStepper, Step};
+pub(crate) use boxes::{BoxStepper, Step, known_branches};
 pub(crate) use donuts::DonutRun;
 pub(crate) use partitioned::{Grain, Partitioned};
 pub(crate) use points::{ENDLESS_TICKS, Fidelity, Halt, Luck, Machine, Play, Player};

@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use crate::executors::{Budget, Deadline, Fidelity, Meter, Player};
+use crate::domains::Interval;
+use crate::executors::{Budget, Deadline, Fidelity, LANES, Meter, Player};
 use crate::model::{Model, Space};
 use crate::options::Options;
 use crate::provers::{self, Method, Probe, Prover, Task};
@@ -76,6 +77,20 @@ impl<'a> Analysis<'a> {
     pub fn probe(&self, cell: &Cell, fidelity: Fidelity, share: u64) -> (Probe, u64) {
         self.with_worker(share, |worker, meter| {
             (Probe::new(self.model, &mut worker.player, cell, fidelity, &self.scales, meter), meter.work)
+        })
+    }
+
+    /// Plays a cell, and returns the values that each variable was seen to have.
+    pub fn extents(&self, cell: &Cell, fidelity: Fidelity, share: u64) -> Vec<Interval> {
+        self.with_worker(share, |worker, meter| {
+            Probe::new(self.model, &mut worker.player, cell, fidelity, &self.scales, meter);
+            let hull = |[lows, highs]: &[[f32; LANES]; 2]| {
+                Interval::new(
+                    lows.iter().copied().fold(f32::MAX, f32::min),
+                    highs.iter().copied().fold(f32::MIN, f32::max),
+                )
+            };
+            worker.player.extents.iter().map(hull).collect()
         })
     }
 }

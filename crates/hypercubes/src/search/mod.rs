@@ -13,6 +13,7 @@
 //! [`published`] is the paper's own search.
 
 mod analysis;
+mod confined;
 mod halving;
 mod paving;
 pub(crate) mod published;
@@ -24,4 +25,4 @@ mod untouched;
 pub(crate) use analysis::Analysis;
 pub(crate) use paving::Paving;
 pub use paving::Stop;
-pub(crate) use untouched::{Shortcut, lean_model};
+pub(crate) use untouched::{Shortcut, lean_models};

@@ -3,6 +3,7 @@
 //! Such a table costs little to search. But its loop makes every zonotope larger, and a cube that has grown too wide
 //! to prove anything goes through row after row before it is given up. Without the loop, the cube ends there.
 
+use super::confined::confined_models;
 use super::{Analysis, Paving, Stop};
 use crate::Error;
 use crate::executors::{Budget, Deadline, Fidelity};
@@ -24,12 +25,20 @@ fn without(model: &Model, is_left_out: impl Fn(usize) -> bool) -> Model {
     Model { step: step.unwrap_or_else(|| model.step.clone()), last, ..model.clone() }
 }
 
-/// The model without those tables, if there are any.
+/// The smaller models to try before the whole one, in their order.
 ///
 /// Plays say little of where chance can take a body, or of the states that a proof for all time has to cover.
-pub(crate) fn lean_model(whole: &Analysis) -> Option<Model> {
+pub(crate) fn lean_models(whole: &Analysis) -> Vec<Model> {
+    if whole.model.draws() || whole.model.ticks.is_none() || whole.options.published.is_some() {
+        return Vec::new();
+    }
+    let bare = without_far_tables(whole);
+    confined_models(whole, bare.as_ref().unwrap_or(whole.model)).into_iter().chain(bare).collect()
+}
+
+fn without_far_tables(whole: &Analysis) -> Option<Model> {
     let (model, count) = (whole.model, whole.model.step.tables.len());
-    if !model.step.scans() || model.draws() || model.ticks.is_none() {
+    if !model.step.scans() {
         return None;
     }
     let is_clear = |lean: &Model| {
@@ -46,22 +55,23 @@ pub(crate) fn lean_model(whole: &Analysis) -> Option<Model> {
     (!clear.is_empty()).then(|| without(model, |table| clear.contains(&table)))
 }
 
-/// The analysis of a lean model, for as long as that pays.
+/// The analyses of lean models, each for as long as it pays.
 pub(crate) struct Shortcut<'a> {
-    analysis: Option<Analysis<'a>>,
+    /// The one in use is the last.
+    analyses: Vec<Analysis<'a>>,
     rounds: u64,
     undecided: f64,
 }
 
 impl<'a> Shortcut<'a> {
-    pub fn new(lean: Option<&'a Model>, options: &'a Options) -> Shortcut<'a> {
-        let analysis = lean.map(|lean| Analysis::new(lean, options, Deadline::default()));
-        Shortcut { analysis, rounds: 0, undecided: 1.0 }
+    pub fn new(lean: &'a [Model], options: &'a Options) -> Shortcut<'a> {
+        let analyses = lean.iter().rev().map(|lean| Analysis::new(lean, options, Deadline::default())).collect();
+        Shortcut { analyses, rounds: 0, undecided: 1.0 }
     }
 
-    /// [`Paving::refine`], by the lean model until a play of it stops, or its cubes seem to need what it lacks.
+    /// [`Paving::refine`], by a lean model until a play of it stops, or its cubes seem to need what it lacks.
     pub fn refine(&mut self, paving: &mut Paving, whole: &Analysis, require: f64) -> Result<Option<Stop>, Error> {
-        let Some(lean) = &mut self.analysis else { return paving.refine(whole, require) };
+        let Some(lean) = self.analyses.last_mut() else { return paving.refine(whole, require) };
         (lean.deadline, lean.budget) = (whole.deadline.clone(), Budget::new(whole.budget.left()));
         let result = paving.refine(lean, require);
         whole.budget.spend(whole.budget.left() - lean.budget.left());
@@ -70,7 +80,8 @@ impl<'a> Shortcut<'a> {
         let is_looked_at = self.rounds >= FIRST_LOOK && self.rounds.is_power_of_two();
         let is_stuck = is_looked_at && undecided >= PROGRESS * std::mem::replace(&mut self.undecided, undecided);
         if is_stuck || result.is_err() || (result == Ok(Some(Stop::Finished)) && paving.has_given_up()) {
-            self.analysis = None;
+            self.analyses.pop();
+            (self.rounds, self.undecided) = (0, 1.0);
             paving.begin_again(whole.space);
             return Ok(None);
         }

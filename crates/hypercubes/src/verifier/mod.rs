@@ -20,7 +20,7 @@ use crate::regions::{Axis, Outcome, Verdict};
 use crate::report::{CheckReport, Exits, percent};
 use crate::scene::{Check, Property, Scene, Span, Timestep};
 use crate::search::published;
-use crate::search::{Analysis, Paving, Shortcut, Stop, lean_model};
+use crate::search::{Analysis, Paving, Shortcut, Stop, lean_models};
 use crate::surveys::exit_ticks;
 use crate::surveys::{doubt, hazards};
 
@@ -211,8 +211,8 @@ impl Verifier {
         // A budget of cells is for reports that are the same on every machine, which no clock may have a say in.
         let patience = options.time_limit.filter(|_| options.max_cells.is_none()).map(|limit| limit.mul_f64(PATIENCE));
         let mut last_progress = (start, 1.0);
-        let lean = lean_model(&analysis).filter(|_| options.published.is_none());
-        let mut shortcut = Shortcut::new(lean.as_ref(), options);
+        let lean = lean_models(&analysis);
+        let mut shortcut = Shortcut::new(&lean, options);
         let stop = match options.published {
             Some(min_width) => published::refine(&analysis, min_width, self.check.require, &mut paving, &mut show)?,
             None => loop {

@@ -25,6 +25,23 @@ fn colliders_that_no_body_nears_cost_a_proof_nothing() {
 }
 
 #[test]
+fn walls_of_a_rule_that_no_body_nears_cost_a_proof_little() {
+    let [few, many] = [0, 300].map(|count| {
+        let far = (0..count).map(|wall| ((wall % 20 * 4) as f32, (40 + wall / 20 * 4) as f32));
+        let walls: Vec<(f32, f32)> = far.chain([(30.0, 1.0)]).collect();
+        let rule = "x += vx * dt; y += vy * dt; vy -= 9.8 * dt; if y < 0.0 { vy = vy.abs(); }
+            for (wx, wy) in WALLS { if (x - wx).abs() < 1.0 && (y - wy).abs() < 1.0 { vx = -vx.abs(); } }";
+        let vars = "\"x\": 0.0, \"y\": (1.0, 4.0), \"vx\": (8.0, 20.0), \"vy\": 4.0";
+        let mut scene = scene(vars, rule, "Reach(within: Seconds(3.0), goal: \"x > 40.0\")");
+        scene.definitions = Some(format!("const WALLS: [(f32, f32); {}] = {walls:?};", walls.len()));
+        let report = verify(&scene, &budget(1000)).unwrap();
+        assert_agrees_with_plays(&scene, [0, 0], &report, 200);
+        report.maybe
+    });
+    assert!(many < 1.5 * few && few < 0.1, "{many} and {few}");
+}
+
+#[test]
 fn a_table_that_the_first_plays_miss_is_still_met() {
     let pin = |x: usize| {
         format!("(shape: Circle(centre: ({}.000005, 0.3137), radius: 0.00001), restitution: 1.0),", 10 * x + 1)

@@ -75,6 +75,20 @@ fn no_verdict_in_a_level_is_contradicted_by_a_play() {
 }
 
 #[test]
+fn no_verdict_among_many_walls_is_contradicted_by_a_play() {
+    let decided = hunt(20, |_, mut writer| {
+        let wall = |at: i32| format!("if (b - {}.0).abs() < 0.5 {{ b = #; }}\n", at * at * at);
+        let walls: String = (-60..60).map(|at| writer.fill(&[&wall(at)], 1)).collect();
+        let property = writer.property(false);
+        let scene = writer.scene(&walls, &property);
+        let report = verify(&scene, &options(24, Domain::Auto)).unwrap_or_else(|error| panic!("{error}"));
+        assert_agrees_with_plays(&scene, [0, 0], &report, 100);
+        report.yes + report.no
+    });
+    assert!(decided > 0.6, "only {decided} is decided, which tests little");
+}
+
+#[test]
 fn no_proof_for_all_time_is_contradicted_by_a_play() {
     let decided = hunt(10, |seed, mut writer| {
         let property = writer.property(true);

@@ -20,12 +20,32 @@ struct Loop<'a> {
     bound: f64,
 }
 
-pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, meter: &mut Meter) {
+/// For each block, the truth that its condition has in every run from a box, if there is one. `None` if time is up.
+pub(crate) fn known_branches(
+    program: &Program,
+    state: &[Interval],
+    tick: Interval,
+    meter: &mut Meter,
+) -> Option<Vec<Option<bool>>> {
+    let (mut start, mut sides) = (Registers::new(program), vec![[false; 2]; program.blocks.len()]);
+    start.load(program, state, tick);
+    run_joined(program, start, &mut Step::default(), meter, |block, truth| sides[block][usize::from(truth)] = true);
+    (!meter.is_late()).then(|| sides.iter().map(|[no, yes]| (no != yes).then_some(*yes)).collect())
+}
+
+/// `taken` is told of each side of a block's exit that some run may take.
+pub(super) fn run_joined(
+    program: &Program,
+    start: Registers,
+    step: &mut Step,
+    meter: &mut Meter,
+    mut taken: impl FnMut(usize, bool),
+) {
     let mut waiting = BTreeMap::from([(0, start)]);
     let mut loops: BTreeMap<usize, Loop> = BTreeMap::new();
     while let Some((index, mut registers)) = waiting.pop_first() {
         let block = &program.blocks[index];
-        meter.spend(registers.ranges.len() + block.insts.len() * Registers::COST + block.slow_work);
+        meter.spend(40 + block.insts.len() * Registers::COST + block.slow_work);
         if meter.is_late() {
             step.is_unknown = true;
             return;
@@ -33,11 +53,14 @@ pub(super) fn run_joined(program: &Program, start: Registers, step: &mut Step, m
         meter.spend(registers.compute(&block.insts));
         let is_split = matches!(block.exit, Exit::Split { .. });
         let known = block.exit.condition().filter(|_| !is_split).map_or(Some(false), |reg| registers.get(reg).truth());
-        for truth in [false, true].into_iter().filter(|truth| known.is_none_or(|known| known == *truth)) {
-            let mut side = registers.clone();
+        // A fork copies all registers, and its sides are joined again later.
+        meter.spend(if known.is_none() { 4 * registers.ranges.len() } else { 0 });
+        let other = known.is_none().then(|| (false, registers.clone()));
+        for (truth, mut side) in other.into_iter().chain([(known.unwrap_or(true), registers)]) {
             if known.is_none() && !side.assume(block, truth) {
                 continue;
             }
+            taken(index, truth);
             match block.exit.follow(truth) {
                 Next::Verdict(passes) => step.verdicts[usize::from(passes)] = true,
                 Next::Fault(_) => step.is_unknown = true,

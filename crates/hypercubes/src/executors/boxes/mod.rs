@@ -8,6 +8,7 @@ use crate::domains::{Interval, Ranges, assume};
 use crate::executors::Meter;
 use crate::executors::shared::walk::{End, PATH_LIMIT, Plan, Run, walk};
 use crate::ir::{Block, Inst, Program, Reg, Sort, Table};
+pub(crate) use joined::known_branches;
 use joined::run_joined;
 
 /// The intervals of a program's registers.
@@ -138,7 +139,7 @@ impl<'a> BoxStepper<'a> {
                 End::TooLong => {
                     step.clear();
                     registers.load(program, state, tick);
-                    run_joined(program, registers.clone(), step, meter);
+                    run_joined(program, registers.clone(), step, meter, |_, _| {});
                     break;
                 }
             }
