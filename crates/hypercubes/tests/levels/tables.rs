@@ -42,6 +42,16 @@ fn walls_of_a_rule_that_no_body_nears_cost_a_proof_little() {
 }
 
 #[test]
+fn a_branch_on_a_zero_that_changes_sign_late_in_a_loop_is_kept() {
+    let far: String = (1000..1120).map(|at| format!("if x > {at}.0 {{ y = y * y - x * {at}.5; }}")).collect();
+    let rule = "let [mut a, mut b, mut c, mut d, mut e] = [0.0_f32; 5]; let mut k = 0;
+        while k < 600 { e = d; d = c; c = b; b = a; if k > 550 { a = -0.0; } k += 1; }
+        if e.is_sign_negative() { let mut j = 0; while j < 1 { y = 5.0; j += 1; } }";
+    let scene = scene("\"x\": (0.0, 1.0), \"y\": 0.0", &(far + rule), "Always(during: Ticks(2), holds: \"y < 3.0\")");
+    assert_eq!(verify(&scene, &budget(100)).unwrap().outcome, Outcome::Refuted);
+}
+
+#[test]
 fn a_table_that_the_first_plays_miss_is_still_met() {
     let pin = |x: usize| {
         format!("(shape: Circle(centre: ({}.000005, 0.3137), radius: 0.00001), restitution: 1.0),", 10 * x + 1)

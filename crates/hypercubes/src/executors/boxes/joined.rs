@@ -119,10 +119,11 @@ impl<'a> Loop<'a> {
             return true;
         }
         let head = self.head.get_or_insert_with(|| registers.clone());
-        let before = head.clone();
+        // Not `==`, which would take a new `-0.0` for the `0.0` that is there.
+        let has_grown = head.ranges.iter().zip(&registers.ranges).any(|(old, new)| !old.includes(*new));
         combine(head, registers, Interval::widen);
         registers.clone_from(head);
-        self.iterations == UNROLLED + 1 || head.ranges != before.ranges
+        self.iterations == UNROLLED + 1 || has_grown
     }
 }
 
