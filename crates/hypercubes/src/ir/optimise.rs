@@ -124,7 +124,8 @@ fn thread_jumps(program: &mut Program) -> bool {
                 let target = &program.blocks[edge.to];
                 if let Exit::Jump(onward) = &target.exit
                     && target.insts.is_empty()
-                    && (edge.moves.is_empty() || is_relay[edge.to])
+                    // A value that leaves a loop has to land outside it, and not in the next loop.
+                    && (edge.moves.is_empty() || (is_relay[edge.to] && target.loop_depth >= program.blocks[index].loop_depth))
                     && !is_head[edge.to]
                 {
                     let source = |reg: Reg| edge.moves.iter().find(|(to, _)| *to == reg).map_or(reg, |(_, from)| *from);
