@@ -103,8 +103,11 @@ fn has_phase(spawner: &Spawner, what: &str, phase: &str, route: Route) -> Result
 
 pub(super) fn names_a_number(spawner: &Spawner, name: &str, route: Route) -> Result<(), Error> {
     require(matches!(spawner.vars.get(name), Some(Var::Number(_) | Var::Range(..))), route, || {
-        Error::new(format!("there is no variable `{name}` that is a number"))
-            .with_hint(did_you_mean(name, spawner.vars.names()))
+        match spawner.vars.get(name) {
+            Some(_) => Error::new(format!("`{name}` has to be an f32 here, and not a whole number or a flag")),
+            None => Error::new(format!("there is no variable `{name}` that is a number"))
+                .with_hint(did_you_mean(name, spawner.vars.names())),
+        }
     })
 }
 
