@@ -52,6 +52,19 @@ fn a_branch_on_a_zero_that_changes_sign_late_in_a_loop_is_kept() {
 }
 
 #[test]
+fn a_ball_is_proved_to_stay_in_a_box_with_many_bricks() {
+    let brick = |brick: i32| format!("Box(centre: ({}, {}), size: (70, 28))", brick % 10 * 80 - 360, brick / 10 * 35);
+    let walls = ["(-420, 0), facing: (1, 0)", "(420, 0), facing: (-1, 0)", "(0, 300), facing: (0, -1)"];
+    let shapes = walls.into_iter().map(|wall| format!("Wall(at: {wall})")).chain((0..70).map(brick));
+    let colliders: String = shapes.map(|shape| format!("(shape: {shape}, restitution: 1.0),")).collect();
+    let spawner = r#"vars: {"pos.x": (-40.0, 40.0), "pos.y": -150.0, "vel.x": (-300.0, 300.0), "vel.y": (150.0, 400.0)},
+        behaviours: [Move, Bounce(radius: 6.0)],
+        checks: [(name: "c", property: Always(during: Seconds(10.0), holds: "pos.x.abs() < 421.0 && pos.y < 301.0"))],"#;
+    let report = verify(&level(&format!("colliders: [{colliders}],"), spawner), &budget(20)).unwrap();
+    assert_eq!(report.outcome, Outcome::Proved, "{report}");
+}
+
+#[test]
 fn a_table_that_the_first_plays_miss_is_still_met() {
     let pin = |x: usize| {
         format!("(shape: Circle(centre: ({}.000005, 0.3137), radius: 0.00001), restitution: 1.0),", 10 * x + 1)

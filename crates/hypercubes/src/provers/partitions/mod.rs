@@ -106,7 +106,9 @@ impl<'a> PartitionProver<'a> {
         // A try that is cut short shows nothing, and one that gets through often decides every spawn.
         let ticks = self.model.ticks.unwrap_or(ENDLESS_TICKS);
         let whole = self.steppers[1].work().saturating_mul(ticks.into()).min(MOST_WORK);
-        let allowance = meter.limit.max(if self.has_many_paths { whole } else { 0 });
+        // In a level with tables, the other provers do well on small cells. So only the first cell is worth that much.
+        let is_worth_it = self.has_many_paths || self.model.space.boxes().contains(&cell.bounds);
+        let allowance = meter.limit.max(if is_worth_it { whole } else { 0 });
         let mut follow = |cell: &Cell, grain| meter.within(allowance, |meter| self.follow(cell, passes, grain, meter));
         let mut found = follow(cell, Grain::Coarse).or_else(|_| follow(cell, Grain::Numbers));
         if found == Err(Failure::Panic) {
