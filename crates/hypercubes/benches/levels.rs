@@ -89,21 +89,24 @@ fn main() {
         return;
     }
     let plain = Verifier::new(&read(&text("", "", 1)), 0, 0).unwrap();
-    println!(
-        "| {COUNT} untouched | Load | Peak memory so far | Proof to 99%, over that with none | 100 checks, over 10 |"
-    );
+    println!("| {COUNT} untouched | Load | Peak memory | Proof to 97%, over that with none | 100 checks, over 10 |");
     println!("|---|--:|--:|--:|--:|");
-    for (name, level, colliders) in [("colliders", String::new(), colliders()), ("tiles", tiles(), String::new())] {
-        let one = text(&level, &colliders, 1);
-        let (load, large) = seconds(|| Verifier::new(&read(&one), 0, 0).unwrap());
-        let memory = peak_megabytes().map_or("?".to_owned(), |megabytes| format!("{megabytes} MB"));
+    // Both are loaded before any proof, so that the peak is that of loading. The smaller goes first.
+    let levels = [("tiles", tiles(), String::new()), ("colliders", String::new(), colliders())];
+    let loads = levels.each_ref().map(|(_, level, colliders)| {
+        let one = text(level, colliders, 1);
+        let load = seconds(|| Verifier::new(&read(&one), 0, 0).unwrap()).0;
+        (load, peak_megabytes().map_or("?".to_owned(), |megabytes| format!("{megabytes} MB")))
+    });
+    for ((name, level, colliders), (load, memory)) in levels.into_iter().zip(loads) {
+        let large = Verifier::new(&read(&text(&level, &colliders, 1)), 0, 0).unwrap();
         // The two take turns, so that a busy moment of the machine does not fall on one alone.
-        let turns = (0..7).map(|_| [&plain, &large].map(|verifier| seconds(|| prove(verifier, 99.0)).0));
+        let turns = (0..7).map(|_| [&plain, &large].map(|verifier| seconds(|| prove(verifier, 97.0)).0));
         let [without, with] = turns.fold([f64::MAX; 2], |best, turn| [best[0].min(turn[0]), best[1].min(turn[1])]);
         drop(large);
         let [few, many] = [10, 100].map(|checks| {
             let text = text(&level, &colliders, checks);
-            seconds(|| Verifier::all(&read(&text)).unwrap().iter().for_each(|verifier| prove(verifier, 90.0))).0
+            seconds(|| Verifier::all(&read(&text)).unwrap().iter().for_each(|verifier| prove(verifier, 80.0))).0
         });
         println!(
             "| {name} | {load:.2} s | {memory} | {:.2} ({with:.2} s) | {:.1} ({many:.1} s) |",
